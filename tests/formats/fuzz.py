@@ -4,23 +4,31 @@ Any exception but an `InputError` stops the run. An alignment that is read must 
 assumptions and survive the store's codec.
 """
 
+import gc
 import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from types import FunctionType
 
 import atheris
-
-with atheris.instrument_imports(include=["fewsteps.formats"]):
-    from tests.formats.samples import SAMPLES
 
 from fewsteps import codec
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.prepare import prepare
 from fewsteps.errors import InputError
+from tests.formats.samples import SAMPLES
+
+
+def instrument_readers():
+    """An editable install's loader bypasses `instrument_imports`, and the fuzzer then runs blind."""
+    for thing in gc.get_objects():
+        if type(thing) is FunctionType and str(thing.__module__).startswith("fewsteps.formats"):
+            atheris.instrument_func(thing)
 
 
 def main(reader, *options):
+    instrument_readers()
     seeds = [sample for name, sample in SAMPLES.items() if name.startswith(reader)]
 
     def read_one(data):
