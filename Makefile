@@ -10,9 +10,11 @@ SANITIZE ?= OFF
 
 install: $(VENV)/.installed
 
+# Without build isolation, a dependency that comes only as source is built with these tools too.
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet "scikit-build-core>=1.0" "nanobind>=3.1,<4" cmake ninja
+	$(BIN)/pip install --quiet "scikit-build-core>=1.0" "nanobind>=3.1,<4" cmake ninja \
+		"setuptools>=70.1"
 	touch $@
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
