@@ -21,7 +21,7 @@ from tests.formats.samples import SAMPLES
 
 
 def instrument_readers():
-    """An editable install's loader bypasses `instrument_imports`, and the fuzzer then runs blind."""
+    """`instrument_imports` misses an editable install, and the fuzzer would run blind."""
     for thing in gc.get_objects():
         if type(thing) is FunctionType and str(thing.__module__).startswith("fewsteps.formats"):
             atheris.instrument_func(thing)
