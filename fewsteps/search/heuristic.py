@@ -23,6 +23,9 @@ _LEFT_OUT = 72
 _SECTOR_LEAVES = 45
 """The size of a sector. A round rebuilds as many as would cover the tree."""
 
+_SLACK_STEPS = 3
+"""The `slack` of a round's walks, in steps. A start's last round has no such limit."""
+
 _ROUNDS_A_STEP = 4
 _POOL_TREES = 6
 _MOST_PLACES = 300
@@ -132,9 +135,11 @@ class Heuristic:
         return replace(state, current=self._found(), idle_rounds=0, fused=False)
 
     def _improve(self, state: HeuristicState, current: Found) -> HeuristicState:
-        swapper, reach, idle_rounds = self._swapper, self._reach(current), state.idle_rounds
+        swapper, idle_rounds = self._swapper, state.idle_rounds
         sectors = self._space.leaves // _SECTOR_LEAVES
         for _ in range(min(_ROUNDS_A_STEP, self._rounds_to_stall - idle_rounds)):
+            is_last = idle_rounds + 1 == self._rounds_to_stall
+            reach = self._reach(current) if is_last else self._short_reach(current)
             swapper.assign(current.trees[0])
             swapper.ratchet(_LEFT_OUT, reach)
             swapper.rebuild_sectors(sectors, _SECTOR_LEAVES, reach)
@@ -192,6 +197,10 @@ class Heuristic:
 
     def _reach(self, found: Found) -> "_kernels.vector.Reach":
         return _kernels.vector.Reach(self._margin(found.length), 0, _MOST_PLACES)
+
+    def _short_reach(self, found: Found) -> "_kernels.vector.Reach":
+        slack = _SLACK_STEPS * self._step_cost
+        return _kernels.vector.Reach(self._margin(found.length), 0, _MOST_PLACES, slack)
 
     def _found(self) -> Found:
         found = Found(self._swapper.length, self._swapper.parents()[None])

@@ -33,7 +33,7 @@ def test_the_length_stays_right_through_every_kind_of_step(kind):
     assert swapper.length == rescored(space, swapper)
     for _ in range(3):
         donor = swapper.parents()[None]
-        swapper.ratchet(200, _kernels.vector.Reach(1, 0, 20))
+        swapper.ratchet(200, _kernels.vector.Reach(1, 0, 20, slack=0))
         assert swapper.length == (before := rescored(space, swapper))
         swapper.fuse(donor)
         swapper.rebuild_sectors(4, 10, _kernels.vector.Reach())

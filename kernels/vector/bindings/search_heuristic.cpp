@@ -51,7 +51,8 @@ void bind_search_heuristic(nb::module_& module) {
 
     nb::class_<Reach>(module, "Reach", "How much of a branch's TBR neighbourhood to look at.")
         .def(nb::init<>())
-        .def(nb::init<Length, Length, int>(), "walk"_a, "pair"_a, "places"_a);
+        .def(nb::init<Length, Length, int, Length>(), "walk"_a, "pair"_a, "places"_a,
+             "slack"_a = unbounded);
 
     nb::class_<Swapper>(module, "Swapper", "The steps of a heuristic search on one tree.")
         .def(

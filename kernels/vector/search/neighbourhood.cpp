@@ -19,7 +19,8 @@ const std::vector<Move>& Neighbourhood::scan(int end, const Reach& given, Length
     const int rest = topology.across(clade);
     moves_.clear();
     cut_cost_ = tree_.branch_cost(end);
-    const Reach reach{given.walk + cut_cost_ / 2, given.pair + cut_cost_ / 10, given.places};
+    const Length widening = std::min(cut_cost_ / 2, cut_cost_ / 5 + given.slack);
+    const Reach reach{given.walk + widening, given.pair + cut_cost_ / 10, given.places};
     walk(sides_[0], rest, reach, threshold);
     walk(sides_[1], clade, reach, threshold);
     work_ = 2 * (sides_[0].count + sides_[1].count) + 1;

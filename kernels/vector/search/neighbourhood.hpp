@@ -14,11 +14,13 @@ namespace fewsteps::inline FEWSTEPS_MODULE {
 // How much of the neighbourhood to look at. The default is all of it.
 //
 // What hangs from a long branch fits many places almost as well, so the two margins are widened at
-// each cut, by a half and by a tenth of that branch's cost.
+// each cut, by a half and by a tenth of that branch's cost. On a long branch, the outer part of such
+// a walk takes half of the work and finds under 1% of the moves; `slack` cuts it off.
 struct Reach {
     Length walk = unbounded;  // a walk ends at a branch where the move would cost more than this
     Length pair = unbounded;  // a pair is tried if its two moves together cost no more than this
     int places = INT32_MAX;   // a walk ends after about this many branches
+    Length slack = unbounded; // `walk` is widened by at most this plus a fifth of the branch's cost
 };
 
 struct Move {
