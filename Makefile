@@ -19,8 +19,9 @@ $(VENV)/.tools:
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation \
-		-Cbuild-dir=$(BUILD) -Ccmake.define.FEWSTEPS_WERROR=$(WERROR) \
-		-Ccmake.define.FEWSTEPS_SANITIZE=$(SANITIZE) --editable ".[dev]"
+		--config-settings=build-dir=$(BUILD) \
+		--config-settings=cmake.define.FEWSTEPS_WERROR=$(WERROR) \
+		--config-settings=cmake.define.FEWSTEPS_SANITIZE=$(SANITIZE) --editable ".[dev]"
 	touch $@
 
 run: install
