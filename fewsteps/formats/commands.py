@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fewsteps.errors import InputError
 from fewsteps.formats.text import line_at, shown
 
-QUOTED = r"'(?:[^']++|'')*+'"
+QUOTED = r"'(?>[^']++|'')*+'"
 
 _WORD = re.compile(rf"""{QUOTED}|"[^"]*+"|=|[^\s=]++""")
 _RANGE = re.compile(r"([0-9])~([0-9])|([A-Z])~([A-Z])|([a-z])~([a-z])")

@@ -16,7 +16,7 @@ from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import line_at, unrecognised, without_blanks
 
-_START = re.compile(r"(?:\s*+;.*+)*+\s*+>")
+_START = re.compile(r"(?>\s*+;.*+)*+\s*+>")
 _COMMENT = re.compile(r"^[ \t]*+;.*", re.MULTILINE)
 _PIR = re.compile(r"(?:P1|F1|DL|DC|RL|RC|N1|N3);")
 _BINOMIAL = re.compile(r"[A-Z](?:[a-z]+|\.) (?:(?:cf|aff)\. )?([a-z]+|sp\.(?: \w+)?)(?: [a-z]+)?")

@@ -32,7 +32,7 @@ _STRICT = re.compile(r".{0,10}+")
 _NAMES = {
     "relaxed": re.compile(r"\s*+\S++"),
     "strict": _STRICT,
-    "spaced": re.compile(r"\s*+\S++(?: \S{1,40}+){0,8}+(?=\t|  |$)|"),
+    "spaced": re.compile(r"\s*+\S++(?> \S{1,40}+){0,8}+(?=\t|  |$)|"),
 }
 
 

@@ -18,7 +18,7 @@ from fewsteps.formats.text import shown, without_blanks
 
 _MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "#N/A"}
 _DASHES = {"\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "'-"}  # What editors make of a gap.
-_SET = re.compile(r"[{(\[]([^{}()\[\]]++)[})\]]|(\w(?: *+[/&+|] *+\w)++)")
+_SET = re.compile(r"[{(\[]([^{}()\[\]]++)[})\]]|(\w(?> *+[/&+|] *+\w)++)")
 _WHOLE = re.compile(r"([0-9])\.0++")
 _SEQUENCE = re.compile(r"[A-Za-z0-9?*.~{}()\[\]-]{20,}+")
 _SEQUENCE_HEADING = re.compile(r"(?:aligned.?)?seq(?:uence)?s?", re.IGNORECASE)

@@ -17,7 +17,7 @@ from fewsteps.formats.options import ReadOptions, folded
 _START = re.compile(r"\s*+(?:#NEXUS|BEGIN\s++\w++\s*+;|\[(?s:.*)#NEXUS)", re.IGNORECASE)
 _MATRIX_BLOCKS = ("DATA", "CHARACTERS")
 _OWNER = re.compile(
-    r"""[^=(]*+\([^()=]*?\bCHARACTERS\s*+=\s*+('(?:[^']|'')*+'|[^\s()]++)""", re.IGNORECASE
+    r"""[^=(]*+\([^()=]*?\bCHARACTERS\s*+=\s*+('(?>[^']|'')*+'|[^\s()]++)""", re.IGNORECASE
 )
 
 

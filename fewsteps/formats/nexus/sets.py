@@ -12,7 +12,7 @@ from fewsteps.formats.text import shown
 
 _HEAD = re.compile(
     rf"""\s*+(\*?)\s*+({QUOTED}|"[^"]*+"|[^\s=(*]*+)\s*+(\*?)\s*+"""
-    rf"(?:\(((?:{QUOTED}|[^()'])*+)\)\s*+|([A-Za-z]++)\s*+)?="
+    rf"(?:\(((?>{QUOTED}|[^()'])*+)\)\s*+|([A-Za-z]++)\s*+)?="
 )
 _TOKEN = re.compile(rf"{QUOTED}|[,:\\]|[^\s,:\\]++")
 _DEEPEST = 40

@@ -14,7 +14,7 @@ from fewsteps.formats.symbols import STANDARD_ORDER
 from fewsteps.formats.text import shown
 
 _WORD = re.compile(rf"{QUOTED}|[^\s,(){{}}]++")
-_CELL = re.compile(rf"[({{](?:{QUOTED}|[^(){{}}'])*+[)}}]|{QUOTED}|[^\s(){{}}]++|\S")
+_CELL = re.compile(rf"[({{](?>{QUOTED}|[^(){{}}'])*+[)}}]|{QUOTED}|[^\s(){{}}]++|\S")
 
 
 @dataclass
