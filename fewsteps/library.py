@@ -11,6 +11,7 @@ from fewsteps.data.costs import (
     CostModel,
     GapMode,
     NamedModel,
+    OrderedSets,
     Partition,
     StepMatrix,
     TransitionTransversion,
@@ -41,6 +42,7 @@ class Options(TypedDict, total=False):
     partitions: Sequence[Mapping[str, Any]]
     root_state: str
     assumptions: Literal["apply", "ignore"]
+    ordered_sets: OrderedSets
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,9 @@ def of_data(prepared: Prepared) -> str:
     if models:
         weighting = "equal" if len(set(weights[weights > 0].tolist())) == 1 else "unequal"
         text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
+    if prepared.ordered_sets:
+        reading = "any state in their range" if prepared.ordered_sets == "range" else "only those"
+        text += f" Ordered cells that list several states could take {reading}."
     if any("-" in kind.states for kind in kinds):
         return f"{text} Gaps were treated as a state."
     return f"{text} Any gaps were treated as missing data."

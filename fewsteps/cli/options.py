@@ -99,6 +99,7 @@ costs = together(
     click.option("--partitions", type=_LIST, help="A JSON list, or a file of one."),
     click.option("--root-state", metavar="STATE", help="The root's fixed state."),
     choice("--assumptions", "apply ignore", "The file's own types, weights and exclusions."),
+    choice("--ordered-sets", "listed range", "Whether an ordered {02} may be 1, as in TNT."),
     outgroup,
     reading,
 )

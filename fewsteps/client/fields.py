@@ -31,6 +31,7 @@ class _Costs(Reading, _Rooting, total=False):
     partitions: Sequence[Mapping[str, Any]]
     root_state: str
     assumptions: Literal["apply", "ignore"]
+    ordered_sets: Literal["listed", "range"]
 
 
 class OnTrees(_Costs, total=False):

@@ -68,6 +68,11 @@ def state_set(cell: Cell, states: tuple[str, ...]) -> int:
     )
 
 
+def as_range(members: int) -> int:
+    """A bit mask of states, with every state between its lowest and its highest."""
+    return (1 << members.bit_length()) - (members & -members)
+
+
 def origin_surcharge(taxon_count: int, state_count: int) -> int:
     """The extra steps for each origin of a Dollo state: more than any site can need otherwise."""
     return (taxon_count + 1) * state_count

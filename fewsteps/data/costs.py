@@ -12,6 +12,7 @@ from fewsteps.errors import InputError
 
 NamedModel = Literal["unordered", "ordered", "irreversible", "dollo"]
 GapMode = Literal["missing", "state"]
+OrderedSets = Literal["listed", "range"]
 
 _INFINITY = {"inf", "+inf", "infinity", "i", "∞"}
 
@@ -103,6 +104,7 @@ class CostModel:
     partitions: Sequence[Partition] = ()
     root_state: str | None = None
     assumptions: Literal["apply", "ignore"] = "apply"
+    ordered_sets: OrderedSets | None = None
 
     def __post_init__(self) -> None:
         if self.assumptions not in ("apply", "ignore"):
@@ -111,6 +113,9 @@ class CostModel:
         _check_model(self.model, self.step_matrix, "model")
         if self.gaps not in (None, *get_args(GapMode)):
             raise InputError(f"{self.gaps!r} is neither 'missing' nor 'state'", field="gaps")
+        if self.ordered_sets not in (None, *get_args(OrderedSets)):
+            cause = f"{self.ordered_sets!r} is neither 'listed' nor 'range'"
+            raise InputError(cause, field="ordered_sets")
 
 
 def _check_model(model: str | None, step_matrix: object, field: str) -> None:

@@ -64,6 +64,9 @@ def alignment_id(alignment: Alignment) -> str:
         alignment.state_labels,
         alignment.trees,
     )
+    # A TNT file's sets of states are ranges where they are ordered. Any assumptions name the format.
+    has_sets = any(len(cell.states) > 1 for cell in alignment.cells)
+    is_bare_tnt = alignment.file_format == "tnt" and not alignment.assumptions
     return digest(
         alignment.taxa,
         _cells(alignment),
@@ -71,6 +74,7 @@ def alignment_id(alignment: Alignment) -> str:
         [(alphabet.datatype, alphabet.symbols) for alphabet in alignment.alphabets],
         alignment.site_alphabets,
         *([np.frombuffer(encode(extras), np.uint8)] if any(extras) else []),
+        *(["tnt"] if is_bare_tnt and has_sets else []),
     )[:32]
 
 

@@ -10,6 +10,7 @@ from fewsteps.data.alignment import GAP, STOP, Alignment, Alphabet
 from fewsteps.data.character_types import (
     LONGEST,
     Rule,
+    as_range,
     character_type,
     longest_site,
     origin_surcharge,
@@ -17,7 +18,7 @@ from fewsteps.data.character_types import (
     state_set,
     triangle_warning,
 )
-from fewsteps.data.costs import CostModel
+from fewsteps.data.costs import CostModel, OrderedSets
 from fewsteps.data.digest import digest, narrowed
 from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns, compress
@@ -26,6 +27,7 @@ from fewsteps.data.site_costs import SiteCosts, assign_costs
 from fewsteps.errors import InputError
 
 _DEFAULT_COSTS = CostModel()
+_TNT_RANGES = "TNT's reading of an ordered [02] as the range 0 to 2"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,8 @@ class Prepared:
 
     `values[pattern_of_site]` turns values per pattern into values per site. `site_weights` are in
     units of `1 / problem.weight_scale`. `warnings` are about the costs, without the reader's.
-    `assumptions` says which of the file's own were applied.
+    `assumptions` says which of the file's own were applied. `ordered_sets` says how the cells of
+    ordered characters that skip a state were read, and is None if there are no such cells.
     """
 
     problem: Problem
@@ -42,6 +45,7 @@ class Prepared:
     site_weights: NDArray[np.int64]
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...] = ()
+    ordered_sets: OrderedSets | None = None
 
 
 def prepare(alignment: Alignment, cost_model: CostModel = _DEFAULT_COSTS) -> Prepared:
@@ -60,12 +64,22 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     if rounded:
         warnings.append(f"Costs were rounded to {DECIMALS} decimals.")
 
+    is_tnt = patterns.alignment.file_format == "tnt" and cost_model.assumptions == "apply"
+    ordered_sets = cost_model.ordered_sets or ("range" if is_tnt else "listed")
+    skips_a_state = False
     groups: list[CharacterGroup] = []
     pattern_of_site = np.empty_like(patterns.pattern_of_site)
     pattern_count = 0
     for rule in sorted(sites_by_rule, key=repr):
         sites = np.concatenate(sites_by_rule[rule])
-        group, positions = _group(patterns, rule, sites, site_costs.weights[sites], cost_scale)
+        cells = patterns.alignment.cells
+        masks = {code: state_set(cells[code], rule.states) for code in _codes_at(patterns, sites)}
+        if rule.model == "ordered":
+            ranges = {code: as_range(mask) for code, mask in masks.items()}
+            skips_a_state |= ranges != masks
+            masks = ranges if ordered_sets == "range" else masks
+        weights = site_costs.weights[sites]
+        group, positions = _group(patterns, rule, masks, sites, weights, cost_scale)
         groups.append(group)
         pattern_of_site[sites] = pattern_count + positions
         pattern_count += len(group.weights)
@@ -76,8 +90,17 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     scales = (cost_scale, site_costs.weight_scale)
     key = digest(patterns.pattern_hash, scales, [_group_digest(group) for group in groups])
     problem = Problem(patterns.taxa, tuple(groups), *scales, patterns.pattern_hash, key)
-    distinct = tuple(dict.fromkeys(warnings))
-    return Prepared(problem, pattern_of_site, site_costs.weights, distinct, site_costs.assumptions)
+    assumptions = site_costs.assumptions
+    if skips_a_state and is_tnt and not cost_model.ordered_sets:
+        assumptions += (_TNT_RANGES,)
+    return Prepared(
+        problem,
+        pattern_of_site,
+        site_costs.weights,
+        tuple(dict.fromkeys(warnings)),
+        assumptions,
+        ordered_sets if skips_a_state else None,
+    )
 
 
 def _sites_by_rule(
@@ -148,16 +171,19 @@ def _lacking_state(
 def _group(
     patterns: SitePatterns,
     rule: Rule,
+    masks: dict[int, int],
     sites: NDArray[np.intp],
     site_weights: NDArray[np.int64],
     cost_scale: int,
 ) -> tuple[CharacterGroup, NDArray[np.int64]]:
-    """Compress the sites again, now as state sets, and say which pattern each of them has."""
+    """Compress the sites again, now as state sets, and say which pattern each of them has.
+
+    `masks` has the state set of each cell that occurs at these sites, by its code.
+    """
     cells, taxon_count = patterns.alignment.cells, len(patterns.taxa)
-    occurring = _codes_at(patterns, sites)
-    masks = np.array([state_set(cells[code], rule.states) for code in occurring], dtype=np.uint64)
     recode = np.zeros(len(cells), dtype=np.uint16)
-    state_sets, recode[occurring] = np.unique(masks, return_inverse=True)
+    occurring = np.array(list(masks.values()), dtype=np.uint64)
+    state_sets, recode[list(masks)] = np.unique(occurring, return_inverse=True)
     columns, column_of_site = np.unique(patterns.pattern_of_site[sites], return_inverse=True)
     codes, pattern_of_column = _kernels.portable.distinct_columns(
         patterns.codes, np.arange(taxon_count), columns, recode, np.zeros(len(columns), np.uint16)

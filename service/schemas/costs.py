@@ -132,4 +132,11 @@ class CostFields(Schema):
             "exclusions and gap mode. The other fields win over them."
         ),
     )
+    ordered_sets = fields.String(
+        validate=one_of("listed", "range"),
+        metadata=about(
+            "With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The "
+            "default is `range` for a TNT file whose assumptions are applied, and else `listed`."
+        ),
+    )
     root_state = Symbol(metadata=about("The state that the root must have.", "0"))

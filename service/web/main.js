@@ -6,7 +6,7 @@ import { adopt, content, costs, outgroup, setUpInputs, storedAlignment, values }
 import { drawPlot } from "./plot.js";
 import { addTree, currentData, currentView, hideTrees, setUpViewer, showTrees } from "./viewer.js";
 
-const COSTS = ["model", "step_matrix", "gaps", "weights", "partitions", "root_state", "assumptions"];
+const COSTS = ["model", "step_matrix", "gaps", "weights", "partitions", "root_state", "assumptions", "ordered_sets"];
 const SUPPORTS = { bootstrap: "Bootstrap", jackknife: "Jackknife", bremer: "Bremer" };
 const AWAY = "The service is away. The job is safe, and this page keeps trying.";
 
