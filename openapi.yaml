@@ -196,7 +196,7 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Reconstruct the ancestors of one tree
+      summary: Reconstruct the ancestors of one tree, or what several trees have in common
       tags:
       - reconstruct
       requestBody:
@@ -1161,6 +1161,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -1523,6 +1530,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -1553,6 +1567,11 @@ components:
           - deltran
           description: '`mpr` (the default) covers every most parsimonious reconstruction. `acctran` is
             the one that puts changes nearest the root, and `deltran` nearest the tips.'
+        common:
+          type: boolean
+          default: false
+          description: Take all the trees, and show on their strict consensus only what holds in every
+            one.
         sites:
           description: The sites to report on. The score and the lengths are always of all sites.
           oneOf:
@@ -2076,6 +2095,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -2288,6 +2314,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -2322,6 +2355,14 @@ components:
           type: boolean
           default: true
           description: Write the tree's inner labels on its branches.
+        support_tree:
+          type: string
+          description: A tree, such as a support job's, whose labels are written on the same groups instead.
+        common:
+          type: boolean
+          default: false
+          description: Take all the trees, and show on their strict consensus only what holds in every
+            one.
         changes:
           type: boolean
           default: false
@@ -2444,6 +2485,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -2493,6 +2541,13 @@ components:
           type: boolean
           default: false
           description: Drop branches that can have length zero, and merge trees that become equal.
+        collapse_rule:
+          type: string
+          enum:
+          - min_length
+          - max_length
+          description: 'Which branches `collapse` drops: those on which some shortest reconstruction has
+            no change (`min_length`, the default), or none has one (`max_length`). It implies `collapse`.'
         parallel:
           type: integer
           default: 1
@@ -2731,6 +2786,13 @@ components:
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
             and gap mode. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
         root_state:
           type: string
           description: The state that the root must have.
@@ -2967,16 +3029,42 @@ components:
           - 1
         truncated:
           type: boolean
-          description: Whether more trees tie than `max_trees` let it keep, or it was stopped at a proven
-            optimum before it had listed them.
+          description: 'Whether `trees` is incomplete: more tie than `max_trees` let it keep, or the search
+            was stopped before it had listed them.'
         all_trees_found:
           type: boolean
           description: Whether it is proven that no such tree is missing.
         consensus:
           type: string
-          description: The strict consensus of `trees`.
+          description: The strict consensus of all the shortest trees, kept or not.
           examples:
           - (a,b,(c,d));
+        consensus_stable:
+          type: boolean
+          description: Whether the work on the consensus ran to its end. If not, it may show groups that
+            some shortest tree lacks, and a warning says what to raise.
+        consensus_proven:
+          type: boolean
+          description: Whether an exact search has shown that every shortest tree has its groups.
+        steps:
+          type: number
+          description: The trees' weighted number of steps.
+          examples:
+          - 4
+        consistency_index:
+          type:
+          - number
+          - 'null'
+          description: CI, with uninformative sites. Null where undefined.
+          examples:
+          - 0.75
+        retention_index:
+          type:
+          - number
+          - 'null'
+          description: RI. Null where undefined.
+          examples:
+          - 0.5
         rooted:
           type: boolean
           description: Whether the costs make the root matter.
@@ -3054,6 +3142,9 @@ components:
       - best_known_tree
       - cached
       - consensus
+      - consensus_proven
+      - consensus_stable
+      - consistency_index
       - history
       - hits
       - lower_bound
@@ -3062,11 +3153,13 @@ components:
       - pattern_hash
       - proven_optimal
       - provenance
+      - retention_index
       - rooted
       - score
       - seconds
       - seed
       - shorter_tree_known
+      - steps
       - stopped_by
       - tree_count
       - trees

@@ -23,6 +23,7 @@ from fewsteps.errors import InputError
 from fewsteps.formats import read_alignment, read_step_matrix, read_trees, write_newick
 from fewsteps.scoring import ScoreReport, check_feasible, report, score_patterns
 from fewsteps.scoring.ancestors import Ancestors
+from fewsteps.scoring.common import polytomy_warnings
 from fewsteps.scoring.reconstruction import Optimization, reconstruct, with_lengths
 from fewsteps.search import Search, SearchSettings, check_search, search_result, steer
 from fewsteps.search.settings import Method
@@ -55,6 +56,9 @@ class ShortestTrees:
     proven_optimal: bool
     truncated: bool
     warnings: tuple[str, ...]
+    consensus_stable: bool = False
+    consistency_index: float | None = None
+    retention_index: float | None = None
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,7 @@ def reconstruct_states(
     _check_choice("method", method, Optimization)
     prepared, (first, *others), warnings = _with_trees(alignment, tree, options)
     warnings += (f"Of {len(others) + 1} trees the first was used.",) * bool(others)
+    warnings += polytomy_warnings(prepared.problem, [first])
     found = reconstruct(prepared.problem, first, method)
     ancestors = Ancestors(prepared, first, found, np.arange(len(prepared.pattern_of_site)))
     return AncestralStates(
@@ -137,6 +142,9 @@ def search_trees(
         found.proven_optimal,
         found.truncated,
         read.warnings + prepared.warnings + found.warnings,
+        bool(found.consensus_stable),
+        found.consistency_index,
+        found.retention_index,
     )
 
 

@@ -22,6 +22,7 @@ _WORKS = {
     "Felsenstein 1985": "Felsenstein J (1985). Evolution 39: 783-791.",
     "Fitch 1971": "Fitch WM (1971). Systematic Zoology 20: 406-416.",
     "Goloboff 1999": "Goloboff PA (1999). Cladistics 15: 415-428.",
+    "Goloboff and Farris 2001": "Goloboff PA, Farris JS (2001). Cladistics 17: S26-S34.",
     "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
     "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
     "Margush and McMorris 1981": (
@@ -58,6 +59,15 @@ _SEARCHES = {
     "heuristic": _HEURISTIC,
 }
 
+_UNSTABLE = (
+    "The strict consensus was not shown to be stable, and may have groups that some shortest tree "
+    "lacks."
+)
+
+MEASURED_CONSENSUS = {
+    True: "The groups are those of the strict consensus of all the shortest trees that were found.",
+    False: f"The groups are those of the shortest trees that were found. {_UNSTABLE}",
+}
 SCORING = (
     "Tree lengths, the consistency index {Kluge and Farris 1969} and the retention index "
     "{Farris 1989} include uninformative characters."
@@ -75,6 +85,7 @@ ROOTING = {
     "outgroup": "Trees were rooted on the outgroup.",
     "midpoint": "Trees were rooted at the midpoint of their longest path {Farris 1972}.",
 }
+COMMON = "Only what holds in each of the {count} trees is reported, on their strict consensus."
 RECONSTRUCTION = {
     "mpr": (
         "All most parsimonious reconstructions of the ancestors' states were found {Sankoff 1975}, "
@@ -112,10 +123,39 @@ def of_search(result: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
     if result["stopped_by"] in (None, "time_limit", "stop_at_score"):
         text += f" The search was stopped after {result['seconds']:g} s."
     if settings.get("collapse"):
-        text += " Branches whose least length is zero were collapsed."
+        which = "greatest" if settings.get("collapse_rule") == "max_length" else "least"
+        text += f" Branches whose {which} length is zero were collapsed."
     proof = "is proven" if result["proven_optimal"] else "is not proven"
     trees = f"{count} trees were" if count > 1 else "One tree was"
     return f"{text} {trees} kept, of length {result['score']}, which {proof} to be the least."
+
+
+def of_ties(result: Mapping[str, Any]) -> str:
+    """What follows `of_search`: the indices, and how complete the list and the consensus are."""
+    indices = [
+        f"the {name} index {work} is {value:.3f}"
+        for name, work in (
+            ("consistency", "{Kluge and Farris 1969}"),
+            ("retention", "{Farris 1989}"),
+        )
+        if (value := result[f"{name}_index"]) is not None
+    ]
+    sentences = [f"With uninformative characters, {' and '.join(indices)}."] if indices else []
+    if result["truncated"]:
+        is_cut_short = result["stopped_by"] not in ("completed", "converged")
+        cause = "the search was stopped" if is_cut_short else "more tie than were kept"
+        sentences.append(f"The list of trees is incomplete, since {cause}.")
+    if result["consensus_proven"]:
+        sentences.append("The strict consensus is proven to be that of all the shortest trees.")
+    elif result["consensus_stable"]:
+        sentences.append(
+            "The strict consensus covers every shortest tree that was met, whether kept or not: "
+            "rearrangements of no cost {Goloboff and Farris 2001}, searches with each group ruled "
+            "out and further searches were made until it stopped changing."
+        )
+    else:
+        sentences.append(_UNSTABLE)
+    return " ".join(sentences)
 
 
 def of_support(result: Mapping[str, Any], settings: Mapping[str, Any]) -> str:

@@ -43,8 +43,12 @@ def describe_result(job: Job, result: SearchResult | SupportResult) -> dict[str,
     noted = Record(**orjson.loads(job.record))
     if isinstance(result, SearchResult):
         sentence = methods.of_search(described, noted.settings)
+        if result.consensus_stable is not None:
+            sentence += f" {methods.of_ties(described)}"
     else:
         sentence = methods.of_support(described | {"is_exact": result.is_exact}, noted.settings)
+        if result.consensus_stable is not None:
+            sentence += f" {methods.MEASURED_CONSENSUS[result.consensus_stable]}"
     return described | {"provenance": noted.describe(sentence)}
 
 
@@ -63,7 +67,12 @@ def _search(job: Job, result: SearchResult) -> dict[str, object]:
         "best_known_score": (shorter or result).score,
         "shorter_tree_known": shorter is not None,
         "best_known_tree": write_newick(shorter.tree) if shorter else None,
+        "steps": result.score,
+        "consistency_index": result.consistency_index,
+        "retention_index": result.retention_index,
         "consensus": write_newick(result.consensus),
+        "consensus_stable": bool(result.consensus_stable or result.all_trees_found),
+        "consensus_proven": result.consensus_proven or result.all_trees_found,
         "trees": list(map(write_newick, result.trees)),
         "history": result.history,
         **({} if histogram is None else {"score_histogram": histogram}),

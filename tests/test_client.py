@@ -79,7 +79,8 @@ def test_a_result_s_record_repeats_it(service, client):
     assert (record["version"], record["seed"]) == (fewsteps.__version__, 5)
     assert record["input_hash"] == alignment["alignment_id"]
     assert "(Sankoff 1975), with unequal weights" in record["methods"]
-    assert [work.split()[0] for work in record["references"]] == ["Goloboff", "Nixon", "Sankoff"]
+    authors = {work.split()[0] for work in record["references"]}
+    assert authors == {"Farris", "Goloboff", "Kluge", "Nixon", "Sankoff"}
     with fewsteps.Client(str(service.base_url), fresh=True) as fresh:
         again = fresh.search({"alignment_id": record["input_hash"]}, **record["settings"])
     assert (again["trees"], again["provenance"]["settings"]) == (found["trees"], record["settings"])

@@ -50,6 +50,20 @@ def consensus(
     return Consensus(tree, own.nodes.tolist(), counts.tolist())
 
 
+def strict_clades(trees: Sequence[Tree]) -> Tree:
+    """`strict_consensus` for trees as `match` returns them, where a node may have one child."""
+    if any((np.bincount(tree.parents[1:]) == 1).any() for tree in trees):
+        return consensus(trees, "strict", rooted=True).tree
+    return strict_consensus(trees)
+
+
+def rooted_alike(trees: Sequence[Tree]) -> bool:
+    """Whether each split that all the trees have is the same clade in all of them."""
+    counts = np.unique(Groups.of(trees, rooted=False).hashes, return_counts=True)[1]
+    kept = Groups.of([strict_clades(trees)], rooted=False)
+    return bool((counts == len(trees)).sum() == len(kept.hashes))
+
+
 def _have_one_root(trees: Sequence[Tree]) -> bool:
     """Whether each root has two children, with the same taxa in every tree."""
     sides = set()

@@ -75,6 +75,12 @@ def node_groups(
     return np.where(is_telling, hashes, np.uint64(0)), sizes
 
 
+def clade_hashes(tree: Tree) -> NDArray[np.uint64]:
+    """The hash of the taxa below each node, be it a tip or the root."""
+    batch, values = TreeBatch.of([tree]), _taxon_hashes(len(tree.names))
+    return _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
+
+
 @lru_cache(maxsize=4)
 def _taxon_hashes(taxon_count: int) -> NDArray[np.uint64]:
     return np.random.PCG64(0).random_raw(taxon_count)
@@ -127,3 +133,18 @@ def annotated(tree: Tree, texts: dict[int, str], *, rooted: bool) -> Tree:
 
 def as_label(value: float) -> str:
     return f"{value:.1f}".removesuffix(".0")
+
+
+def labels_from(source: Tree, labels: Sequence[str | None], tree: Tree) -> list[str | None]:
+    """For each inner node of `tree`, the label of the same clade in `source`, or else of its rest.
+
+    The second finds a split in a tree that is rooted elsewhere.
+    """
+    theirs, own = clade_hashes(source), clade_hashes(tree)
+    texts = {group: text for group, text in zip(theirs.tolist(), labels, strict=True) if text}
+    texts |= dict.fromkeys(set(theirs.tolist()) - set(texts), "")
+    pairs = zip(own.tolist(), (own[:1] - own).tolist(), tree.labels.tolist(), strict=True)
+    return [
+        texts.get(clade, texts.get(rest)) or None if label < 0 else None
+        for clade, rest, label in pairs
+    ]

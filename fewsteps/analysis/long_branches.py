@@ -4,22 +4,24 @@ import numpy as np
 
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
+from fewsteps.scoring.reconstruction import Reconstruction
 
-_TIMES_THE_MEDIAN = 2
-_LEAST_STEPS_A_SITE = 0.1
-_LEAST_STEPS = 10
-_LONGEST_SHARE = 0.1
+# benchmarks/long_branches.py measures how often these values raise the alarm, rightly and wrongly.
+_TIMES_THE_MEDIAN = 2.0
+_SHARE_BY_CHANCE = 0.3
+_LEAST_PARALLELS = 5.0
+_LEAST_PARALLELS_A_VARIABLE_SITE = 0.035
 _MOST_WARNINGS = 3
 
 
-def long_branch_warnings(problem: Problem, tree: Tree) -> tuple[str, ...]:
-    """A warning for each node at which two unusually long branches of a measured tree meet.
+def long_branch_warnings(problem: Problem, tree: Tree, found: Reconstruction) -> tuple[str, ...]:
+    """A warning for each pair of unusually long branches that chance alone could have joined.
 
-    Such a branch is among the longest tenth, twice the median of the others, and has a step for
-    every ten sites. Below that rate, parallel changes are too rare to outvote true ones.
+    Two branches share some changes by chance, the more the longer they are. Parsimony is misled
+    when those outvote the true ones, and they then make up the branch that unites the pair. So a
+    pair is suspect if the expected parallel changes are a good part of that branch's length.
     """
-    assert tree.lengths is not None
-    lengths = np.nan_to_num(tree.lengths) * problem.scale
+    lengths = found.lengths.copy()
     # Each branch has a node at either end. A root with two children is no end of a branch.
     ends = np.stack([np.arange(len(lengths)), tree.parents])[:, 1:]
     first, *others = np.flatnonzero(tree.parents == 0).tolist() or [0]
@@ -28,30 +30,46 @@ def long_branch_warnings(problem: Problem, tree: Tree) -> tuple[str, ...]:
         ends[1, first - 1] = others[0]
         ends = np.delete(ends, others[0] - 1, axis=1)
     lengths = lengths[ends[0]]
-    if len(lengths) < 5:
+    if len(lengths) < 5 or not lengths.any():
         return ()
-    ranked = np.sort(lengths)
-    one_step_each = sum(
-        float(group.weights.sum()) * float(costs.min())
-        for group in problem.groups
-        if (costs := group.type.costs[group.type.costs > 0]).size
+    is_long = lengths >= _TIMES_THE_MEDIAN * np.median(np.sort(lengths)[:-2])
+    chance, least = _chance_of_parallels(problem, found)
+    suspects = []
+    for node in np.flatnonzero(np.bincount(ends[:, is_long].ravel()) > 1).tolist():
+        meeting = np.flatnonzero((ends == node).any(axis=0))
+        if len(meeting) < 3:
+            continue
+        *_, third, one, other = meeting[np.argsort(lengths[meeting], kind="stable")].tolist()
+        parallels = chance * lengths[one] * lengths[other]
+        if parallels >= max(_SHARE_BY_CHANCE * lengths[third], least):
+            far = [int(ends[:, branch].sum()) - node for branch in sorted((one, other))]
+            suspects.append((parallels - lengths[third], node, far))
+    return tuple(
+        f"The tree joins two unusually long branches, which lead to "
+        f"{_beyond(tree, node, far[0])} and to {_beyond(tree, node, far[1])}. This may be "
+        "long-branch attraction: see if each keeps its place without the other."
+        for _, node, far in sorted(suspects, reverse=True)[:_MOST_WARNINGS]
     )
-    least = max(
-        _TIMES_THE_MEDIAN * float(np.median(ranked[:-2])),
-        float(ranked[-max(2, round(_LONGEST_SHARE * len(ranked)))]),
-        _LEAST_STEPS_A_SITE * one_step_each,
-        _LEAST_STEPS * problem.scale,
-    )
-    long = ends[:, lengths >= least]
-    warnings = []
-    for node in np.flatnonzero(np.bincount(long.ravel()) > 1)[:_MOST_WARNINGS].tolist():
-        far = [a + b - node for a, b in long.T.tolist() if node in (a, b)]
-        warnings.append(
-            f"The tree joins two unusually long branches, which lead to "
-            f"{_beyond(tree, node, far[0])} and to {_beyond(tree, node, far[1])}. This may be "
-            "long-branch attraction: see if each keeps its place without the other."
-        )
-    return tuple(warnings)
+
+
+def _chance_of_parallels(problem: Problem, found: Reconstruction) -> tuple[float, float]:
+    """The length that two branches of length 1 share by chance, and the least that matters.
+
+    A site changes on a branch in proportion to its steps on the whole tree, and then to any other
+    of the states that it shows.
+    """
+    steps, weights = found.steps.clip(0).astype(float), problem.weights.astype(float)
+    cheapest, states = [], []
+    for group in problem.groups:
+        costs, sets = group.type.costs, group.state_sets
+        cheapest += [costs[costs > 0].min(initial=costs.max() or 1)] * len(group.weights)
+        certain = np.where(np.bitwise_count(sets) == 1, sets, np.uint64(0))
+        states.append(np.bitwise_count(np.bitwise_or.reduce(certain[group.codes], axis=0)))
+    choices = np.maximum(np.concatenate(states).astype(float) - 1, 1)
+    chance = float(weights @ (steps**2 / cheapest / choices)) / float(weights @ steps) ** 2
+    step = float(np.median(cheapest)) * problem.weight_scale
+    one_step_each = float(weights @ np.minimum(steps, cheapest))
+    return chance, max(_LEAST_PARALLELS * step, _LEAST_PARALLELS_A_VARIABLE_SITE * one_step_each)
 
 
 def _beyond(tree: Tree, node: int, neighbour: int) -> str:

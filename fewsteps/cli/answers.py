@@ -41,7 +41,7 @@ def score(session: Session, text_format: str | None = None, **fields: Any) -> No
 @click.command()
 @_alignment_and_tree
 @options.text_format("fasta tsv csv", "The ancestors' sequences, or a table of the changes.")
-@options.optimization
+@options.together(options.optimization, options.common)
 @click.option("--sites", metavar="LIST", help="The sites to report on, as in '1-10 15'.")
 @switch("--first-pass", "With --json: add the downpass's sets.")
 @switch("--cost-vectors", "With --json: add Sankoff's costs.")
@@ -58,6 +58,7 @@ def reconstruct(session: Session, text_format: str | None = None, **fields: Any)
     Examples:
       fewsteps reconstruct genes.fasta tree.nwk --format fasta
       fewsteps reconstruct matrix.nex tree.nwk --method acctran --format tsv
+      fewsteps reconstruct matrix.nex trees.nwk --common --format tsv
     """
     if text_format:
         session.show_as("reconstruct", text_format, fields)
@@ -133,6 +134,8 @@ def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
 @click.option("--sites", metavar="LIST", help="Only those of these sites.")
 @number("--character", "Colour the tree by this site.")
 @click.option("--support/--no-support", default=None, help="Write the tree's inner labels.")
+@click.option("--support-tree", type=TREE, help="Take the labels from this tree.")
+@options.common
 @click.option("--title", help="A heading.")
 @options.together(options.optimization, options.tree_number, options.prune, options.costs)
 @calls_service
@@ -143,8 +146,9 @@ def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     Examples:
       fewsteps figure tree.nwk -o tree.svg
       fewsteps figure matrix.nex tree.nwk --changes --character 2 -o tree.svg
+      fewsteps figure matrix.nex trees.nwk --common --changes -o consensus.svg
     """
-    needs_alignment = len(files) == 1 and fields.keys() & {"changes", "character"}
+    needs_alignment = len(files) == 1 and fields.keys() & {"changes", "character", "common"}
     alignment, tree = (files[0], None) if needs_alignment else _alignment_and(files)
     session.show_as("figure", None, fields | {"alignment": alignment, "tree": tree})
 

@@ -19,6 +19,7 @@ _job_id = click.argument("job_id", metavar="ID")
 @number("--time-limit", "Stop after this many seconds.", float)
 @number("--stop-at-score", "Stop at a tree this short.", float)
 @switch("--collapse", "Drop the branches that can have length zero.")
+@choice("--collapse-rule", "min_length max_length", "Drop those that can be zero, or must be.")
 @click.option("--constraint", type=TREE, help="A tree whose groups must be present.")
 @choice("--constraint-mode", "present absent", "With absent, its one group must not be.")
 @click.option("--start-tree", type=TREE, help="A tree to start from.")
@@ -92,10 +93,21 @@ def _show_result(
         tell(
             f"{trees} of length {result['score']}, {proof}proven shortest, in {result['seconds']} s"
         )
+        tell(_describe_ties(result))
     if text_format == "nexus":
         session.show(result, session.client.trees(job_id, "nexus", branch_lengths))
     else:
         session.show(result, "\n".join(result.get("trees") or [result["newick"]]))
+
+
+def _describe_ties(result: Any) -> str:
+    indices = {"CI": result["consistency_index"], "RI": result["retention_index"]}
+    known = [f"{name} {value:.3f}" for name, value in indices.items() if value is not None]
+    sentences = [f"{', '.join(known)}."] if known else []
+    sentences += ["The list of trees is incomplete."] * result["truncated"]
+    state = "stable" if result["consensus_stable"] else "not stable"
+    sentences.append(f"The consensus is {'proven' if result['consensus_proven'] else state}.")
+    return " ".join(sentences)
 
 
 @click.group(invoke_without_command=True)

@@ -76,6 +76,7 @@ outgroup = click.option(
     "--outgroup", multiple=True, metavar="TAXON", help="Root on it. Repeatable."
 )
 optimization = choice("--method", "mpr acctran deltran", "All reconstructions (mpr), or one.")
+common = switch("--common", "Take all the trees, and show what holds in every one.")
 methods = click.option(
     "--methods",
     type=click.Path(dir_okay=False, path_type=Path),

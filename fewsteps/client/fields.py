@@ -45,6 +45,7 @@ class _OnOneTree(OnTrees, total=False):
 class _Ancestors(_OnOneTree, total=False):
     method: Optimization
     sites: str | Sequence[int]
+    common: bool
 
 
 class Reconstruct(_Ancestors, total=False):
@@ -60,6 +61,7 @@ class Figure(_Ancestors, total=False):
     changes: bool
     character: int
     title: str
+    support_tree: Source
 
 
 class Compare(OnTrees, total=False):
@@ -89,6 +91,7 @@ class Search(_Costs, _Job, total=False):
     time_limit: float
     stop_at_score: float
     collapse: bool
+    collapse_rule: Literal["min_length", "max_length"]
     constraint: Source
     constraint_mode: Literal["present", "absent"]
     start_tree: Source

@@ -151,6 +151,11 @@ class SearchResult(_OfJob):
     trees: list[str]
     tree_count: int
     consensus: str
+    consensus_stable: bool
+    consensus_proven: bool
+    steps: float
+    consistency_index: float | None
+    retention_index: float | None
     truncated: bool
     all_trees_found: bool
     proven_optimal: bool

@@ -18,7 +18,7 @@ _FIRST_PATIENCE = 3.0
 
 _LONGEST_PAUSE = 5.0
 _PASSING = (429, 502, 503, 504)
-_FILES = ("alignment", "tree", "constraint", "start_tree")
+_FILES = ("alignment", "tree", "constraint", "start_tree", "support_tree")
 
 
 class RequestError(FewstepsError):

@@ -64,7 +64,7 @@ def alignment_id(alignment: Alignment) -> str:
         alignment.state_labels,
         alignment.trees,
     )
-    # A TNT file's sets of states are ranges where they are ordered. Any assumptions name the format.
+    # A TNT file's ordered sets of states are ranges. Any assumptions already name the format.
     has_sets = any(len(cell.states) > 1 for cell in alignment.cells)
     is_bare_tnt = alignment.file_format == "tnt" and not alignment.assumptions
     return digest(

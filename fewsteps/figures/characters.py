@@ -36,5 +36,7 @@ def trace_of(ancestors: Ancestors, alignment: Alignment, site: int) -> Trace:
     label = alignment.character_labels[site] if alignment.character_labels else ""
     (steps,) = ancestors.site_scores
     cost = "impossible" if steps is None else f"{steps:g} step{'s' * (steps != 1)}"
+    if (vary := ancestors.found.steps_vary) is not None and vary[pattern]:
+        cost = "its steps vary among the trees"
     title = f"Site {site + 1}{f': {label}' if label else ''} ({cost})"
     return Trace(title, states, observed, names)

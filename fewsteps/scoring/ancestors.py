@@ -13,6 +13,7 @@ from fewsteps.data.problem import FORBIDDEN
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.limits import require_finite
 from fewsteps.scoring.reconstruction import Reconstruction
+from fewsteps.scoring.synapomorphies import synapomorphies_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +57,10 @@ class Ancestors:
 
     @property
     def site_scores(self) -> list[int | float | None]:
-        scale = self.prepared.problem.cost_scale
-        steps = self.found.steps[self.patterns].tolist()
+        """None where a site is impossible, or its steps vary among several trees."""
+        scale, vary = self.prepared.problem.cost_scale, self.found.steps_vary
+        known = self.found.steps if vary is None else np.where(vary, FORBIDDEN, self.found.steps)
+        steps = known[self.patterns].tolist()
         return [None if count == FORBIDDEN else unscaled(count, scale) for count in steps]
 
     @property
@@ -127,43 +130,14 @@ class Ancestors:
 
     def synapomorphies(self) -> list[list[Synapomorphy]]:
         """Sites of weight 0 have none."""
-        states, changes = self.found.states, self.found.changes
-        places = changes.patterns.astype(np.int64) * states.shape[1] + changes.nodes
-        patterns, nodes = np.divmod(np.unique(places), states.shape[1])
-        own = states[patterns, nodes]
-        above = np.where(nodes > 0, states[patterns, self.tree.parents[nodes]], 0)
-        derived = (np.bitwise_count(own) == 1) & (own & above == 0)
-        # The root's only change is from a Dollo character's ancestor, and then it is certain.
-        derived &= (nodes > 0) | (np.bitwise_count(states[patterns, 0]) == 1)
-        patterns, nodes, own, above = (column[derived] for column in (patterns, nodes, own, above))
-        unique = self._is_unique(patterns, nodes, own, above)
-        entries, sites = self._at_sites(patterns, nodes)
+        derived = synapomorphies_of(self.tree, self.found)
+        entries, sites = self._at_sites(derived.patterns, derived.nodes)
         counted = self.prepared.site_weights[sites] > 0
         entries, sites = entries[counted], sites[counted]
-        columns = (sites + 1, self.spelled(own[entries], patterns[entries]), unique[entries])
+        states = self.spelled(derived.states[entries], derived.patterns[entries])
+        columns = (sites + 1, states, derived.unique[entries])
         listed = list(map(Synapomorphy, *(column.tolist() for column in columns)))
-        return [listed[span] for span in self._by_node(nodes[entries])]
-
-    def _is_unique(
-        self,
-        patterns: NDArray[np.int64],
-        nodes: NDArray[np.int64],
-        own: NDArray[np.uint64],
-        above: NDArray[np.uint64],
-    ) -> NDArray[np.bool_]:
-        states, changes = self.found.states, self.found.changes
-        size = states.shape[1]
-        places = changes.patterns.astype(np.int64) * size + changes.nodes
-        firsts, ends = patterns * size, patterns * size + self.tree.ends[nodes]
-        unique: NDArray[np.bool_] = (nodes == 0) | (states[patterns, 0] & own == 0)
-        for bit in np.uint64(1) << np.arange(
-            int(changes.ends.max(initial=0)).bit_length(), dtype=np.uint64
-        ):
-            origins = np.unique(places[changes.ends & bit != 0])
-            in_tree = origins.searchsorted(firsts + size) - origins.searchsorted(firsts)
-            in_clade = origins.searchsorted(ends) - origins.searchsorted(firsts + nodes + 1)
-            unique &= ((own != bit) | (in_tree == 1)) & ((above & bit == 0) | (in_clade == 0))
-        return unique
+        return [listed[span] for span in self._by_node(derived.nodes[entries])]
 
     def _at_sites(
         self, patterns: NDArray[np.integer], nodes: NDArray[np.integer]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
-from fewsteps.data.problem import FORBIDDEN
+from fewsteps.data.problem import FORBIDDEN, Problem
 from fewsteps.scoring.lengths import PatternScores
 from fewsteps.scoring.limits import OUT_OF_REACH, require_finite
 
@@ -69,6 +69,15 @@ def report(prepared: Prepared, pattern_scores: PatternScores) -> ScoreReport:
         site_rescaled_consistency_indices=per_site[5],
         warnings=_warnings(prepared, scores),
     )
+
+
+def ensemble_indices(
+    problem: Problem, length: int, least: NDArray[np.int64], most: NDArray[np.int64]
+) -> tuple[Value, Value]:
+    """CI and RI of a tree of this length, from each pattern's least and most steps."""
+    weights = problem.weights
+    values = _values(length, _total(least, weights), _total(most, weights), problem.scale)
+    return values[3], values[4]
 
 
 def _site_weights(prepared: Prepared) -> list[Value]:

@@ -35,12 +35,28 @@ class Changes:
 
 
 @dataclass(frozen=True, eq=False)
+class Synapomorphies:
+    """Columns with an entry for each node that has one state which its parent cannot have.
+
+    A state is a set of one. It is `unique` if it arises nowhere else and is never reversed.
+    """
+
+    nodes: NDArray[np.int64]
+    patterns: NDArray[np.int64]
+    states: NDArray[np.uint64]
+    unique: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
 class Reconstruction:
     """`states[pattern, node]` is a set of states, which is empty if the pattern is impossible.
 
     `steps` and `counts` are by pattern. `lengths`, `least` and `greatest` are by node, in the
     units of `Problem.scale`. `least`, `greatest` and `counts` are over all reconstructions,
     whatever the optimization. Only the root of a Dollo character can have a length of its own.
+
+    What several trees have in common also has `synapomorphies`, which don't follow from its states,
+    and marks the patterns whose `steps_vary` among the trees.
     """
 
     steps: NDArray[np.int64]
@@ -50,6 +66,8 @@ class Reconstruction:
     states: NDArray[np.uint64]
     counts: tuple[str, ...]
     changes: Changes
+    synapomorphies: Synapomorphies | None = None
+    steps_vary: NDArray[np.bool_] | None = None
 
 
 def reconstruction_key(problem: Problem, tree: Tree, optimization: Optimization) -> str:

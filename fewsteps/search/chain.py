@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,28 +12,44 @@ from fewsteps import codec
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
-from fewsteps.search.exact import Exact, start_exact
-from fewsteps.search.found import Found
+from fewsteps.search.collapse import Collapsing
+from fewsteps.search.exact import Exact, ExactState, start_exact
+from fewsteps.search.found import Found, shortest
 from fewsteps.search.heuristic import Heuristic
 from fewsteps.search.memory import KnownTree
 from fewsteps.search.settings import SearchSettings
+from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import TreeSpace
 from fewsteps.search.state import StoppedBy, restore
+from fewsteps.search.survey import Survey, start_survey
 from fewsteps.search.team import Exchange, News
 
 _WATCH_SECONDS = 0.05
 
+_FIRST_TREE_SHARE = 0.5
+"""The part of a time limit after which a first tree is finished in haste."""
+
 _SEARCHING_SHARE = 0.95
-"""The part of a time limit after which the heuristic turns to collecting equally short trees."""
+"""The part of a time limit after which a search turns to surveying its shortest trees."""
 
 _AUTO_MOST_LEAVES = 40
 _AUTO_WORK = 1_000_000_000
 """How far `auto` goes with branch and bound before it settles for the heuristic's trees. It is
 counted in work, not seconds, so that the outcome is the same on every machine."""
 
-_TREES_TO_COLLAPSE = 100_000
-_NODES_TO_COLLAPSE = 4_000_000
-"""The most binary trees that an exact search lists in order to collapse them, and their size."""
+_AUTO_TRIAL_WORK = 140_000_000
+_AUTO_HOPELESS_FRACTION = 1e-5
+"""It gives up early if by then it has covered less than this. Of the published matrices that it
+goes on to prove, none has covered under a hundred times as much."""
+
+_MOST_TIES = 100_000
+_MOST_NODES_OF_TIES = 4_000_000
+"""The most tied trees that an exact search visits for their consensus, and their size. If there
+are more, a survey takes over."""
+
+_AUTO_MOST_TIES = 10_000
+_AUTO_WORK_ON_TIES = _AUTO_WORK // 10
+"""Past either of these, `auto` would rather spend its work on the proof."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +71,11 @@ def enumerates(space: TreeSpace, settings: SearchSettings) -> bool:
     return settings.method != "heuristic"
 
 
-def enumeration_limit(space: TreeSpace, settings: SearchSettings) -> int:
-    """A list of trees that is this long may lack some."""
-    spare = min(_TREES_TO_COLLAPSE, _NODES_TO_COLLAPSE // (2 * space.leaves))
-    return max(settings.max_trees + 1, spare if settings.collapse else 0)
+def _tie_limit(space: TreeSpace, settings: SearchSettings, exact: ExactState) -> int:
+    ties = min(_MOST_TIES, _MOST_NODES_OF_TIES // (2 * space.leaves))
+    if settings.method == "auto" and not settings.collapse:
+        ties = _AUTO_MOST_TIES if exact.work < _AUTO_WORK_ON_TIES else 0
+    return max(settings.max_trees + 1, ties) if settings.ties else 1
 
 
 class Search:
@@ -73,8 +91,12 @@ class Search:
         self._settings = settings
         self._chain = chain
         self._space = TreeSpace(problem, settings.steering)
-        self._state = restore(saved)
+        self._state = restore(saved, self._space, settings)
+        self._collapsing = Collapsing(self._space, settings.collapse_by)
         self._exact: Exact | None = None
+        self._survey: Survey | None = None
+        self._finds: list[Found] = []
+        self._ignores_pulses = False
         self._watch: Callable[[Progress], bool] = lambda progress: True
         self._clocked = self._watched = time.monotonic()
         self._exchange = exchange if settings.chains > 1 else None
@@ -111,10 +133,12 @@ class Search:
                 if self._clocked >= end:
                     break
         except _Interrupted:
-            pass
+            if self._has_used(_FIRST_TREE_SHARE) and "_heuristic" in self.__dict__:
+                self._finish_first_tree()
         finally:
             # The kernel holds our callbacks, in a cycle that Python's collector cannot see.
             self.__dict__.pop("_heuristic", None)
+            self._survey = None
         self._confer()
         if self.finished and self._allowed_best is None and self._settings.chains == 1:
             steering = self._settings.steering
@@ -141,7 +165,7 @@ class Search:
             self._space,
             seed,
             self._pulse,
-            self._report,
+            self._pass_by,
             effort=settings.effort if settings.method in ("auto", "heuristic") else 1,
             chains=chains,
             start=np.array(start, dtype=np.int32) if start else None,
@@ -154,11 +178,19 @@ class Search:
             case "exact":
                 self._exact_step()
             case "collecting":
-                self._collect()
+                self._survey_step()
+
+    def _pass_by(self, found: Found) -> None:
+        self._report(found)
+        self._finds.append(found)
 
     def _heuristic_step(self) -> None:
+        self._finds = [self._state.ties] if self._state.ties else []
         heuristic = self._heuristic.step(self._state.heuristic)
-        self._state = replace(self._state, heuristic=heuristic)
+        ties = self._state.ties
+        if self._finds and (passed := shortest(self._finds)) is not ties:
+            ties = Found(passed.length, SharedSplits.of(passed.trees).witnesses)
+        self._state = replace(self._state, heuristic=heuristic, ties=ties)
         if self._settings.method == "exhaustive":
             best = self._state.best
         else:
@@ -169,40 +201,93 @@ class Search:
             exact = start_exact(self._space, min(best.length, self._space.longest))
             self._state = replace(self._state, stage="exact", exact=exact)
         else:
-            self._state = replace(self._state, stage="collecting")
+            self._turn_to_survey()
 
     def _exact_step(self) -> None:
         assert self._state.exact is not None
-        settings = self._settings
+        settings, is_auto = self._settings, self._settings.method == "auto"
         if self._exact is None:
             self._exact = Exact(
                 self._space,
                 self._state.exact,
                 exhaustive=settings.method == "exhaustive",
-                tree_limit=enumeration_limit(self._space, settings),
+                tree_limit=settings.max_trees + 1,
+                collapsing=self._collapsing,
                 part=self._chain,
                 parts=settings.chains,
             )
         # How far `auto` gets with its work must not depend on when news arrives.
-        exact = self._exact.step(None if settings.method == "auto" else self._others_length)
+        exact = self._exact.step(
+            None if is_auto else self._others_length,
+            _tie_limit(self._space, settings, self._state.exact),
+        )
         self._state = replace(self._state, exact=exact)
-        if self._exact.finished:
-            self._state = replace(self._state, stage="done", stopped_by="completed")
+        # Where another part of `auto` gives up, it has not seen a shorter tree that this one has.
+        best = self._state.heuristic.best
+        is_alone = is_auto and settings.chains > 1 and best and exact.found.length < best.length
+        if exact.finished and not (exact.skips_ties or is_alone):
+            self._finish("completed")
+        elif exact.finished or (is_auto and self._is_out_of_reach(exact, self._exact.fraction)):
+            self._turn_to_survey()
         # The enumeration's state holds the list. One tree shows that it is shorter.
         if len(trees := exact.found.trees):
             self._report(Found(exact.found.length, trees[:1]))
-        if settings.method == "auto" and exact.work >= _AUTO_WORK and not self.finished:
-            self._state = replace(self._state, stage="collecting")
 
-    def _collect(self) -> None:
-        state, exact, settings = self._state, self._state.exact, self._settings
-        start = state.best if state.hurried else state.heuristic.best
-        assert start is not None
-        if exact is not None and len(exact.found.trees) and exact.found.length < start.length:
-            start = exact.found
-        found = self._heuristic.collect(start, settings.max_trees + 1, collapse=settings.collapse)
-        self._keep(found, over_ties=True)
-        self._finish("time_limit" if state.hurried else "converged")
+    def _is_out_of_reach(self, exact: ExactState, fraction: float) -> bool:
+        is_among_ties = exact.ties > self._settings.max_trees and not exact.skips_ties
+        is_hopeless = fraction < _AUTO_HOPELESS_FRACTION and not is_among_ties
+        return exact.work >= (_AUTO_TRIAL_WORK if is_hopeless else _AUTO_WORK)
+
+    def _turn_to_survey(self) -> None:
+        self._state = replace(self._state, stage="collecting")
+
+    def _survey_step(self) -> None:
+        settings, state = self._settings, self._state
+        if settings.ties and self._allowed_best:
+            if self._survey is None:
+                self._survey = Survey(
+                    state.survey
+                    or start_survey(self._space, self._ties(), state.heuristic, settings.effort),
+                    self._new_surveying_heuristic,
+                    self._collapsing,
+                    settings.max_trees + 1,
+                )
+            self._survey.step()
+            survey = self._survey.state
+            self._state = replace(self._state, survey=survey)
+            self._report(Found(survey.length, survey.trees[:1]))
+            if not self._survey.finished:
+                return
+        is_complete = state.exact and state.exact.finished
+        self._finish("time_limit" if state.hurried else "completed" if is_complete else "converged")
+
+    def _ties(self) -> Found:
+        """All the shortest trees that the stages before the survey have left."""
+        state, exact = self._state, self._state.exact
+        finds = [state.heuristic.best, state.ties, state.best]
+        if exact and exact.shared:
+            finds += [Found(exact.found.length, exact.shared.witnesses), exact.found]
+        return shortest([found for found in finds if found])
+
+    def _new_surveying_heuristic(self, report: Callable[[Found], None]) -> Heuristic:
+        def report_to_both(found: Found) -> None:
+            self._report(found)
+            report(found)
+
+        self.__dict__.pop("_heuristic", None)  # Its views are no longer needed.
+        settings = self._settings
+        seed = int(digest("survey", settings.seed, self._chain)[:13], 16)
+        return Heuristic(self._space, seed, self._pulse, report_to_both, effort=settings.effort)
+
+    def _finish_first_tree(self) -> None:
+        """Time is short, and there must be a tree to show. Any swapping goes on from that one."""
+        self._ignores_pulses = True
+        with suppress(_Interrupted):
+            self._heuristic.finish_first_tree()
+        self._ignores_pulses = False
+        if (best := self._state.best) and not self._state.heuristic.steps:
+            inherited = tuple(best.trees[0].tolist())
+            self._state = replace(self._state, inherited=inherited, hurried=True)
 
     def _report(self, found: Found) -> None:
         """Take note of trees as soon as they are found."""
@@ -220,14 +305,13 @@ class Search:
             return False
         return self._problem.score(length) <= target
 
-    def _keep(self, found: Found, *, over_ties: bool = False) -> None:
-        self._clock()
-        state, best = self._state, self._state.best
+    def _keep(self, found: Found) -> None:
+        best = self._state.best
         if best is None or found.length < best.length:
+            self._clock()
+            state = self._state
             history = (*state.history, (state.seconds, found.length))
             self._state = replace(state, best=found, history=history)
-        elif found.length == best.length and (over_ties or len(found.trees) > len(best.trees)):
-            self._state = replace(state, best=found)
 
     def _finish(self, reason: StoppedBy) -> None:
         self._state = replace(self._state, stage="done", stopped_by=reason)
@@ -264,7 +348,7 @@ class Search:
 
     def _pulse(self, *, at_once: bool = False) -> None:
         self._clock()
-        if self.finished:
+        if self.finished or self._ignores_pulses:
             return
         is_due = at_once or self._clocked - self._watched >= _WATCH_SECONDS
         if is_due:
@@ -274,14 +358,20 @@ class Search:
         if self.finished or self._hurry() or (is_due and not self._watch(self._progress())):
             raise _Interrupted
 
+    def _has_used(self, share: float) -> bool:
+        limit = self._settings.time_limit
+        return limit is not None and self._state.seconds >= share * limit
+
     def _hurry(self) -> bool:
-        """Turn to collecting if the time is nearly up."""
-        state, limit = self._state, self._settings.time_limit
-        is_late = limit is not None and state.seconds >= _SEARCHING_SHARE * limit
-        if not (is_late and state.stage == "heuristic" and self._allowed_best):
-            return False
-        self._state = replace(state, stage="collecting", hurried=True)
-        return True
+        """Whether the time limit calls for leaving the step under way."""
+        state = self._state
+        if state.best is None and not state.hurried and self._has_used(_FIRST_TREE_SHARE):
+            self._state = replace(state, hurried=True)
+            return True
+        if state.stage != "collecting" and self._allowed_best and self._has_used(_SEARCHING_SHARE):
+            self._state = replace(state, stage="collecting", hurried=True)
+            return True
+        return False
 
     def _progress(self) -> Progress:
         state, best = self._state, self._allowed_best

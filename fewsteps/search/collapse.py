@@ -1,21 +1,60 @@
-"""Trees without the branches that the characters don't require."""
+"""Lists of distinct trees, with or without the branches that the characters don't require."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.analysis.consensus import contracted
 from fewsteps.data.tree import Tree
+from fewsteps.search.shared_splits import Splits
 from fewsteps.search.space import BinaryTrees, TreeSpace
 
+CollapseRule = Literal["min_length", "max_length"]
+"""A branch is dropped if some shortest reconstruction has no change on it, or if none has one.
 
-def collapsed(space: TreeSpace, trees: BinaryTrees, limit: int | None = None) -> tuple[Tree, ...]:
-    """The first `limit` distinct trees left by dropping the branches that can be zero.
+Each branch is judged with the others in place, so the collapsed tree may be longer.
+"""
 
-    A branch can be zero if some shortest reconstruction has no change on it. Each is judged with
-    the others in place, as in PAUP*'s `amb-` and TNT's rule 1, so the collapsed tree may be longer.
-    """
-    kept, fingerprints = _kernels.vector.collapse_trees(space.matrix, trees)
-    first = np.sort(np.unique(fingerprints, return_index=True)[1])[:limit]
-    # An unrooted tree has leaf 0 right after its root.
-    kept = kept[first] if space.rooted else np.insert(kept[first], 1, 1, axis=1)
-    return tuple(map(contracted, space.named(trees[first]), kept.astype(bool)))
+
+class Collapsing:
+    """What makes two binary trees the same one. Without a `rule`, no branch is dropped."""
+
+    def __init__(self, space: TreeSpace, rule: CollapseRule | None = None) -> None:
+        self._space = space
+        self._rule = rule
+
+    @cached_property
+    def _collapser(self) -> _kernels.vector.Collapser | None:
+        space, rule = self._space, self._rule
+        if rule is None:
+            return None
+        is_least = rule == "min_length"
+        matrix = space.matrix if is_least else space.pack(range(space.leaves), simplify=False)
+        return _kernels.vector.Collapser(matrix, _kernels.vector.CollapseRule[rule])
+
+    def collection(
+        self, trees: BinaryTrees, limit: int, spares: int = 0
+    ) -> _kernels.vector.Collection:
+        """Room for `limit` distinct trees, which holds the first of these already."""
+        collection = _kernels.vector.Collection(self._space.leaves, limit, self._collapser, spares)
+        collection.add(trees)
+        return collection
+
+    def splits(self, trees: BinaryTrees) -> Splits:
+        """A row for each tree: the hashes of the splits that it keeps, and zeros."""
+        return _kernels.vector.split_hashes(trees, self._collapser)
+
+    def named(self, trees: BinaryTrees) -> tuple[Tree, ...]:
+        resolved = self._space.named(trees)
+        if self._rule is None:
+            return resolved
+        kept = self.splits(trees) != 0
+        kept[:, 0] = True
+        # An unrooted tree has leaf 0 right after its root.
+        kept = kept if self._space.rooted else np.insert(kept, 1, True, axis=1)
+        pairs = zip(resolved, kept, strict=True)
+        return tuple(contracted(tree, own | (tree.labels >= 0)) for tree, own in pairs)

@@ -1,13 +1,16 @@
 """Exhaustive search and branch and bound."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from fewsteps import _kernels
+from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.relaxation import nested_as_unordered
-from fewsteps.search.space import TreeSpace
+from fewsteps.search.shared_splits import SharedSplits
+from fewsteps.search.space import BinaryTrees, TreeSpace
 
 _WORK_A_STEP = 20_000_000
 """Some 10 ms."""
@@ -34,7 +37,9 @@ class Probe:
 class ExactState:
     """`found` may have no trees yet: its length is the bound. `levels` number leaves by `order`.
 
-    No tree of this part, seen or not, is shorter than `lower_bound`.
+    No tree of this part, seen or not, is shorter than `lower_bound`. `found` lists only the first
+    few of the `ties` that were seen, and `shared` is the consensus of them all. Once there are too
+    many, the search `skips_ties` and looks only for shorter trees.
     """
 
     order: tuple[int, ...]
@@ -45,6 +50,10 @@ class ExactState:
     lower_bound: int = 0
     steps: int = 0
     probe: Probe = Probe()
+    ties: int = 0
+    shared: SharedSplits | None = None
+    skips_ties: bool = False
+    finished: bool = False
 
 
 def start_exact(space: TreeSpace, bound: int) -> ExactState:
@@ -53,7 +62,10 @@ def start_exact(space: TreeSpace, bound: int) -> ExactState:
 
 
 class Exact:
-    """One of `parts` searches that share out all trees, whatever bounds they are given."""
+    """One of `parts` searches that share out all trees, whatever bounds they are given.
+
+    It lists up to `tree_limit` trees that are distinct under `collapsing`.
+    """
 
     def __init__(
         self,
@@ -62,6 +74,7 @@ class Exact:
         *,
         exhaustive: bool,
         tree_limit: int,
+        collapsing: Collapsing | None = None,
         part: int = 0,
         parts: int = 1,
     ) -> None:
@@ -75,35 +88,56 @@ class Exact:
         if nested is not None or (space.has_detours and not exhaustive):
             cheaper = space if nested is None else TreeSpace(nested, space.steering)
             self._matrix, self._judge = cheaper.pack(state.order, relaxed=True), self._matrix
+        self._new_list = partial((collapsing or Collapsing(space)).collection, limit=tree_limit)
+        self._list = self._new_list(state.found.trees)
+        self._tie_limit = tree_limit
         self._enumeration = self._resume(state, tree_limit)
-        self.finished = False
 
-    def step(self, shared_bound: int | None = None) -> ExactState:
-        """`shared_bound` is a length that another part has reached. Its ties are still wanted."""
-        enumeration, state = self._enumeration, self._state
+    @property
+    def finished(self) -> bool:
+        return self._state.finished
+
+    def step(self, shared_bound: int | None = None, tie_limit: int | None = None) -> ExactState:
+        """`shared_bound` is a length that another part has reached. Its ties are still wanted.
+
+        Ties beyond `tie_limit`, by default those that the list has no room for, are skipped.
+        """
+        state, tie_limit = self._state, tie_limit or self._tie_limit
+        if tie_limit != self._tie_limit:
+            self._tie_limit, self._enumeration = tie_limit, self._resume(state, tie_limit)
+        enumeration = self._enumeration
         if shared_bound is not None:
             enumeration.tighten(shared_bound)
         enumeration.run(_WORK_A_STEP)
-        self.finished = enumeration.finished()
-        found, probe, steps = state.found, state.probe, state.steps + 1
-        if enumeration.bound() < found.length:
-            found = Found(enumeration.bound(), found.trees[:0])
+        if enumeration.bound() < state.found.length:
+            found = Found(enumeration.bound(), state.found.trees[:0])
+            state = replace(state, found=found, ties=0, shared=None, skips_ties=False)
+            self._list = self._new_list(found.trees)
         if len(trees := enumeration.take_trees()):
-            usual = _kernels.vector.renumber_leaves(trees, state.order)
-            found = Found(found.length, np.concatenate([found.trees, usual]))
-        if steps % _STEPS_A_PROBE == 0 and not (self._exhaustive or self.finished):
-            probe = self._advance(probe, found.length)
-        self._state = ExactState(
-            state.order,
-            found,
+            state = self._with_ties(state, _kernels.vector.renumber_leaves(trees, state.order))
+        probe, steps, best = state.probe, state.steps + 1, state.found.length
+        if steps % _STEPS_A_PROBE == 0 and not (self._exhaustive or enumeration.finished()):
+            probe = self._advance(probe, best)
+        self._state = replace(
+            state,
             levels=_levels(enumeration),
             histogram=tuple(enumeration.histogram().items()),
             work=enumeration.work(),
-            lower_bound=max(enumeration.lower_bound(), min(probe.proven, found.length)),
+            lower_bound=max(enumeration.lower_bound(), min(probe.proven, best)),
             steps=steps,
             probe=probe,
+            skips_ties=state.skips_ties or state.ties >= tie_limit,
+            finished=enumeration.finished(),
         )
         return self._state
+
+    def _with_ties(self, state: ExactState, trees: BinaryTrees) -> ExactState:
+        found = state.found
+        self._list.add(trees)
+        if len(added := self._list.trees(len(found.trees))):
+            found = Found(found.length, np.concatenate([found.trees, added]))
+        shared = state.shared.narrowed(trees) if state.shared else SharedSplits.of(trees)
+        return replace(state, found=found, ties=state.ties + len(trees), shared=shared)
 
     @property
     def fraction(self) -> float:
@@ -146,7 +180,7 @@ class Exact:
             absent=self._absent,
             levels=state.levels,
             bound=state.found.length,
-            trees_held=len(state.found.trees),
+            trees_held=state.ties,
             histogram=dict(state.histogram),
             work=state.work,
         )

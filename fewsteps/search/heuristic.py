@@ -5,32 +5,35 @@ sectorial search until it stalls. A *run* makes starts and fuses each with the r
 until they stop paying. The more often runs disagree, the longer each goes on.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.problem import Problem
 from fewsteps.search.found import Found
+from fewsteps.search.reach import Reaches
 from fewsteps.search.space import TreeSpace
 
-_LEFT_OUT = 72
+LEFT_OUT = 72
 """The characters in 256 that a round of the ratchet leaves out."""
 
 _SECTOR_LEAVES = 45
 """The size of a sector. A round rebuilds as many as would cover the tree."""
 
-_SLACK_STEPS = 3
-"""The `slack` of a round's walks, in steps. A start's last round has no such limit."""
-
+_GOLDEN = 0x9E3779B97F4A7C15
 _ROUNDS_A_STEP = 4
 _POOL_TREES = 6
-_MOST_PLACES = 300
 _SMALL_MATRIX_WORDS = 3000
-_MOST_LEAVES_FOR_FULL_TBR = 100
+
+_HASTY_PLACES = 32
+"""The branches that a leaf tries at a time when there is no time left to try them all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,15 @@ class HeuristicState:
     disagreements: int = 0
     best_since_start: int = 0
 
+    work: int = 0
+
+    def knowing(self, found: Found) -> Self:
+        """With a shorter tree that was found some other way, and so is no hit."""
+        own = (self.current, self.best, *self.pool)
+        if any(tree and tree.length <= found.length for tree in own):
+            return self
+        return replace(self, best=Found(found.length, found.trees[:1]), hits=0)
+
 
 class Heuristic:
     """`report` is given trees as they are found. `start` is a tree that may lack leaves."""
@@ -72,26 +84,34 @@ class Heuristic:
         self._seed = seed
         self._report = report
         self._start = start
-        self._step_cost = _usual_step(space.problem)
+        self._is_building_first = False
+        self.reaches = Reaches(space)
         self._rounds_to_stall = min(4 + 2 * effort, space.leaves // 3)
         # Small matrices can afford more proof, and large trees need more tries.
-        is_small = space.leaves * space.matrix.words < _SMALL_MATRIX_WORDS
+        is_small = self.is_small = smallness(space) > 1
         hits = 3 * effort - 1 if is_small else effort + 1
-        starts = 2**effort * (5 if is_small else min(max(space.leaves / 150, 2), 5))
+        starts = 2**effort * (5 if is_small else min(max(space.leaves / 150, 1.5), 5))
         self._hits_wanted = max(2, math.ceil(hits / chains))
         self._starts_to_give_up: float = math.ceil(starts / chains)
-        self._swapper = _kernels.vector.Swapper(space.matrix, pulse)
-        if space.absent_group:
-            self._swapper.forbid(space.absent_group)
+        self.swapper = new_swapper(space, pulse)
 
     def converged(self, state: HeuristicState) -> bool:
         return state.hits >= self._hits_wanted or (self._has_stalled(state) and not state.pool)
 
+    def reseed(self, step: int) -> int:
+        """Give the swapper the random numbers of this step, and return one more."""
+        seed = (self._seed * _GOLDEN + step) % 2**64
+        self.swapper.seed(seed)
+        return seed * _GOLDEN % 2**64 >> 32
+
     def step(self, state: HeuristicState) -> HeuristicState:
-        self._swapper.seed((self._seed * 0x9E3779B97F4A7C15 + state.steps) % 2**64)
-        state = replace(state, steps=state.steps + 1)
+        before = self.swapper.work
+        state = self._advanced(state, self.reseed(state.steps))
+        return replace(state, steps=state.steps + 1, work=state.work + self.swapper.work - before)
+
+    def _advanced(self, state: HeuristicState, draw: int) -> HeuristicState:
         if state.current is None:
-            return self._begin_start(state)
+            return self._begin_start(state, draw)
         if state.idle_rounds < self._rounds_to_stall:
             return self._improve(state, state.current)
         if state.pool and not state.fused:
@@ -101,24 +121,20 @@ class Heuristic:
                 return replace(state, current=fused, idle_rounds=0, fused=True, pool=pool)
         return self._end_start(state, state.current)
 
-    def best_of(self, starts: int, rounds_to_stall: int) -> Found:
+    def run(self, starts: int, rounds_to_stall: int) -> None:
         """One run of a set length, for callers that search many times over."""
         self._rounds_to_stall = min(rounds_to_stall, self._rounds_to_stall)
         self._starts_to_give_up = math.inf
         state = HeuristicState(disagreements=starts)
         while state.starts < starts:
             state = self.step(state)
-        return state.pool[0]
 
-    def collect(self, found: Found, limit: int, *, collapse: bool = False) -> Found:
-        """Up to `limit` trees that are as short, or shorter, by swapping on each in turn."""
-        reach = _kernels.vector.Reach()
-        if self._space.leaves > _MOST_LEAVES_FOR_FULL_TBR:
-            margin = self._margin(found.length)
-            reach = _kernels.vector.Reach(4 * margin, 2 * margin, 4 * _MOST_PLACES)
-        self._swapper.seed(self._seed % 2**64)
-        trees = self._swapper.collect(found.trees, limit, reach, collapse)
-        return Found(self._swapper.length, trees)
+    def finish_first_tree(self) -> None:
+        """After an interruption of the very first step, report the best tree that is at hand."""
+        if self._is_building_first:
+            self._is_building_first = False
+            self.swapper.add_leaves(_HASTY_PLACES)
+            self._found()
 
     def _has_stalled(self, state: HeuristicState) -> bool:
         idle_starts = state.starts - state.best_since_start
@@ -126,22 +142,24 @@ class Heuristic:
         enough = min(state.starts, 2 * idle_starts) >= self._starts_to_give_up
         return state.best is not None and enough
 
-    def _begin_start(self, state: HeuristicState) -> HeuristicState:
+    def _begin_start(self, state: HeuristicState, draw: int) -> HeuristicState:
         pair = np.full(2 * self._space.leaves - 2, -1, dtype=np.int32)
-        pair[1] = 0
-        self._swapper.assign(pair if self._start is None or state.starts else self._start)
-        self._swapper.add_leaves()
-        self._swapper.descend(self._reach(self._found()))
+        pair[1 + draw % (self._space.leaves - 1)] = 0
+        self.swapper.assign(pair if self._start is None or state.starts else self._start)
+        self._is_building_first = state.steps == 0
+        self.swapper.add_leaves()
+        self.swapper.descend(self.reaches.usual(self._found().length))
+        self._is_building_first = False
         return replace(state, current=self._found(), idle_rounds=0, fused=False)
 
     def _improve(self, state: HeuristicState, current: Found) -> HeuristicState:
-        swapper, idle_rounds = self._swapper, state.idle_rounds
+        swapper, idle_rounds = self.swapper, state.idle_rounds
         sectors = self._space.leaves // _SECTOR_LEAVES
         for _ in range(min(_ROUNDS_A_STEP, self._rounds_to_stall - idle_rounds)):
             is_last = idle_rounds + 1 == self._rounds_to_stall
-            reach = self._reach(current) if is_last else self._short_reach(current)
+            reach = (self.reaches.usual if is_last else self.reaches.short)(current.length)
             swapper.assign(current.trees[0])
-            swapper.ratchet(_LEFT_OUT, reach)
+            swapper.ratchet(LEFT_OUT, reach)
             swapper.rebuild_sectors(sectors, _SECTOR_LEAVES, reach)
             idle_rounds = 0 if swapper.length < current.length else idle_rounds + 1
             if swapper.length <= current.length:
@@ -153,9 +171,9 @@ class Heuristic:
         donors = np.concatenate([found.trees for found in (new, *others)])
         results = []
         for target in (new, others[0]):
-            self._swapper.assign(target.trees[0])
-            self._swapper.fuse(donors)
-            self._swapper.descend(self._reach(target))
+            self.swapper.assign(target.trees[0])
+            self.swapper.fuse(donors)
+            self.swapper.descend(self.reaches.usual(target.length))
             results.append(self._found())
         return min(results, key=lambda found: found.length)
 
@@ -187,23 +205,11 @@ class Heuristic:
             return replace(state, best=fused, hits=1)
         if found.length > best.length:
             return state
-        trees = np.unique(np.concatenate([best.trees, found.trees]), axis=0)
+        trees = np.unique(np.concatenate([best.trees[-_POOL_TREES:], found.trees]), axis=0)
         return replace(state, best=Found(best.length, trees), hits=state.hits + 1)
 
-    def _margin(self, length: int) -> int:
-        """About one standard deviation of the cost of an average branch."""
-        branch = max(length, 0) // (2 * self._space.leaves)
-        return max(math.isqrt(branch * self._step_cost), self._step_cost)
-
-    def _reach(self, found: Found) -> "_kernels.vector.Reach":
-        return _kernels.vector.Reach(self._margin(found.length), 0, _MOST_PLACES)
-
-    def _short_reach(self, found: Found) -> "_kernels.vector.Reach":
-        slack = _SLACK_STEPS * self._step_cost
-        return _kernels.vector.Reach(self._margin(found.length), 0, _MOST_PLACES, slack)
-
     def _found(self) -> Found:
-        found = Found(self._swapper.length, self._swapper.parents()[None])
+        found = Found(self.swapper.length, self.swapper.parents()[None])
         self._report(found)
         return found
 
@@ -212,12 +218,13 @@ def _pooled(pool: tuple[Found, ...], found: Found) -> tuple[Found, ...]:
     return tuple(sorted((found, *pool), key=lambda member: member.length)[:_POOL_TREES])
 
 
-def _usual_step(problem: Problem) -> int:
-    """What the cheapest change of a typical character adds to a tree's length."""
-    steps = [
-        group.weights[group.weights > 0] * float(costs.min())
-        for group in problem.groups
-        if (costs := group.type.costs[group.type.costs > 0]).size
-    ]
-    pooled = np.concatenate([*steps, []])
-    return int(np.median(pooled)) if pooled.size else 1
+def smallness(space: TreeSpace) -> Fraction:
+    """Above 1 for a small matrix. Most morphological ones are, and most molecular ones are not."""
+    return Fraction(_SMALL_MATRIX_WORDS, max(space.leaves * space.matrix.words, 1))
+
+
+def new_swapper(space: TreeSpace, pulse: Callable[[], None]) -> _kernels.vector.Swapper:
+    swapper = _kernels.vector.Swapper(space.matrix, pulse)
+    if space.absent_group:
+        swapper.forbid(space.absent_group)
+    return swapper

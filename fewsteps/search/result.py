@@ -2,22 +2,29 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fewsteps.analysis.consensus import strict_consensus
 from fewsteps.analysis.long_branches import long_branch_warnings
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring import step_limits
-from fewsteps.scoring.reconstruction import reconstruct, with_lengths
-from fewsteps.search.chain import enumerates, enumeration_limit
-from fewsteps.search.collapse import collapsed
+from fewsteps.scoring.indices import Value, ensemble_indices
+from fewsteps.scoring.limits import OUT_OF_REACH
+from fewsteps.scoring.reconstruction import reconstruct
+from fewsteps.search.chain import enumerates
+from fewsteps.search.collapse import Collapsing
+from fewsteps.search.found import Found
 from fewsteps.search.outgroup import rooted_on
+from fewsteps.search.selection import most_different
 from fewsteps.search.settings import Method, SearchSettings
+from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import BinaryTrees, TreeSpace, nodes_shorten
 from fewsteps.search.state import ChainState, StoppedBy, restore
+from fewsteps.search.survey import SurveyState, hits_needed
 
 _REASONS: tuple[StoppedBy | None, ...] = (
     None,
@@ -30,6 +37,20 @@ _REASONS: tuple[StoppedBy | None, ...] = (
 
 _MOST_STATES_FOR_A_BOUND = 6
 """The work to find a site's least steps under a step matrix is exponential in its states."""
+
+_MOST_CELLS_IN_A_HURRY = 2_000_000
+"""The nodes times patterns that can be checked for long branches in about a tenth of a second."""
+
+_MOST_CANDIDATES = 1000
+"""The listed trees among which those with the fewest groups in common are sought."""
+
+_DOUBT = "so the consensus may show groups that some shortest tree lacks, and trees may be missing"
+_WHY_UNSTABLE: dict[StoppedBy | None, str] = {
+    None: f"The search has not run to its end, {_DOUBT}. Let it finish.",
+    "time_limit": f"The time limit cut the search short, {_DOUBT}. Raise time_limit.",
+    "stop_at_score": f"The search stopped at the given score, {_DOUBT}. Leave out stop_at_score.",
+}
+_FEW_HITS = f"Independent searches have not confirmed these trees, {_DOUBT}. Raise effort."
 
 
 @dataclass(frozen=True)
@@ -50,6 +71,9 @@ class SearchResult:
 
     `all_trees_found` says that no shortest tree is missing. `has_outgroup` says that the trees are
     rooted on one, whether or not the costs make them `rooted`.
+
+    `consensus` is that of all the shortest trees that were seen, of which `trees` may be a few.
+    `consensus_stable` is None in the results of releases whose consensus was only that of `trees`.
     """
 
     score: int | float
@@ -69,6 +93,14 @@ class SearchResult:
     all_trees_found: bool = False
     has_outgroup: bool = False
     warnings: tuple[str, ...] = ()
+    consensus_stable: bool | None = None
+    consensus_proven: bool = False
+    consistency_index: Value = None
+    retention_index: Value = None
+
+    @property
+    def consensus_warnings(self) -> tuple[str, ...]:
+        return () if self.consensus_stable else (_WHY_UNSTABLE.get(self.stopped_by, _FEW_HITS),)
 
 
 def search_result(
@@ -76,32 +108,31 @@ def search_result(
 ) -> SearchResult | None:
     """The best so far if the search is unfinished, and None if it has no tree yet."""
     space = TreeSpace(problem, settings.steering)
-    states = [restore(state) for state in saved]
-    states += [restore(None)] * (settings.chains - len(states))
+    states = [restore(state, space, settings) for state in saved]
+    states += [restore(None, space, settings)] * (settings.chains - len(states))
     length = min((state.best.length for state in states if state.best), default=None)
     if length is None or length > space.longest:
         return None
     stopped_by = min((state.stopped_by for state in states), key=_REASONS.index)
-    completed = stopped_by == "completed"
-    bound = length if completed else min(length, _lower_bound(problem, states))
-    binary = _binary_trees(states, length)
-    trees, truncated = _listed(space, settings, binary)
-    if completed:
-        truncated |= len(binary) >= enumeration_limit(space, settings)
-    elif stopped_by != "converged":
-        # A proof beside a list that is not marked as cut would say that the list is whole.
-        truncated |= bound == length
+    ties = _Ties(states, length)
+    trees, consensus, overflows = _shown(space, settings, ties)
+
+    least, most = _step_limits(problem, patient=settings.ties and stopped_by is not None)
+    bound = length if ties.is_enumerated else min(length, _lower_bound(problem, states, least))
     method = settings.method
     if method == "auto":
-        method = "branch_and_bound" if completed else "heuristic"
-    hits = [
-        s.heuristic.hits for s in states if s.heuristic.best and s.heuristic.best.length == length
-    ]
-    return SearchResult(
-        score=problem.score(length),
-        trees=trees,
-        truncated=truncated,
-        consensus=strict_consensus(trees),
+        method = "branch_and_bound" if ties.is_enumerated else "heuristic"
+    hits = _hits(states, length, shared_start=enumerates(space, settings))
+    is_surveyed = bool(ties.surveys) and stopped_by in ("converged", "completed")
+    truncated = overflows or not (ties.are_all_seen or is_surveyed)
+    is_proven = ties.are_all_seen or (bound == length and not len(ties.shared.splits))
+    is_confirmed = bound == length or hits >= hits_needed(ties.shared)
+    consistency_index, retention_index = ensemble_indices(problem, length, least, most)
+    result = SearchResult(
+        problem.score(length),
+        trees,
+        truncated,
+        consensus,
         rooted=space.rooted,
         method=method,
         proven_optimal=bound == length,
@@ -110,60 +141,112 @@ def search_result(
         stopped_by=stopped_by,
         seconds=round(max(state.seconds for state in states), 3),
         history=_history(space, states),
-        score_histogram=_histogram(space, states) if completed and method == "exhaustive" else None,
-        hits=max(1, sum(hits[:1] if enumerates(space, settings) else hits)),
-        all_trees_found=completed and not truncated,
+        score_histogram=(
+            _histogram(space, states) if ties.is_enumerated and method == "exhaustive" else None
+        ),
+        hits=max(1, hits),
+        all_trees_found=ties.are_all_seen and not truncated,
         has_outgroup=bool(settings.steering.outgroup),
-        # The check takes time, which a search that is still going or was told to hurry is spared.
-        warnings=() if stopped_by in (None, "stop_at_score") else _warnings(problem, trees[0]),
+        consensus_stable=is_proven or (is_surveyed and is_confirmed),
+        consensus_proven=is_proven,
+        consistency_index=consistency_index,
+        retention_index=retention_index,
     )
+    return replace(result, warnings=_warnings(problem, result)) if settings.ties else result
 
 
-def _warnings(problem: Problem, tree: Tree) -> tuple[str, ...]:
-    found = reconstruct(problem, tree, lengths_only=True)
-    return long_branch_warnings(problem, with_lengths(problem, tree, found))
+class _Ties:
+    """The chains' trees of one length, in an order that only the chains' numbers decide."""
+
+    def __init__(self, states: Sequence[ChainState], length: int) -> None:
+        self.length = length
+        self.is_enumerated = all(state.exact and state.exact.finished for state in states)
+        self.are_all_seen = self.is_enumerated
+        self.surveys: list[SurveyState] = []
+        lists: list[BinaryTrees] = []
+        witnesses: list[BinaryTrees] = []
+        for state in states:
+            exact, survey = state.exact, state.survey
+            skips_ties = False
+            if exact and exact.shared and exact.found.length == length:
+                lists.append(exact.found.trees)
+                witnesses.append(exact.shared.witnesses)
+                skips_ties = exact.skips_ties
+            self.are_all_seen &= not skips_ties
+            # What else a part holds may depend on when it heard of another part's bound.
+            if self.is_enumerated and not skips_ties:
+                continue
+            if survey and survey.length == length:
+                self.surveys.append(survey)
+                lists.append(survey.trees)
+                witnesses.append(survey.shared.witnesses)
+            else:
+                finds = (state.best, state.heuristic.best, state.ties)
+                witnesses += [found.trees for found in finds if found and found.length == length]
+        self.shared = SharedSplits.of(np.concatenate(witnesses))
+        self.listed = np.concatenate([*lists, *witnesses])
 
 
-def _binary_trees(states: Sequence[ChainState], length: int) -> BinaryTrees:
-    """The distinct trees of this length, in an order that only the chains' numbers decide."""
-    enumerated = [
-        state.exact.found.trees
-        for state in states
-        if state.exact and state.exact.found.length == length and len(state.exact.found.trees)
-    ]
-    if all(state.stopped_by == "completed" for state in states):
-        return np.concatenate(enumerated)
-    found = [state.best.trees for state in states if state.best and state.best.length == length]
-    trees = np.concatenate([*found, *enumerated])
-    rows = trees.view(f"V{trees.itemsize * trees.shape[1]}").ravel()
-    return trees[np.sort(np.unique(rows, return_index=True)[1])]
-
-
-def _listed(
-    space: TreeSpace, settings: SearchSettings, binary: BinaryTrees
-) -> tuple[tuple[Tree, ...], bool]:
-    """The trees as they are returned, and whether `max_trees` left any out."""
-    most = settings.max_trees
-    trees = (
-        collapsed(space, binary, most + 1) if settings.collapse else space.named(binary[: most + 1])
-    )
-    kept = trees[:most]
+def _shown(
+    space: TreeSpace, settings: SearchSettings, ties: _Ties
+) -> tuple[tuple[Tree, ...], Tree, bool]:
+    """The trees as they are returned, the consensus, and whether `max_trees` left any out."""
+    most, collapsing = settings.max_trees, Collapsing(space, settings.collapse_by)
+    kept, witnesses = collapsing.collection(ties.listed, most + 1).trees(), ties.shared.witnesses
+    if overflows := len(kept) > most:
+        candidates = Found(ties.length, np.concatenate([witnesses, kept[:_MOST_CANDIDATES]]))
+        first = most_different(space, collapsing, candidates, ties.shared.splits, most)
+        kept = collapsing.collection(np.concatenate([first, kept]), most).trees()
+    trees = collapsing.named(kept) + space.named(witnesses)
     if (outgroup := settings.steering.outgroup) and not space.rooted:
-        kept = rooted_on(kept, outgroup, new_node=not nodes_shorten(space.problem))
-    return kept, len(trees) > most
+        trees = rooted_on(trees, outgroup, new_node=not nodes_shorten(space.problem))
+    return trees[: len(kept)], strict_consensus(trees), overflows
 
 
-def _lower_bound(problem: Problem, states: Sequence[ChainState]) -> int:
+def _warnings(problem: Problem, result: SearchResult) -> tuple[str, ...]:
+    warnings = result.consensus_warnings
+    if result.truncated:
+        extra = len(strict_consensus(result.trees).parents) - len(result.consensus.parents)
+        if extra:
+            warnings += (
+                f"The trees that were kept agree on {extra} group{'s' * (extra > 1)} that other "
+                "shortest trees lack. Use the result's consensus, or raise max_trees.",
+            )
+    # This check takes time, which a search that is still going or was told to hurry is spared.
+    tree = result.trees[0]
+    is_slow = len(tree.parents) * len(problem.weights) > _MOST_CELLS_IN_A_HURRY
+    if result.stopped_by in (None, "stop_at_score") or (
+        result.stopped_by == "time_limit" and is_slow
+    ):
+        return warnings
+    found = reconstruct(problem, tree, lengths_only=True)
+    return warnings + long_branch_warnings(problem, tree, found)
+
+
+def _hits(states: Sequence[ChainState], length: int, *, shared_start: bool) -> int:
+    """With a `shared_start`, every chain began with the same runs, so only one chain's count."""
+    runs = (state.survey.heuristic if state.survey else state.heuristic for state in states)
+    hits = [own.hits for own in runs if own.best and own.best.length == length]
+    return max(hits, default=0) if shared_start else sum(hits)
+
+
+def _step_limits(problem: Problem, *, patient: bool) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Each pattern's least and most steps, which are negative where they are not known."""
+    kinds = [group.type for group in problem.groups if group.type.model == "step_matrix"]
+    if patient or all(len(kind.states) <= _MOST_STATES_FOR_A_BOUND for kind in kinds):
+        return step_limits(problem)
+    unknown = np.full_like(problem.weights, OUT_OF_REACH)
+    return unknown, unknown
+
+
+def _lower_bound(problem: Problem, states: Sequence[ChainState], least: NDArray[np.int64]) -> int:
     """The greater of what the enumeration has shown and the sum of the sites' least steps."""
     unseen = min(
         state.exact.lower_bound if state.exact else 0
         for state in states
-        if state.stopped_by != "completed"
+        if not (state.exact and state.exact.finished)
     )
-    kinds = [group.type for group in problem.groups if group.type.model == "step_matrix"]
-    if any(len(kind.states) > _MOST_STATES_FOR_A_BOUND for kind in kinds):
-        return max(unseen, 0)
-    return max(unseen, int(step_limits(problem)[0].clip(0) @ problem.weights))
+    return max(unseen, int(least.clip(0) @ problem.weights))
 
 
 def _history(space: TreeSpace, states: Sequence[ChainState]) -> tuple[Improvement, ...]:

@@ -9,11 +9,12 @@ from typing import Literal
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
+from fewsteps.search.collapse import CollapseRule
 from fewsteps.search.space import UNSTEERED, Steering, TreeSpace
 
 Method = Literal["auto", "exhaustive", "branch_and_bound", "heuristic"]
 
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3
 """Part of every search's key. Raise it when the same settings can give other trees."""
 
 MOST_EFFORT = 9
@@ -28,6 +29,8 @@ _WORDS_A_SECOND = 5e9
 
 @dataclass(frozen=True)
 class SearchSettings:
+    """Without `ties`, one shortest tree is all that is wanted."""
+
     method: Method = "auto"
     seed: int = 1
     time_limit: float | None = None
@@ -37,6 +40,12 @@ class SearchSettings:
     effort: int = 3
     parallel: int = 1
     steering: Steering = UNSTEERED
+    collapse_rule: CollapseRule = "min_length"
+    ties: bool = True
+
+    @property
+    def collapse_by(self) -> CollapseRule | None:
+        return self.collapse_rule if self.collapse else None
 
     @property
     def chains(self) -> int:

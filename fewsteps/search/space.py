@@ -96,13 +96,17 @@ class TreeSpace:
     def matrix(self) -> _kernels.vector.Matrix:
         return self.pack(range(self.leaves))
 
-    def pack(self, order: Sequence[int], *, relaxed: bool = False) -> _kernels.vector.Matrix:
+    def pack(
+        self, order: Sequence[int], *, relaxed: bool = False, simplify: bool = True
+    ) -> _kernels.vector.Matrix:
         """The matrix with the leaves in another order, which must start with any ancestor.
 
         `relaxed` lets every branch, the root's stem included, take detours through other states.
         Adding a leaf then never shortens a tree, and no tree is longer than under the real costs.
+        Without `simplify`, characters keep the states that cannot tell trees apart.
         """
         characters = _kernels.vector.SearchCharacters([self._rows[leaf] for leaf in order])
+        characters.simplify = simplify
         for group, costs in zip(self._groups, self._costs, strict=True):
             if (series := _as_unordered(group)) is not None:
                 for state_sets, step in series:

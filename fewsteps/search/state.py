@@ -1,14 +1,18 @@
 """What one chain of a search keeps between slices."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fewsteps import codec
+from fewsteps.search.collapse import Collapsing
 from fewsteps.search.exact import ExactState
 from fewsteps.search.found import Found
 from fewsteps.search.heuristic import HeuristicState
-from fewsteps.search.settings import ENGINE_VERSION
+from fewsteps.search.settings import ENGINE_VERSION, SearchSettings
+from fewsteps.search.shared_splits import SharedSplits
+from fewsteps.search.space import TreeSpace
+from fewsteps.search.survey import SurveyState
 
 Stage = Literal["heuristic", "exact", "collecting", "done"]
 StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
@@ -16,11 +20,12 @@ StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
 
 @dataclass(frozen=True, eq=False)
 class ChainState:
-    """`heuristic` and `exact` change only when a step is complete, and alone decide the next one,
-    so the trees found don't depend on where slices end. `best` and `history` follow every find.
+    """`heuristic`, `exact` and `survey` change only when a step is complete, and alone decide the
+    next one, so the trees don't depend on where slices end. `best` and `history` follow every find.
 
-    `inherited` is the best tree of an earlier release's state, from which the chain began again.
-    A `hurried` chain has left its heuristic unfinished, to collect ties before its time is up.
+    `ties` have the strict consensus of all the shortest trees that the heuristic has passed.
+    `inherited` is a tree from which the chain began again: an earlier release's, or a hasty one.
+    A `hurried` chain has cut its search short, to have a tree and its ties before its time is up.
     """
 
     stage: Stage = "heuristic"
@@ -33,6 +38,8 @@ class ChainState:
     engine: int = 1
     inherited: tuple[int, ...] = ()
     hurried: bool = False
+    ties: Found | None = None
+    survey: SurveyState | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +51,41 @@ class _Lasting:
     seconds: float = 0.0
 
 
-def restore(saved: bytes | None) -> ChainState:
-    """A state that another release saved gives a new chain, which keeps its best trees."""
+def restore(saved: bytes | None, space: TreeSpace, settings: SearchSettings) -> ChainState:
+    """A state that cannot be taken up where it was gives a new chain, with its best trees."""
     lasting = _Lasting()
     if saved is not None:
         with suppress(codec.UnreadableDataError, TypeError, ValueError):
             if (state := codec.decode(ChainState, saved)).engine == ENGINE_VERSION:
                 return state
+            if state.engine == 2:
+                return _from_engine_2(state, space, settings)
         lasting = codec.decode(_Lasting, saved, in_part=True)
     inherited = tuple(lasting.best.trees[0].tolist()) if lasting.best else ()
     return ChainState(**vars(lasting), engine=ENGINE_VERSION, inherited=inherited)
+
+
+def _from_engine_2(state: ChainState, space: TreeSpace, settings: SearchSettings) -> ChainState:
+    """That engine had no survey, and listed every tie that it counted, without collapsing."""
+    # A chain that has ended keeps just the trees that it gave, since a support job may be part of
+    # the way through the groups of their consensus.
+    is_over = state.stage == "done" and not settings.collapse
+    most = settings.max_trees if is_over else None
+    best, exact = state.best, state.exact
+    if exact and len(trees := exact.found.trees):
+        listed = Collapsing(space, settings.collapse_by).collection(
+            trees[:most], settings.max_trees + 1
+        )
+        exact = replace(
+            exact,
+            found=Found(exact.found.length, listed.trees()),
+            ties=len(trees),
+            shared=SharedSplits.of(trees[:most]),
+            skips_ties=len(trees) > settings.max_trees,
+        )
+    return replace(
+        state,
+        engine=ENGINE_VERSION,
+        best=best and Found(best.length, best.trees[:most]),
+        exact=exact and replace(exact, finished=state.stopped_by == "completed"),
+    )

@@ -154,6 +154,7 @@ class Support:
             steering=replace(steering, absent=absent),
             effort=max(self._settings.effort - 2, 1),
             max_trees=1,
+            ties=False,
         )
         try:
             saved = self._searched(settings, self._state.rival, end)

@@ -12,7 +12,7 @@ from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search.exact import Exact, start_exact
-from fewsteps.search.heuristic import Heuristic
+from fewsteps.search.sampling import sampled_ties
 from fewsteps.search.space import TreeSpace
 from fewsteps.support.settings import SupportSettings
 
@@ -55,11 +55,16 @@ def replicate_trees(
             pulse()
         found = state.found
     else:
-        heuristic = Heuristic(space, int(rng.integers(2**53)), pulse, lambda found: None)
         starts = 2 ** max(settings.effort - 3, 0)
         starts *= 3 if space.leaves <= _MOST_LEAVES_FOR_MORE_STARTS else 1
-        found = heuristic.best_of(starts, min(2 * settings.effort - 2, _ROUNDS_TO_STALL))
-        found = heuristic.collect(found, settings.max_trees)
+        found = sampled_ties(
+            space,
+            int(rng.integers(2**53)),
+            pulse,
+            starts=starts,
+            rounds_to_stall=min(2 * settings.effort - 2, _ROUNDS_TO_STALL),
+            most=settings.max_trees,
+        )
     if found.length > space.longest or not len(found.trees):
         cause = f"replicate {number + 1} has no tree that avoids every forbidden change"
         raise InputError(cause, field="step_matrix")

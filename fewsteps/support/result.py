@@ -33,7 +33,8 @@ class CladeSupport:
 class SupportResult:
     """`tree` and `majority` have the support as their labels. `score` is the shortest found.
 
-    `is_exact` says that each replicate was solved by branch and bound.
+    `is_exact` says that each replicate was solved by branch and bound. `consensus_stable` is that
+    of the search whose consensus `tree` is, and None if the tree was given.
     """
 
     method: SupportMethod
@@ -48,6 +49,7 @@ class SupportResult:
     has_outgroup: bool = False
     is_exact: bool = False
     warnings: tuple[str, ...] = ()
+    consensus_stable: bool | None = None
 
 
 def support_result(
@@ -74,6 +76,9 @@ def support_result(
         has_outgroup=bool(settings.outgroup),
         warnings=warnings,
     )
+    if shortest and not settings.tree:
+        warnings += shortest.consensus_warnings
+        result = replace(result, warnings=warnings, consensus_stable=shortest.consensus_stable)
     if settings.method == "bremer":
         return _bremer(problem, settings, states, shortest, groups, result) if shortest else None
     tallies = [state.tally for state in states]

@@ -19,7 +19,7 @@ from fewsteps.search import settings as search_settings
 
 SupportMethod = Literal["bootstrap", "jackknife", "bremer"]
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Part of every support job's key. Raise it when the same settings can give other values."""
 
 

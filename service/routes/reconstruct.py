@@ -17,6 +17,7 @@ from fewsteps.formats import write_newick
 from fewsteps.formats.fasta import write_fasta
 from fewsteps.formats.symbols import one_symbol
 from fewsteps.scoring.ancestors import Ancestors
+from fewsteps.scoring.common import polytomy_warnings
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 from fewsteps.scoring.reconstruction import with_lengths
 from service.replies import (
@@ -35,7 +36,7 @@ from service.schemas.reconstruction import (
     ReconstructRequestSchema,
 )
 from service.schemas.trees import EXAMPLE_TREE
-from service.subjects import subject_from
+from service.subjects import mapped_subject
 
 blueprint = Blueprint("reconstruct", __name__, url_prefix="/v1/reconstruct", description=__doc__)
 
@@ -53,16 +54,24 @@ _JSON_ONLY = ("first_pass", "cost_vectors", "page", "page_size")
 @blueprint.also_as("The reconstruction.", "text/plain", *TABLE_TYPES.values())
 @blueprint.looks_up
 def reconstruct_states(query: dict[str, Any], fields: dict[str, Any]) -> Response:
-    """Reconstruct the ancestors of one tree"""
+    """Reconstruct the ancestors of one tree, or what several trees have in common"""
     if query["format"] != "json" and (idle := [name for name in _JSON_ONLY if fields.get(name)]):
         raise InputError(f"has no place in the format {query['format']}", field=idle[0])
-    subject = subject_from(fields, one_tree=True)
+    common = fields.get("common", False)
+    if common and (idle := [name for name in _JSON_ONLY if fields.get(name)]):
+        raise InputError("is about one tree, so it cannot be given with common", field=idle[0])
+    subject = mapped_subject(fields)
     method = fields.get("method", "mpr")
-    ancestors, cached = subject.ancestors(fields.get("sites"), method)
+    ancestors, cached = subject.ancestors(fields.get("sites"), method, common=common)
     check_reply(_reply_size(ancestors, fields), "ask for fewer sites")
     problem = subject.prepared.problem
     measured = with_lengths(problem, ancestors.tree, ancestors.found)
-    remarks = long_branch_warnings(problem, measured)
+    remarks = polytomy_warnings(problem, subject.trees)
+    sentence = methods.RECONSTRUCTION[method]
+    if common:
+        sentence += f" {methods.COMMON.format(count=len(subject.trees))}"
+    else:
+        remarks += long_branch_warnings(problem, ancestors.tree, ancestors.found)
     if query["format"] == "fasta":
         return text_reply(
             _fasta(ancestors, subject.alignment), "text/plain", subject.warnings + remarks
@@ -76,7 +85,7 @@ def reconstruct_states(query: dict[str, Any], fields: dict[str, Any]) -> Respons
             "score": ancestors.score,
             "method": method,
             "newick": write_newick(measured),
-            **subject.describe(methods.RECONSTRUCTION[method], *remarks),
+            **subject.describe(sentence, *remarks),
             "cached": cached,
             "sites": ancestors.sites + 1,
             "site_scores": ancestors.site_scores,

@@ -13,7 +13,7 @@ from service.schemas.alignments import (
     OptionalAlignmentFields,
 )
 from service.schemas.costs import CostFields
-from service.schemas.fields import Reply, Sites, WholeNumber, about, always, one_of
+from service.schemas.fields import FileText, Reply, Sites, WholeNumber, about, always, one_of
 from service.schemas.provenance import Recorded
 from service.schemas.trees import OneTreeFields
 
@@ -32,6 +32,12 @@ def _switch(description: str) -> fields.Boolean:
     return fields.Boolean(metadata=about(description, default=False))
 
 
+def _common_field() -> fields.Boolean:
+    return _switch(
+        "Take all the trees, and show on their strict consensus only what holds in every one."
+    )
+
+
 class ReconstructionQuery(Schema):
     format = fields.String(
         load_default="json",
@@ -42,6 +48,7 @@ class ReconstructionQuery(Schema):
 
 class ReconstructRequestSchema(OneTreeFields, CostFields, AlignmentFields):
     method = _method_field()
+    common = _common_field()
     sites = Sites("The sites to report on. The score and the lengths are always of all sites.")
     first_pass = _switch("Add each node's cheapest states after the downpass.")
     cost_vectors = _switch("Add Sankoff's costs at each node.")
@@ -66,6 +73,12 @@ class FigureRequestSchema(OneTreeFields, CostFields, OptionalAlignmentFields):
     support = fields.Boolean(
         load_default=True, metadata=about("Write the tree's inner labels on its branches.")
     )
+    support_tree = FileText(
+        metadata=about(
+            "A tree, such as a support job's, whose labels are written on the same groups instead."
+        )
+    )
+    common = _common_field()
     changes = _switch("Mark the synapomorphies on the branches.")
     sites = Sites("The sites whose changes are marked. By default all.")
     character = WholeNumber(

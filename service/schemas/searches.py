@@ -1,10 +1,11 @@
 """A search's request and its result."""
 
-from typing import get_args
+from typing import Any, get_args
 
-from marshmallow import Schema, fields, validate
+from marshmallow import Schema, ValidationError, fields, post_load, validate
 
 from fewsteps.search import SearchSettings
+from fewsteps.search.collapse import CollapseRule
 from fewsteps.search.settings import MOST_EFFORT, Method
 from fewsteps.search.steering import ConstraintMode
 from service.schemas.alignments import AboutAlignment, AlignmentFields
@@ -62,6 +63,14 @@ class SearchRequestSchema(JobFields, CostFields, AlignmentFields):
             "Drop branches that can have length zero, and merge trees that become equal."
         ),
     )
+    collapse_rule = fields.String(
+        validate=one_of(*get_args(CollapseRule)),
+        metadata=about(
+            "Which branches `collapse` drops: those on which some shortest reconstruction has no "
+            "change (`min_length`, the default), or none has one (`max_length`). It implies "
+            "`collapse`."
+        ),
+    )
     parallel = WholeNumber(
         load_default=_DEFAULTS.parallel,
         validate=validate.Range(1, MOST_CHAINS),
@@ -86,6 +95,16 @@ class SearchRequestSchema(JobFields, CostFields, AlignmentFields):
         metadata=about("Start from the shortest tree known for these data and costs, if any."),
     )
 
+    @post_load(pass_original=True)
+    def _collapse_by_rule(
+        self, loaded: dict[str, Any], given: dict[str, Any], **_: object
+    ) -> dict[str, Any]:
+        if "collapse_rule" not in loaded:
+            return loaded
+        if "collapse" in given and not loaded["collapse"]:
+            raise ValidationError("has no meaning when collapse is false", "collapse_rule")
+        return loaded | {"collapse": True}
+
 
 class ImprovementSchema(Reply):
     seconds = fields.Float(**always("When the tree was found.", 0.25))
@@ -105,12 +124,28 @@ class SearchResultSchema(AboutAlignment, Recorded):
     tree_count = fields.Integer(**always("How many `trees` holds.", 1))
     truncated = fields.Boolean(
         **always(
-            "Whether more trees tie than `max_trees` let it keep, or it was stopped at a proven "
-            "optimum before it had listed them."
+            "Whether `trees` is incomplete: more tie than `max_trees` let it keep, or the search "
+            "was stopped before it had listed them."
         )
     )
     all_trees_found = fields.Boolean(**always("Whether it is proven that no such tree is missing."))
-    consensus = fields.String(**always("The strict consensus of `trees`.", "(a,b,(c,d));"))
+    consensus = fields.String(
+        **always("The strict consensus of all the shortest trees, kept or not.", "(a,b,(c,d));")
+    )
+    consensus_stable = fields.Boolean(
+        **always(
+            "Whether the work on the consensus ran to its end. If not, it may show groups that "
+            "some shortest tree lacks, and a warning says what to raise."
+        )
+    )
+    consensus_proven = fields.Boolean(
+        **always("Whether an exact search has shown that every shortest tree has its groups.")
+    )
+    steps = fields.Float(**always("The trees' weighted number of steps.", 4))
+    consistency_index = fields.Float(
+        **always("CI, with uninformative sites. Null where undefined.", 0.75, or_null=True)
+    )
+    retention_index = fields.Float(**always("RI. Null where undefined.", 0.5, or_null=True))
     rooted = fields.Boolean(**always("Whether the costs make the root matter."))
     proven_optimal = fields.Boolean(**always("Whether it is proven that no tree is shorter."))
     lower_bound = fields.Float(**always("No tree is shorter than this.", 4, or_null=True))

@@ -90,7 +90,7 @@ async function open(id, read, given) {
   drawPlot(byId("plot"), result.history, result.seconds);
   const view = (title, tree) => ({ title, fields: { tree }, newick: tree, jobId: id });
   const views = result.trees.map((tree, number) => view(`Tree ${number + 1} of ${result.tree_count}`, tree));
-  if (views.length > 1) views.push(view("Strict consensus", result.consensus));
+  if (views.length > 1) views.push({ ...view("Strict consensus", result.consensus), trees: result.trees });
   await showTrees(views, read, given, result.provenance);
   if (link().has("support")) await awaitSupport(link().get("support"));
 }
@@ -110,7 +110,7 @@ function verdict(job, result) {
     job.error && `The search failed, since ${job.error}. These are its best.`,
     result.proven_optimal && "Proven shortest.",
     !result.proven_optimal && !result.partial && `Reached ${count(result.hits, "time")}, but not proven shortest.`,
-    result.truncated && "More trees are as short.",
+    result.truncated && "The list of trees is incomplete.",
     result.shorter_tree_known && `An earlier analysis found ${count(result.best_known_score, "step")}.`,
     `The search took ${result.seconds}\u00a0s.`,
   ];
@@ -129,10 +129,10 @@ async function addSupport() {
   const replicates = method === "bremer" ? "" : byId("replicates").value;
   const job = await json("POST", "supports", { ...currentData(), ...currentView().fields, method, replicates });
   if (link().has("job")) history.replaceState(null, "", `#job=${link().get("job")}&support=${job.id}`);
-  await awaitSupport(job.id);
+  await awaitSupport(job.id, currentView().trees);
 }
 
-async function awaitSupport(id) {
+async function awaitSupport(id, trees) {
   const own = turn;
   const status = byId("support-status");
   stop = () => cancel(id);
@@ -145,7 +145,7 @@ async function awaitSupport(id) {
     const result = job && (await resultOf(id));
     if (!job || own !== turn) return;
     status.textContent = job.error ?? (job.status === "canceled" ? "Stopped early." : "");
-    if (result) await addTree(supportView(result, id), result.provenance);
+    if (result) await addTree({ ...supportView(result, id), trees }, result.provenance);
   } finally {
     if (own === turn) {
       byId("add-support").disabled = false;

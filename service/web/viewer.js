@@ -1,6 +1,7 @@
 // Shows one of several trees, with a character or the changes on it.
 //
 // A view is {title, fields, newick, jobId}. `fields` pick its tree in a request for a figure.
+// A consensus also has its `trees`, and shows only the changes that all of them have.
 
 import { call, jobPath } from "./api.js";
 import { byId, download, element, fill, reporting } from "./dom.js";
@@ -66,7 +67,9 @@ async function draw() {
   byId("previous").disabled = byId("next").disabled = shown.views.length < 2;
   document.querySelector("[data-download=newick]").hidden = !view.newick;
   document.querySelector("[data-download=nexus]").hidden = !view.jobId;
-  const svg = await (await call("POST", "figure", { ...options, ...view.fields })).text();
+  const isMapped = view.trees && (options?.changes || options?.character);
+  const tree = isMapped ? { tree: view.trees.join("\n"), common: true, support_tree: view.newick } : view.fields;
+  const svg = await (await call("POST", "figure", { ...options, ...tree })).text();
   if (own !== turn) return;
   shown.svg = svg;
   const picture = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;

@@ -1,3 +1,4 @@
+from fewsteps import _kernels
 from fewsteps.search import Search, SearchSettings, search_result
 
 
@@ -15,6 +16,18 @@ def run(problem, *, slice_seconds=60, **fields):
                 break
         states.append(saved)
     return search_result(problem, settings, states)
+
+
+def collected(swapper, limit, collapsing=None):
+    """The swapper's tree and the ties that swapping leads to, which begin anew if it shortens."""
+    while True:
+        trees, length = swapper.parents()[None], swapper.length
+        listed = _kernels.vector.Collection(trees.shape[1] // 2 + 1, limit)
+        listed = collapsing.collection(trees, limit) if collapsing else listed
+        listed.add(trees)
+        swapper.collect(listed, 0, 2**62, _kernels.vector.Reach())
+        if swapper.length == length:
+            return listed.trees()
 
 
 def clades(tree, *, rooted=True):

@@ -8,7 +8,7 @@ import pytest
 from fewsteps import codec
 from fewsteps.data.prepare import prepare
 from fewsteps.search import Search, SearchSettings, search_result
-from fewsteps.search.state import restore
+from fewsteps.search.state import ChainState
 from fewsteps.search.team import Board, News
 from tests.search.helpers import run, tree_set
 from tests.store.problems import topologies
@@ -71,7 +71,11 @@ def test_a_chain_is_not_stopped_by_a_tree_that_it_may_have_lost():
 def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
     problem = random_problem(random.Random(3), 45, "unordered", 80)
     settings = SearchSettings("heuristic", effort=1)
-    state = replace(restore(finished(Search(problem, settings))), stage="exact", stopped_by=None)
+    state = replace(
+        codec.decode(ChainState, finished(Search(problem, settings))),
+        stage="exact",
+        stopped_by=None,
+    )
     if fault == "older engine":
         saved = codec.encode(replace(state, engine=1))
     else:
@@ -83,9 +87,26 @@ def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
 
 def test_a_search_that_is_running_out_of_time_collects_its_ties():
     problem = random_problem(random.Random(3), 45, "unordered", 12)
-    settings = SearchSettings("heuristic", effort=9, time_limit=1000, max_trees=5)
+    settings = SearchSettings("heuristic", time_limit=1000, max_trees=5)
     search = Search(problem, settings)
     search.advance(0, lambda progress: True)
-    late = codec.encode(replace(restore(search.save()), seconds=960))
+    late = codec.encode(replace(codec.decode(ChainState, search.save()), seconds=960))
     result = search_result(problem, settings, [finished(Search(problem, settings, 0, late))])
     assert (result.stopped_by, len(result.trees), result.truncated) == ("time_limit", 5, True)
+    assert not result.consensus_stable
+    assert "Raise time_limit" in result.warnings[0]
+
+
+def test_an_enumeration_of_the_last_engine_goes_on_where_it_was():
+    problem = random_problem(random.Random(5), 11, "unordered", 10)
+    settings = SearchSettings("exhaustive", max_trees=1000)
+    search = Search(problem, settings)
+    for _ in range(4):
+        search.advance(0, lambda progress: True)
+    state = codec.decode(ChainState, search.save())
+    assert state.exact.work > 0
+    older = replace(state, engine=2, ties=None, exact=replace(state.exact, ties=0, shared=None))
+    resumed = Search(problem, settings, 0, codec.encode(older))
+    assert codec.decode(ChainState, resumed.save()).exact.work == state.exact.work
+    found, expected = (search_result(problem, settings, [finished(s)]) for s in (resumed, search))
+    assert (tree_set(found), found.consensus_proven) == (tree_set(expected), True)

@@ -6,9 +6,10 @@ import pytest
 from fewsteps import _kernels
 from fewsteps.analysis.consensus import contracted
 from fewsteps.data.prepare import prepare
-from fewsteps.search.collapse import collapsed
+from fewsteps.scoring.reconstruction import reconstruct
+from fewsteps.search.collapse import Collapsing
 from fewsteps.search.space import TreeSpace
-from tests.search.helpers import clades
+from tests.search.helpers import clades, collected
 from tests.twins.problems import KINDS, alignment_of, random_problem
 from tests.twins.sankoff import tree_length
 
@@ -29,7 +30,20 @@ def test_a_branch_goes_exactly_if_the_tree_is_as_short_without_it(kind):
             without = contracted(tree, nodes != node)
             if tree_length(problem, without) == swapper.length:
                 expected &= clades(without)
-        assert clades(collapsed(space, swapper.parents()[None])[0]) == expected
+        assert clades(Collapsing(space, "min_length").named(swapper.parents()[None])[0]) == expected
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_by_greatest_length_a_branch_goes_exactly_if_nothing_can_change_on_it(kind):
+    rng = random.Random(kind)
+    for sites in (1, 1, 2, 2, 3, 5):
+        space = TreeSpace(problem := random_problem(rng, 10, kind, sites))
+        swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
+        swapper.add_leaves()
+        (tree,) = space.named(swapper.parents()[None])
+        kept = (reconstruct(problem, tree).greatest > 0) | (tree.labels >= 0) | (tree.parents < 0)
+        (found,) = Collapsing(space, "max_length").named(swapper.parents()[None])
+        assert clades(found) == clades(contracted(tree, kept))
 
 
 def test_trees_that_collapse_alike_are_collected_once():
@@ -37,9 +51,7 @@ def test_trees_that_collapse_alike_are_collected_once():
     space = TreeSpace(prepare(alignment_of(rows)).problem)
     swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
     swapper.add_leaves()
-    reach = _kernels.vector.Reach()
-    every = swapper.collect(swapper.parents()[None], 1000, reach)
-    assert len(every) == 27
-    assert len(swapper.collect(every, 1000, reach, collapse=True)) == 1
-    (tree,) = collapsed(space, every)
+    assert len(collected(swapper, 1000)) == 27
+    collapsing = Collapsing(space, "min_length")
+    (tree,) = collapsing.named(collected(swapper, 1000, collapsing))
     assert clades(tree) == {frozenset("defgh"), frozenset("fgh")}

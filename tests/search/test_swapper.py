@@ -1,14 +1,16 @@
 """The kernel keeps a tree's length by differences. These tests rescore its trees from scratch."""
 
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from fewsteps import _kernels
 from fewsteps.data.prepare import prepare
 from fewsteps.search.space import TreeSpace
-from tests.search.helpers import clades
+from tests.search.helpers import clades, collected
 from tests.twins.problems import KINDS, alignment_of, random_problem
 from tests.twins.rearrangements import tbr_neighbours
 from tests.twins.sankoff import tree_length
@@ -21,6 +23,11 @@ def started(problem, pulse=lambda: None):
     swapper = _kernels.vector.Swapper(space.matrix, pulse)
     swapper.add_leaves()
     return space, swapper
+
+
+def splits_of(swapper):
+    hashes = _kernels.vector.split_hashes(swapper.parents()[None])[0]
+    return hashes[hashes != 0]
 
 
 def rescored(space, swapper):
@@ -38,7 +45,16 @@ def test_the_length_stays_right_through_every_kind_of_step(kind):
         swapper.fuse(donor)
         swapper.rebuild_sectors(4, 10, _kernels.vector.Reach())
         assert swapper.length == rescored(space, swapper) <= before
-    for tree in space.named(swapper.collect(swapper.parents()[None], 5, _kernels.vector.Reach())):
+    for split in splits_of(swapper)[:4].tolist():
+        before = swapper.length
+        excess = swapper.search_without(split, 10, 2, 72, _kernels.vector.Reach())
+        assert swapper.length == rescored(space, swapper) <= before + min(excess, 0)
+        assert excess > 0 or split not in splits_of(swapper)
+    swapper.diverge(splits_of(swapper), 1, _kernels.vector.Reach())
+    assert swapper.length == rescored(space, swapper) <= before
+    swapper.wander(swapper.length, 1, 200, _kernels.vector.Reach())
+    assert swapper.length == rescored(space, swapper)
+    for tree in space.named(collected(swapper, 5)):
         assert tree_length(space.problem, tree) == swapper.length
 
 
@@ -62,7 +78,7 @@ def test_no_rearrangement_shortens_a_tree_after_a_descent(kind):
 def test_a_scan_reaches_exactly_the_trees_one_rearrangement_away():
     space, swapper = started(prepare(alignment_of(dict.fromkeys("abcdefghij", "A"))).problem)
     expected = {clades(tree) for tree in space.named(tbr_neighbours(swapper.parents()))}
-    trees = swapper.collect(swapper.parents()[None], len(expected), _kernels.vector.Reach())
+    trees = collected(swapper, len(expected))
     assert {clades(tree) for tree in space.named(trees)} == expected
 
 
@@ -84,9 +100,40 @@ def test_no_step_makes_a_forbidden_group():
     reach = _kernels.vector.Reach()
     swapper.ratchet(100, reach)
     swapper.rebuild_sectors(30, 8, reach)
-    trees = space.named(swapper.collect(swapper.parents()[None], 300, reach))
+    trees = space.named(collected(swapper, 300))
     assert swapper.length == 8
     assert not any({"t03", "t05", "t08"} in clades(tree) for tree in trees)
+
+
+def test_a_search_without_one_group_never_makes_the_forbidden_one():
+    rows = {"a": "AA", "b": "AA", "c": "AA", "d": "CA", "e": "CC", "f": "AC"}
+    space = TreeSpace(prepare(alignment_of(rows)).problem)
+    swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
+    swapper.forbid([3, 4])
+    swapper.add_leaves()
+    no_moves = _kernels.vector.Reach(0, -1, 0)
+    for round_ in range(200):
+        swapper.search_without(int(splits_of(swapper)[round_ % 3]), 6, 0, 72, no_moves)
+        assert {"d", "e"} not in clades(space.named(swapper.parents()[None])[0])
+
+
+def test_the_walk_visits_trees_of_one_length_equally_often():
+    _, swapper = started(prepare(alignment_of(dict(zip("abcdef", "AAC?C?", strict=True)))).problem)
+    visits = Counter()
+    for _ in range(8000):
+        swapper.wander(1, 1, 60, _kernels.vector.Reach())
+        visits[swapper.parents().tobytes()] += swapper.length == 1
+    # The four known taxa have one tree, and the others can go on any of 5 and then 7 branches.
+    assert len(+visits) == 35
+    assert stats.chisquare(list((+visits).values())).pvalue > 0.001
+
+
+@pytest.mark.parametrize("kind", ["unordered", "mixed_rooted"])
+def test_leaves_that_try_few_places_still_make_a_whole_tree(kind):
+    space = TreeSpace(random_problem(random.Random(kind), 60, kind, 20))
+    swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
+    swapper.add_leaves(places=4)
+    assert swapper.length == rescored(space, swapper)
 
 
 def test_an_exception_from_the_pulse_abandons_the_step():

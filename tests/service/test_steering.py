@@ -100,7 +100,7 @@ def test_a_later_search_shows_in_an_earlier_result_and_can_be_started_from(api, 
     body = {"alignment": unseen(45, 80).fasta, "method": "heuristic"}
     first = search(stop_at_score=1e6, start_from_best=True, **body)
     assert (first["shorter_tree_known"], first["best_known_tree"]) == (False, None)
-    assert "No tree is known" in first["warnings"][-1]
+    assert "No tree is known" in first["warnings"][-2]
     best = search(effort=1, **body)
     assert search(stop_at_score=1e6, **body)["best_known_score"] == best["score"] < first["score"]
     assert search(stop_at_score=1e6, start_from_best=True, **body)["score"] <= best["score"]

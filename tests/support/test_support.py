@@ -1,16 +1,21 @@
 import math
 import random
+from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from scipy import stats
 
+from fewsteps.analysis.groups import Groups
 from fewsteps.data.costs import CostModel
 from fewsteps.data.prepare import prepare
 from fewsteps.formats import write_newick
 from fewsteps.scoring import tree_lengths
-from fewsteps.search.space import is_rooted
+from fewsteps.search.exact import Exact, start_exact
+from fewsteps.search.space import TreeSpace, is_rooted
 from fewsteps.support import Support, SupportSettings, support_key, support_result, support_settings
+from fewsteps.support.resampling import replicate_trees, resampled
 from tests.search.helpers import clades
 from tests.twins.problems import alignment_of, random_request
 from tests.twins.trees import random_tree, rooted_shapes, tree_of, unrooted_shapes
@@ -108,3 +113,40 @@ def test_bremer_values_of_a_large_tree_are_upper_bounds():
     prepared = prepare(*random_request(random.Random(3), 42, "unordered", 60))
     result = run(prepared, method="bremer", effort=1)
     assert {clade.exact for clade in result.clades} == {False}
+
+
+def test_replicates_with_many_ties_vote_as_their_full_lists_would():
+    """The first trees of each list would give groups of identical taxa far too much support."""
+    rows = [
+        "AAAAAA",
+        "AAAAAA",
+        "AAAAAA",
+        "CAAA?A",
+        "CCAAAA",
+        "CCAA?C",
+        "C?CAAC",
+        "AACCCA",
+        "AACCCA",
+    ]
+    prepared = prepare(alignment_of({f"t{n}": row for n, row in enumerate([*rows, "??CC??"])}))
+    problem, replicates = prepared.problem, 60
+    settings = support_settings(prepared, SupportSettings(replicates=replicates, max_trees=20))
+    expected, found = Counter(), Counter()
+    for number in range(replicates):
+        space = TreeSpace(resampled(problem, settings, np.random.default_rng([1, number])))
+        exact = Exact(space, start_exact(space, space.longest), exhaustive=False, tree_limit=10**7)
+        while not (state := exact.step()).finished:
+            pass
+        every = state.found.trees
+        every = every[np.random.default_rng(0).permutation(len(every))[:300]]
+        sampled = replicate_trees(problem, settings, number, lambda: None)
+        for votes, trees in (expected, space.named(every)), (found, sampled):
+            for group in Groups.of(trees, rooted=False).hashes.tolist():
+                votes[group] += 100 / replicates / len(trees)
+    assert max(abs(found[group] - expected[group]) for group in expected | found) < 5
+
+
+def test_the_default_tree_is_the_consensus_of_all_shortest_trees():
+    rows = {f"t{taxon:02}": "AC"[taxon % 2] * 3 for taxon in range(16)}
+    result = run(prepare(alignment_of(rows)), method="bremer")
+    assert ([clade.support for clade in result.clades], result.consensus_stable) == ([3], True)

@@ -6,6 +6,7 @@
 namespace fewsteps::inline FEWSTEPS_MODULE {
 void bind_search_matrix(nanobind::module_&);
 void bind_search_trees(nanobind::module_&);
+void bind_search_collection(nanobind::module_&);
 void bind_search_heuristic(nanobind::module_&);
 void bind_search_exact(nanobind::module_&);
 void bind_scoring(nanobind::module_&);
@@ -18,6 +19,7 @@ DEFINE_MODULE(FEWSTEPS_MODULE, module) {
     module.attr("INSTRUCTION_SET") = fewsteps::instruction_set;
     fewsteps::bind_search_matrix(module);
     fewsteps::bind_search_trees(module);
+    fewsteps::bind_search_collection(module);
     fewsteps::bind_search_heuristic(module);
     fewsteps::bind_search_exact(module);
     fewsteps::bind_scoring(module);

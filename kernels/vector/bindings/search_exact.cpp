@@ -68,7 +68,8 @@ void bind_search_exact(nb::module_& module) {
             "parts"_a, "absent"_a, "levels"_a, "bound"_a, "trees_held"_a, "histogram"_a, "work"_a)
         .def("tighten", &Enumeration::tighten, "bound"_a)
         .def("run", &Enumeration::run, "work"_a, ReleaseGil())
-        .def("take_trees", [](Enumeration& self) { return to_rows(self.take_trees()); })
+        .def("take_trees",
+             [](Enumeration& self) { return to_rows(self.take_trees(), self.leaves()); })
         .def("levels", [](const Enumeration& self) { return flattened(self.levels()); })
         .def("histogram", &Enumeration::histogram)
         .def("bound", &Enumeration::bound)

@@ -1,18 +1,11 @@
 #include <nanobind/stl/function.h>
-#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include "vector/bindings/search_trees.hpp"
-#include "vector/search/collection.hpp"
 #include "vector/search/swapper.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 namespace {
-
-std::vector<Parents> trees_on(const Matrix& matrix, const Input<int32_t, 2>& rows) {
-    require(rows.shape(1) == 2u * matrix.leaves() - 2, "the trees have the wrong number of leaves");
-    return from_rows(rows);
-}
 
 // The steps that rearrange a tree need all its leaves to be in it.
 Swapper& complete(Swapper& swapper) {
@@ -23,31 +16,10 @@ Swapper& complete(Swapper& swapper) {
     return swapper;
 }
 
-auto collapse_trees(const Matrix& matrix, const Input<int32_t, 2>& rows) {
-    std::vector<uint8_t> kept;
-    std::vector<uint64_t> fingerprints;
-    {
-        nb::gil_scoped_release release;
-        ViewedTree tree(matrix);
-        for (const Parents& parents : trees_on(matrix, rows)) {
-            tree.assign(parents);
-            const auto supported = supported_branches(tree);
-            kept.insert(kept.end(), supported.begin(), supported.end());
-            fingerprints.push_back(collapsed_fingerprint(tree, supported));
-        }
-    }
-    return std::pair(to_numpy(std::move(kept), rows.shape(0), rows.shape(1) - 1),
-                     to_numpy(std::move(fingerprints)));
-}
-
 }  // namespace
 
 void bind_search_heuristic(nb::module_& module) {
     using namespace nb::literals;
-
-    module.def("collapse_trees", &collapse_trees, "matrix"_a, "trees"_a,
-               "For each tree, which nodes of its rooted preorder hang from a branch that cannot "
-               "be zero, and a hash of the tree that those make.");
 
     nb::class_<Reach>(module, "Reach", "How much of a branch's TBR neighbourhood to look at.")
         .def(nb::init<>())
@@ -62,6 +34,7 @@ void bind_search_heuristic(nb::module_& module) {
             },
             "matrix"_a, "pulse"_a)
         .def_prop_ro("length", [](Swapper& self) { return self.tree().length(); })
+        .def_prop_ro("work", &Swapper::work)
         .def("parents", [](Swapper& self) { return to_numpy(self.tree().topology().parents()); })
         .def(
             "assign",
@@ -80,10 +53,19 @@ void bind_search_heuristic(nb::module_& module) {
                 self.forbid(group);
             },
             "group"_a)
-        .def("add_leaves", &Swapper::add_leaves, ReleaseGil())
         .def(
-            "descend", [](Swapper& self, const Reach& reach) { complete(self).descend(reach); },
-            "reach"_a, ReleaseGil())
+            "add_leaves",
+            [](Swapper& self, size_t places) {
+                require(places > 0, "a leaf needs a place to try");
+                self.add_leaves(places);
+            },
+            "places"_a = SIZE_MAX, ReleaseGil())
+        .def(
+            "descend",
+            [](Swapper& self, const Reach& reach, bool sideways) {
+                complete(self).descend(reach, sideways);
+            },
+            "reach"_a, "sideways"_a = false, ReleaseGil())
         .def(
             "ratchet",
             [](Swapper& self, uint8_t share, const Reach& reach) {
@@ -99,22 +81,41 @@ void bind_search_heuristic(nb::module_& module) {
         .def(
             "fuse",
             [](Swapper& self, Input<int32_t, 2> donors) {
-                for (const Parents& donor : trees_on(self.tree().matrix(), donors))
+                for (const Parents& donor : trees_on(self.tree().matrix().leaves(), donors))
                     complete(self).fuse(donor);
             },
             "donors"_a, ReleaseGil())
         .def(
             "collect",
-            [](Swapper& self, Input<int32_t, 2> starts, size_t limit, const Reach& reach,
-               bool collapse) {
-                auto trees = trees_on(self.tree().matrix(), starts);
-                {
-                    nb::gil_scoped_release release;
-                    trees = self.collect(std::move(trees), limit, reach, collapse);
-                }
-                return to_rows(trees);
+            [](Swapper& self, Collection& collection, size_t first, uint64_t most_work,
+               const Reach& reach) {
+                require(collection.leaves() == self.tree().matrix().leaves(),
+                        "the trees have the wrong number of leaves");
+                return self.collect(collection, first, most_work, reach);
             },
-            "trees"_a, "limit"_a, "reach"_a, "collapse"_a = false);
+            "collection"_a, "first"_a, "most_work"_a, "reach"_a, ReleaseGil())
+        .def(
+            "diverge",
+            [](Swapper& self, Input<uint64_t> splits, int idle_passes, const Reach& reach) {
+                complete(self).diverge(as_span(splits), idle_passes, reach);
+            },
+            "splits"_a, "idle_passes"_a, "reach"_a, ReleaseGil())
+        .def(
+            "wander",
+            [](Swapper& self, Length floor, Length step, uint8_t heat, const Reach& reach) {
+                require(step > 0, "the step must be positive");
+                complete(self).wander(floor, step, heat, reach);
+            },
+            "floor"_a, "step"_a, "heat"_a, "reach"_a, ReleaseGil())
+        .def(
+            "search_without",
+            [](Swapper& self, uint64_t split, int sector_leaves, int idle_rounds, uint8_t left_out,
+               const Reach& reach) {
+                require(sector_leaves >= 4, "a sector around a split needs four leaves");
+                return complete(self).search_without(split, {sector_leaves, idle_rounds, left_out},
+                                                     reach);
+            },
+            "split"_a, "sector_leaves"_a, "idle_rounds"_a, "left_out"_a, "reach"_a, ReleaseGil());
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

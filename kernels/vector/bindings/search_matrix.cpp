@@ -64,6 +64,7 @@ void bind_search_matrix(nb::module_& module) {
             },
             "codes"_a, "state_sets"_a, "weights"_a, "costs"_a, "root_costs"_a, ReleaseGil())
         .def_rw("constant", &SearchCharacters::constant)
+        .def_rw("simplify", &SearchCharacters::simplify)
         .def_rw("fixed_weight", &SearchCharacters::fixed_weight);
 
     nb::class_<Matrix>(module, "Matrix", "Characters packed into vectors.")

@@ -18,7 +18,7 @@ void bind_search_trees(nb::module_& module) {
             require(rows.shape(1) + 2 == 2 * numbers.size(), "there must be one number a leaf");
             auto trees = from_rows(rows);
             for (Parents& parents : trees) parents = renumbered(parents, numbers);
-            return to_rows(trees);
+            return to_rows(trees, static_cast<int>(numbers.size()));
         },
         "trees"_a, "numbers"_a, "The same trees with each leaf renumbered as `numbers[leaf]`.");
 

@@ -23,10 +23,15 @@ inline std::vector<Parents> from_rows(const Input<int32_t, 2>& rows) {
     return trees;
 }
 
-inline Output<int32_t, 2> to_rows(const std::vector<Parents>& trees) {
+inline std::vector<Parents> trees_on(int leaves, const Input<int32_t, 2>& rows) {
+    require(rows.shape(1) == 2u * leaves - 2, "the trees have the wrong number of leaves");
+    return from_rows(rows);
+}
+
+inline Output<int32_t, 2> to_rows(std::span<const Parents> trees, int leaves) {
     std::vector<int32_t> rows;
     for (const Parents& parents : trees) rows.insert(rows.end(), parents.begin(), parents.end());
-    return to_numpy(std::move(rows), trees.size(), trees.empty() ? 0 : trees[0].size());
+    return to_numpy(std::move(rows), trees.size(), 2 * leaves - 2);
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -52,6 +52,7 @@ public:
     std::vector<Parents> take_trees() { return std::exchange(trees_, {}); }
     std::vector<Level> levels() const { return {levels_.begin(), levels_.begin() + depth_ + 1}; }
     std::map<Length, uint64_t> histogram() const { return {counts_.begin(), counts_.end()}; }
+    int leaves() const { return matrix_.leaves(); }
     Length bound() const { return bound_; }
     uint64_t work() const { return growth_->work; }
     bool finished() const { return depth_ == 0 && levels_[0].done == levels_[0].placements.size(); }

@@ -130,6 +130,10 @@ void SearchCharacters::add_unordered(const Patterns& patterns, uint64_t ancestor
 }
 
 void SearchCharacters::add_unordered(UnorderedCharacter character) {
+    if (!simplify) {
+        if (character.states > 1) unordered_.push_back(std::move(character));
+        return;
+    }
     LeafSets sets(character, leaf_words());
     for (sets.drop_dominated(); character.states > 1; sets.drop_dominated()) {
         if (!sets.drop_autapomorphy()) {

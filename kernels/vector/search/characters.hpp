@@ -61,6 +61,9 @@ public:
     Length constant = 0;
     // The ratchet never leaves out a weight this large, which is a power of two.
     Length fixed_weight = INT64_MAX;
+    // Whether to drop the states that cannot tell trees apart. That keeps every tree's length, but
+    // not all the branches on which a character can change.
+    bool simplify = true;
 
 private:
     std::vector<int32_t> rows_;

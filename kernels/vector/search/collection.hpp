@@ -1,66 +1,53 @@
 // Distinct trees, up to a limit.
 #pragma once
 
-#include <optional>
 #include <unordered_set>
 
-#include "vector/search/viewed_tree.hpp"
+#include "vector/search/collapse.hpp"
+#include "vector/search/splits.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
-// For each node of the tree in preorder, whether the branch above it stays in the collapsed tree.
-inline std::vector<uint8_t> supported_branches(const ViewedTree& tree) {
-    const Topology& topology = tree.topology();
-    std::vector<uint8_t> supported;
-    for (const int end : topology.preorder())
-        supported.push_back(topology.is_leaf(end) || topology.is_leaf(topology.across(end)) ||
-                            !tree.can_be_zero(end));
-    return supported;
-}
-
-// A hash of the tree with only the branches that `supported_branches` keeps.
-inline uint64_t collapsed_fingerprint(const ViewedTree& tree, std::span<const uint8_t> supported) {
-    uint64_t total = 0;
-    size_t node = 0;
-    for (const int end : tree.topology().preorder())
-        if (supported[node++]) total += scramble(tree.split(end));
-    return total;
-}
-
 class Collection {
 public:
-    // With `collapse`, only the first tree is kept of those that collapse to the same one.
-    Collection(const Matrix& matrix, size_t limit, bool collapse) : limit_(limit) {
-        if (collapse) collapser_.emplace(matrix);
+    // With a `collapser`, which must outlive the collection, trees that collapse to the same one
+    // count once. Up to `spares` of the others are kept too, since they have other neighbours.
+    Collection(int leaves, size_t limit, Collapser* collapser, size_t spares)
+        : leaves_(leaves), limit_(limit), collapser_(collapser), spares_(spares) {}
+
+    int leaves() const { return leaves_; }
+    bool collapses() const { return collapser_ != nullptr; }
+    size_t distinct() const { return collapser_ ? collapsed_.size() : trees_.size(); }
+    bool full() const { return distinct() >= limit_; }
+    const std::vector<Parents>& trees() const { return trees_; }
+
+    // Whether offering the tree with this fingerprint is sure to change nothing.
+    bool knows(uint64_t fingerprint) const {
+        return kept_.contains(fingerprint) || refused_.contains(fingerprint);
     }
 
-    bool full() const { return trees.size() >= limit_; }
-
-    // True the first time that it is given a binary tree's fingerprint.
-    bool is_new(uint64_t fingerprint) { return binary_.insert(fingerprint).second; }
-
-    void offer(const Topology& topology) {
-        if (full()) return;
-        if (collapser_) {
-            collapser_->assign(topology);
-            const auto supported = supported_branches(*collapser_);
-            if (!collapsed_.insert(collapsed_fingerprint(*collapser_, supported)).second) return;
+    void offer(const Topology& topology, uint64_t fingerprint) {
+        if (full() || knows(fingerprint)) return;
+        if (collapser_ && !collapsed_.insert(fingerprint_of(collapser_->splits(topology))).second &&
+            trees_.size() - collapsed_.size() >= spares_) {
+            if (refused_.size() >= most_refused) refused_.clear();
+            refused_.insert(fingerprint);
+            return;
         }
-        trees.push_back(topology.parents());
+        kept_.insert(fingerprint);
+        trees_.push_back(topology.parents());
     }
-
-    void clear() {
-        trees.clear();
-        binary_.clear();
-        collapsed_.clear();
-    }
-
-    std::vector<Parents> trees;
 
 private:
+    // Remembering a refused tree only saves collapsing it again.
+    static constexpr size_t most_refused = 1 << 20;
+
+    int leaves_;
     size_t limit_;
-    std::optional<ViewedTree> collapser_;
-    std::unordered_set<uint64_t> binary_, collapsed_;
+    Collapser* collapser_;
+    size_t spares_;
+    std::vector<Parents> trees_;
+    std::unordered_set<uint64_t> kept_, refused_, collapsed_;
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -21,6 +21,7 @@ public:
     size_t stride() const { return stride_; }  // vectors in a view
     size_t words() const { return words_; }    // a view's size, whatever the vectors' width
     Length constant() const { return constant_; }
+    Length fixed_weight() const { return fixed_weight_; }
     bool has_step_matrices() const { return !groups_.empty(); }
     const Vector* leaf_view(int leaf) const { return leaf_views_.data() + leaf * stride_; }
 
@@ -118,6 +119,14 @@ public:
     // plus the unordered steps beyond those of the tree that parts `a` and `b` from `c` and `d`.
     Length polytomy_excess(const Vector* a, const Vector* b, const Vector* c, const Vector* d,
                            Vector* scratch) const;
+
+    // Whether a character under a step matrix can change, at no extra cost, on the branch from a
+    // node that joins `a` and `b` to a child that joins `c` and `d`.
+    bool step_can_change(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
+        for (const Group& group : groups_)
+            if (group.sankoff->can_change(group.blocks, a, b, c, d)) return true;
+        return false;
+    }
 
     // Leaves each character out with a chance of `share` in 256; a share of 0 brings all back.
     void leave_out(int share, Random& random);

@@ -38,6 +38,7 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
 
     // The side without leaf 0 will hang from wherever it is rejoined.
     const bool hangs = topology.rootward(end);
+    const bool any_forbidden = !forbidden_splits.empty();
     const Vector* other_side = tree_.view(topology.across(end));
     const Length present = cut_cost_ + tree_.node_cost(end);
     const Length bound = std::max({reach.walk, reach.pair, threshold});
@@ -74,7 +75,7 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
                 change += matrix.step_insertion(views[way], tree_.view(beyond[way]), other_side,
                                                 bound - change);
             }
-            if (forbidden_split && (tree_.split(exits[way]) ^ tree_.split(end)) == forbidden_split)
+            if (any_forbidden && is_forbidden(tree_.split(exits[way]) ^ tree_.split(end)))
                 change = 2 * unbounded;
             places[count] = {exits[way], previous, views[way], offset, change};
             if (change <= threshold)
@@ -147,17 +148,11 @@ Topology Neighbourhood::topology_after(const Move& move) const {
     return topology;
 }
 
-// Each step along a path trades the split behind it for that split with the other side moved over.
 uint64_t Neighbourhood::fingerprint_change(const Move& move) const {
     uint64_t change = 0;
-    for (int which = 0; which < 2; ++which) {
-        const Side& side = sides_[which];
-        for (int place = which ? move.far_place : move.place; place > 1;) {
-            change += scramble(tree_.split(side.places[place].end) ^ tree_.split(side.end));
-            place = side.places[place].previous;
-            change -= scramble(tree_.split(side.places[place].end));
-        }
-    }
+    for_each_trade(move, [&](uint64_t old_split, uint64_t new_split) {
+        change += scramble(new_split) - scramble(old_split);
+    });
     return change;
 }
 

@@ -5,7 +5,7 @@
 // moving both is nearly the sum of those two costs, so only promising pairs are tried.
 #pragma once
 
-#include <optional>
+#include <algorithm>
 
 #include "vector/search/viewed_tree.hpp"
 
@@ -35,13 +35,28 @@ public:
     // The rearrangements at the branch of `end` that lengthen the tree by at most `threshold`.
     const std::vector<Move>& scan(int end, const Reach& reach, Length threshold);
 
-    // No move will make this split; see `ViewedTree::split`.
-    std::optional<uint64_t> forbidden_split;
+    // No move will make these splits; see `ViewedTree::split`.
+    std::vector<uint64_t> forbidden_splits;
+    bool is_forbidden(uint64_t split) const {
+        return std::ranges::find(forbidden_splits, split) != forbidden_splits.end();
+    }
 
     // These take a move from the last scan.
     void apply(const Move& move);
     Topology topology_after(const Move& move) const;
     uint64_t fingerprint_change(const Move& move) const;
+    // Each step along a path trades the split behind it for that split with the other side moved
+    // over. This calls `visit` with the old split and the new one.
+    void for_each_trade(const Move& move, auto visit) const {
+        for (int which = 0; which < 2; ++which) {
+            const Side& side = sides_[which];
+            for (int place = which ? move.far_place : move.place; place > 1;) {
+                const uint64_t made = tree_.split(side.places[place].end) ^ tree_.split(side.end);
+                place = side.places[place].previous;
+                visit(tree_.split(side.places[place].end), made);
+            }
+        }
+    }
 
     // The views read or written by the last scan.
     size_t work() const { return work_; }

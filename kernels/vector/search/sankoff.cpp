@@ -54,6 +54,27 @@ public:
         return meet(blocks, bound, a, b, c);
     }
 
+    // One character at a time, since these sums can overflow a lane. Most branches end it early.
+    bool can_change(std::span<const Block> blocks, const Vector* a, const Vector* b,
+                    const Vector* c, const Vector* d) const override {
+        for (const Block& block : blocks)
+            for (size_t lane = 0; lane < vector_bytes / sizeof(Lane); ++lane) {
+                const auto at = [&](const Vector* view, int state) -> uint64_t {
+                    return ((Costs)view[block.offset + state])[lane];
+                };
+                uint64_t least[2] = {UINT64_MAX, UINT64_MAX};  // without a change, and with one
+                for (int parent = 0; parent < states(); ++parent)
+                    for (int child = 0; child < states(); ++child) {
+                        const uint64_t cost = static_cast<Lane>(rootward_[parent * states() + child]);
+                        const uint64_t total =
+                            at(a, parent) + at(b, parent) + cost + at(c, child) + at(d, child);
+                        least[cost > 0] = std::min(least[cost > 0], total);
+                    }
+                if (least[1] <= least[0]) return true;
+            }
+        return false;
+    }
+
 private:
     int states() const { return FixedStates ? FixedStates : states_; }
 

@@ -25,6 +25,8 @@ public:
                         Length bound) const = 0;
     virtual Length insertion(std::span<const Block> blocks, const Vector* a, const Vector* b,
                              const Vector* c, Length bound) const = 0;
+    virtual bool can_change(std::span<const Block> blocks, const Vector* a, const Vector* b,
+                            const Vector* c, const Vector* d) const = 0;
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -52,13 +52,12 @@ void Sector::graft(ViewedTree& tree, const Parents& parents) const {
     tree.assign(topology);
 }
 
-std::vector<uint64_t> random_sector(const ViewedTree& tree, size_t size, Random& random) {
+std::vector<uint64_t> sector_around(const ViewedTree& tree, int first, size_t size, Random& random) {
     const Topology& topology = tree.topology();
-    const int first = topology.leaves() + random.below(topology.ends() - topology.leaves());
     // Both hold ends that lead out of the sector; the closed ones lead to leaves.
-    std::vector<int> open{first, topology.left(first), topology.right(first)}, closed;
+    std::vector<int> open{topology.left(first), topology.right(first), first}, closed;
     while (!open.empty() && open.size() + closed.size() < size) {
-        std::swap(open.back(), open[random.below(open.size())]);
+        if (open.back() != first) std::swap(open.back(), open[random.below(open.size())]);
         const int end = open.back(), beyond = topology.across(end);
         open.pop_back();
         if (topology.is_leaf(beyond))

@@ -27,8 +27,9 @@ private:
     Parents parents_;
 };
 
-// The splits around a part of the tree that is grown from a random node until it has `size` of them.
-std::vector<uint64_t> random_sector(const ViewedTree& tree, size_t size, Random& random);
+// The splits around a part of the tree that is grown at random until it has `size` of them. It
+// starts from the branch of `first`, which is an inner node's end.
+std::vector<uint64_t> sector_around(const ViewedTree& tree, int first, size_t size, Random& random);
 
 // A sector that two trees resolve with no branch in common, and how the second one does.
 struct Difference {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "vector/search/collection.hpp"
-
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
 Swapper::Swapper(Matrix matrix, Pulse pulse)
@@ -18,7 +16,7 @@ Swapper::Swapper(Swapper& whole, const Sector& sector)
       neighbourhood_(tree_),
       pulse_(whole.pulse_),
       random_(whole.random_.bits()) {
-    neighbourhood_.forbidden_split = whole.neighbourhood_.forbidden_split;
+    neighbourhood_.forbidden_splits = whole.neighbourhood_.forbidden_splits;
 }
 
 const std::vector<Move>& Swapper::scan(int end, const Reach& reach, Length threshold) {
@@ -30,49 +28,75 @@ const std::vector<Move>& Swapper::scan(int end, const Reach& reach, Length thres
 void Swapper::forbid(std::span<const int32_t> group) {
     uint64_t split = 0;
     for (const int32_t leaf : group) split ^= tree_.split(leaf);
-    neighbourhood_.forbidden_split = split;
+    neighbourhood_.forbidden_splits = {split};
 }
 
-void Swapper::add_leaves() {
+std::pair<int, Length> Swapper::cheapest_branch(int leaf, std::span<const int> branches) {
+    Length least = unbounded;
+    int chosen = 0, ties = 0;
+    for (const int branch : branches) {
+        const Length cost = tree_.insertion_cost(leaf, branch, least);
+        if (cost > least) continue;
+        ties = cost < least ? 1 : ties + 1;
+        least = cost;
+        if (random_.below(ties) == 0) chosen = branch;
+    }
+    return {chosen, least};
+}
+
+std::pair<int, Length> Swapper::cheap_branch(int leaf, std::span<const int> branches,
+                                             size_t places) {
+    const Topology& topology = tree_.topology();
+    std::vector<int> tried(places);
+    for (int& branch : tried) branch = branches[random_.below(branches.size())];
+    auto best = cheapest_branch(leaf, tried);
+    for (Length before = unbounded; best.second < before;) {
+        before = best.second;
+        // The branches nearest to the best one, breadth first, each by its far end.
+        tried = {best.first, topology.across(best.first)};
+        for (size_t next = 0; next < tried.size() && tried.size() < places; ++next)
+            if (const int end = tried[next]; !topology.is_leaf(end))
+                tried.insert(tried.end(), {topology.across(topology.left(end)),
+                                           topology.across(topology.right(end))});
+        best = cheapest_branch(leaf, tried);
+    }
+    // Such a cost may mean that a required group is broken, which no hurry excuses.
+    return best.second < matrix_.fixed_weight() / 2 ? best : cheapest_branch(leaf, branches);
+}
+
+void Swapper::add_leaves(size_t places) {
     const Topology& topology = tree_.topology();
     std::vector<int> absent, branches = topology.preorder();
     for (int leaf = 1; leaf < topology.leaves(); ++leaf)
         if (!topology.contains(leaf)) absent.push_back(leaf);
     random_.shuffle(absent);
     for (const int leaf : absent) {
-        Length least = unbounded;
-        int chosen = 0, ties = 0;
-        for (const int branch : branches) {
-            const Length cost = tree_.insertion_cost(leaf, branch, least);
-            if (cost > least) continue;
-            ties = cost < least ? 1 : ties + 1;
-            least = cost;
-            if (random_.below(ties) == 0) chosen = branch;
-        }
-        tree_.insert(leaf, chosen, least);
+        const auto [branch, cost] = places < branches.size() ? cheap_branch(leaf, branches, places)
+                                                             : cheapest_branch(leaf, branches);
+        tree_.insert(leaf, branch, cost);
         const int added = topology.across(leaf);
         branches.push_back(leaf);
         branches.push_back(topology.rootward(topology.left(added)) ? topology.left(added)
                                                                    : topology.right(added));
-        tick(branches.size());
+        tick(std::min(branches.size(), places));
     }
     tree_.rebuild();
-    break_forbidden_split();
+    for (const uint64_t split : neighbourhood_.forbidden_splits) break_split(split);
 }
 
-// An interchange of nearest neighbours changes that split and no other.
-void Swapper::break_forbidden_split() {
-    if (!neighbourhood_.forbidden_split) return;
+// An interchange of nearest neighbours changes that split and no other. There are two ways to make
+// it, and at most one other split is ever forbidden.
+void Swapper::break_split(uint64_t split) {
+    const int end = tree_.find_split(split);
+    if (end == Topology::none) return;
     Topology topology = tree_.topology();
-    for (const int end : topology.preorder()) {
-        const int other = topology.across(end);
-        if (tree_.split(end) != neighbourhood_.forbidden_split || topology.is_leaf(end) ||
-            topology.is_leaf(other))
-            continue;
-        topology.relocate(random_.below(2) ? topology.left(end) : topology.right(end),
-                          topology.left(other));
-        return tree_.assign(topology);
-    }
+    const int target = topology.left(topology.across(end));
+    int staying = topology.left(end), leaving = topology.right(end);
+    if (random_.below(2)) std::swap(staying, leaving);
+    if (neighbourhood_.is_forbidden(tree_.split(leaving) ^ tree_.split(target)))
+        std::swap(staying, leaving);
+    topology.relocate(leaving, target);
+    tree_.assign(topology);
 }
 
 void Swapper::activate(int end) {
@@ -83,7 +107,7 @@ void Swapper::activate(int end) {
 // Branches are taken in the tree's order, from a random one on, so that each scan finds most of
 // its views in the cache. After a move, only the branches whose views it altered are tried again.
 // With unlimited reach the whole tree is gone over until nothing is left.
-void Swapper::descend(const Reach& reach) {
+void Swapper::descend(const Reach& reach, bool sideways) {
     Length before;
     do {
         before = tree_.length();
@@ -92,12 +116,16 @@ void Swapper::descend(const Reach& reach) {
         std::ranges::rotate(active_, active_.begin() + random_.below(active_.size()));
         is_active_.assign(tree_.topology().ends(), false);
         for (const int end : active_) is_active_[end] = true;
+        const size_t sideways_scans = std::exchange(sideways, false) ? active_.size() : 0;
         for (size_t next = 0; next < active_.size(); ++next) {
             const int end = active_[next];
             is_active_[end] = false;
-            const auto& moves = scan(end, reach, -1);
+            const auto& moves = scan(end, reach, next < sideways_scans ? 0 : -1);
             if (moves.empty()) continue;
-            neighbourhood_.apply(std::ranges::min(moves, {}, &Move::change));
+            size_t chosen = std::ranges::min_element(moves, {}, &Move::change) - moves.begin();
+            if (moves[chosen].change == 0) chosen = random_.below(moves.size() + 1);
+            if (chosen == moves.size()) continue;
+            neighbourhood_.apply(moves[chosen]);
             for (const int altered : tree_.altered()) activate(altered);
         }
     } while (reach.walk == unbounded && tree_.length() < before);
@@ -107,13 +135,15 @@ void Swapper::ratchet(int share, const Reach& reach) {
     for (const int left_out : {share, 0}) {
         matrix_.leave_out(left_out, random_);
         tree_.rebuild();
-        descend(reach);
+        descend(reach, left_out == 0);
     }
 }
 
 void Swapper::rebuild_sectors(int count, int size, const Reach& reach) {
     for (int done = 0; done < count; ++done) {
-        const Sector sector(tree_, random_sector(tree_, size, random_));
+        const int leaves = matrix_.leaves();
+        const int first = leaves + random_.below(tree_.topology().ends() - leaves);
+        const Sector sector(tree_, sector_around(tree_, first, size, random_));
         Swapper part(*this, sector);
         part.add_leaves();
         part.descend(reach);
@@ -141,48 +171,6 @@ void Swapper::fuse(const Parents& donor) {
         if (part.length() < own) sector.graft(tree_, difference.parents);
         tick(tree_.topology().ends());
     }
-}
-
-std::vector<Parents> Swapper::collect(std::vector<Parents> trees, size_t limit, const Reach& reach,
-                                      bool collapse) {
-    // Telling collapsed trees apart takes a pass over each, so large trees try only a few moves at
-    // each branch.
-    const size_t leaves = matrix_.leaves();
-    const size_t most_tries = collapse ? 4 + 200'000 / (leaves * leaves) : SIZE_MAX;
-    Collection collection(matrix_, limit, collapse);
-    for (const Parents& parents : trees) {
-        tree_.assign(parents);
-        if (collection.is_new(tree_.fingerprint())) collection.offer(tree_.topology());
-    }
-    for (size_t next = 0; next < collection.trees.size() && !collection.full();) {
-        tree_.assign(collection.trees[next++]);
-        const uint64_t fingerprint = tree_.fingerprint();
-        auto branches = tree_.topology().preorder();
-        random_.shuffle(branches);
-        for (const int end : branches) {
-            auto moves = scan(end, reach, 0);
-            if (moves.empty()) continue;
-            if (const Move best = std::ranges::min(moves, {}, &Move::change); best.change < 0) {
-                neighbourhood_.apply(best);
-                descend(reach);
-                collection.clear();
-                collection.is_new(tree_.fingerprint());
-                collection.offer(tree_.topology());
-                next = 0;
-                break;
-            }
-            random_.shuffle(moves);
-            moves.resize(std::min(moves.size(), most_tries));
-            for (const Move& move : moves) {
-                if (collection.full()) return std::move(collection.trees);
-                if (!collection.is_new(fingerprint + neighbourhood_.fingerprint_change(move)))
-                    continue;
-                collection.offer(neighbourhood_.topology_after(move));
-                tick(tree_.topology().ends());
-            }
-        }
-    }
-    return std::move(collection.trees);
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -40,6 +40,7 @@ public:
     int leaves() const { return leaves_; }
     int ends() const { return static_cast<int>(ends_.size()); }
     bool is_leaf(int end) const { return end < leaves_; }
+    bool is_inner_branch(int end) const { return !is_leaf(end) && !is_leaf(across(end)); }
     bool contains(int leaf) const { return across(leaf) != none; }
     int across(int end) const { return ends_[end].across; }
     // The other two ends of an inner node.

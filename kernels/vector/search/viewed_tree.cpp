@@ -21,10 +21,17 @@ ViewedTree::ViewedTree(const Matrix& matrix, std::span<const uint64_t> leaf_spli
     assign(pair);
 }
 
+int ViewedTree::find_split(uint64_t split) const {
+    for (int end = topology_.leaves(); end < topology_.ends(); ++end)
+        if (splits_[end] == split && topology_.is_inner_branch(end)) return end;
+    return Topology::none;
+}
+
 uint64_t ViewedTree::fingerprint() const {
     uint64_t total = 0;
     for (int end = topology_.leaves(); end < topology_.ends(); ++end)
-        if (topology_.rootward(end)) total += scramble(splits_[end]);
+        if (topology_.rootward(end) && topology_.is_inner_branch(end))
+            total += scramble(splits_[end]);
     return total;
 }
 
@@ -36,6 +43,15 @@ bool ViewedTree::can_be_zero(int end) const {
                                    view(tree.across(tree.left(other))),
                                    view(tree.across(tree.right(other))), scratch_.data()) ==
            step_cost(end) + node_costs_[other];
+}
+
+bool ViewedTree::can_change(int end) const {
+    const Topology& tree = topology_;
+    const int child = tree.rootward(end) ? end : tree.across(end), parent = tree.across(child);
+    const auto beyond = [&](int exit) { return view(tree.across(exit)); };
+    return matrix_.unordered_join(view(child), view(parent), 0) > 0 ||
+           matrix_.step_can_change(beyond(tree.left(parent)), beyond(tree.right(parent)),
+                                   beyond(tree.left(child)), beyond(tree.right(child)));
 }
 
 void ViewedTree::assign(std::span<const int32_t> parents) {

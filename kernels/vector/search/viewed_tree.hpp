@@ -28,11 +28,15 @@ public:
     }
     // A hash of the split that the branch makes, the same from both ends once all leaves are in.
     uint64_t split(int end) const { return splits_[end]; }
+    // An end of the inner branch that makes this split, or `Topology::none`.
+    int find_split(uint64_t split) const;
     // A hash of the whole tree.
     uint64_t fingerprint() const;
 
     // Whether some shortest reconstruction has no change on the branch between two inner nodes.
     bool can_be_zero(int end) const;
+    // Whether some shortest reconstruction has a change on it.
+    bool can_change(int end) const;
 
     void assign(std::span<const int32_t> parents);
     void assign(const Topology& topology);
