@@ -6,7 +6,18 @@ from typing import Any
 
 import click
 
-from benchmarks import exact, explaining, heuristic, load, peers, reading, scaling, scoring
+from benchmarks import (
+    exact,
+    explaining,
+    heuristic,
+    load,
+    long_branches,
+    peers,
+    published,
+    reading,
+    scaling,
+    scoring,
+)
 from benchmarks.harness import describe_machine
 from benchmarks.options import Options
 
@@ -19,6 +30,9 @@ BENCHMARKS = {
     "best-known": heuristic.best_known,
     "step-matrix": heuristic.step_matrix,
     "morphology": heuristic.morphology,
+    "published": published.consensus,
+    "tree-counts": published.tree_counts,
+    "islands": published.islands,
     "exact": exact.solved,
     "unsolved": exact.unsolved,
     "scale": heuristic.scale,
@@ -26,6 +40,7 @@ BENCHMARKS = {
     "load": load.run,
     "reconstruct": explaining.reconstruction,
     "bootstrap": explaining.bootstrap,
+    "long-branches": long_branches.run,
 }
 
 _COUNT = click.IntRange(min=1)
@@ -52,6 +67,11 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--peer-seeds", type=_COUNT, show_default="--seeds", help="MPBoot's seeds.")
 @click.option("--peer-cap", type=_COUNT, default=250, help="CPU seconds for a peer's run.")
 @click.option("--outcomes", type=_FOLDER, help="Keep the peers' runs here, and reuse those found.")
+@click.option(
+    "--release",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="An earlier release's fewsteps program, against which published is timed.",
+)
 @click.option("--peers-only", is_flag=True, help="Only run MPBoot and XMP, into --outcomes.")
 def main(names: tuple[str, ...], peers_only: bool, **given: Any) -> None:
     """Run the named benchmarks, or all. The exit code is 1 if a target is missed or unmeasured."""

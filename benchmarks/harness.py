@@ -78,8 +78,9 @@ def _content(reply: httpx.Response) -> Any:
 
 
 @contextmanager
-def running_service(workers: int = 1) -> Iterator[Service]:
-    """`fewsteps serve` on loopback, with an empty embedded store."""
+def running_service(workers: int = 1, program: Path | None = None) -> Iterator[Service]:
+    """`fewsteps serve` on loopback, with an empty embedded store. `program` is another release."""
+    program = program or Path(sys.executable).with_name("fewsteps")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -89,7 +90,7 @@ def running_service(workers: int = 1) -> Iterator[Service]:
         tempfile.TemporaryFile("w+") as log,
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False) as client,
     ):
-        command = [str(Path(sys.executable).with_name("fewsteps")), "serve", "--port", str(port)]
+        command = [str(program), "serve", "--port", str(port)]
         command += ["--workers", str(workers), "--data-dir", folder]
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         try:

@@ -30,7 +30,7 @@ def step_matrix_rows(options: Options) -> list[Matrix]:
 
 def time_to_score(options: Options) -> Table:
     title = "Time to MPBoot's final score: target 3x sooner on each"
-    return _race(options, search_rows(options), title, each=3, overall=10)
+    return _race(options, search_rows(options), title, each=3, overall=40)
 
 
 def step_matrix(options: Options) -> Table:

@@ -35,6 +35,7 @@ class Options:
     peer_seeds: int
     peer_cap: int
     outcomes: Path | None
+    release: Path | None
 
     def file(self, name: str) -> Path:
         if not (path := self.data / name).is_file():

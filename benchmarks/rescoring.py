@@ -91,6 +91,23 @@ class Rescorer:
         return taxa, np.where(shared, shared, left[1] | right[1]), length
 
 
+def splits(tree: str) -> set[frozenset[frozenset[str]]]:
+    """The two sides of each inner branch of a Newick tree that has no lengths or inner labels."""
+    stack: list[set[str]] = [set()]
+    clades = []
+    for token in re.findall(rf"[()]|{_NAME}", tree):
+        if token == "(":
+            stack.append(set())
+        elif token == ")":
+            clades.append(frozenset(stack.pop()))
+            stack[-1] |= clades[-1]
+        else:
+            stack[-1].add(_plain(token))
+    everyone = clades[-1]
+    inner = (clade for clade in clades if 1 < len(clade) < len(everyone) - 1)
+    return {frozenset({clade, everyone - clade}) for clade in inner}
+
+
 def _plain(name: str) -> str:
     if name.startswith("'"):
         name = name[1:-1].replace("''", "'")

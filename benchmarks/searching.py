@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from statistics import median_high
+from typing import Any
 
 import click
 
@@ -28,14 +29,15 @@ class Search:
     """Each improvement, with all the time outside the search counted as coming before it."""
 
 
-def search(
-    service: Service, matrix: Matrix, watch: Callable[[], None] | None = None, **settings: object
-) -> Search:
-    """`watch` is called a few times a second while the job runs."""
-    fields = {name: str(value).encode() for name, value in settings.items()}
-    if matrix.path.suffix == ".nex":
-        fields["assumptions"] = b"ignore"
-    alignment = matrix.path.read_bytes()
+def job_result(
+    service: Service,
+    name: str,
+    alignment: bytes,
+    watch: Callable[[], None] | None = None,
+    **settings: object,
+) -> tuple[Any, float]:
+    """A search's result and its seconds. `watch` is called a few times a second meanwhile."""
+    fields = {field: str(value).encode() for field, value in settings.items()}
     start = time.perf_counter()
     job = service.post("/v1/searches", alignment=alignment, **fields)
     while job["status"] in ("queued", "running"):
@@ -43,9 +45,16 @@ def search(
         if watch:
             watch()
     if job["status"] != "finished":
-        raise click.ClickException(f"{matrix.name}: the job {job['status']}: {job['error']}")
-    result = service.get(f"/v1/jobs/{job['id']}/result")
-    seconds = time.perf_counter() - start
+        raise click.ClickException(f"{name}: the job {job['status']}: {job['error']}")
+    return service.get(f"/v1/jobs/{job['id']}/result"), time.perf_counter() - start
+
+
+def search(
+    service: Service, matrix: Matrix, watch: Callable[[], None] | None = None, **settings: object
+) -> Search:
+    ignoring = {"assumptions": "ignore"} if matrix.path.suffix == ".nex" else {}
+    alignment = matrix.path.read_bytes()
+    result, seconds = job_result(service, matrix.name, alignment, watch, **ignoring, **settings)
 
     rescorer = _rescorer(matrix.path, matrix.datatype, weighted="step_matrix" in settings)
     try:
