@@ -6,49 +6,61 @@ KERNELS := CMakeLists.txt $(shell find kernels -type f)
 WERROR ?= OFF
 SANITIZE ?= OFF
 
-.PHONY: install run test lint format openapi openapi-check bench dist check-packages soak sanitize clean
+.PHONY: install install-dev run test lint format generate generated-check openapi openapi-check
+.PHONY: bench dist check-packages soak sanitize clean
+
+PIP_INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+# Without build isolation, a dependency that comes only as source is built with these tools too.
+INSTALL_FEWSTEPS = PATH="$(abspath $(BIN)):$$PATH" $(PIP_INSTALL) --no-build-isolation \
+	--config-settings=build-dir=$(BUILD) \
+	--config-settings=cmake.define.FEWSTEPS_WERROR=$(WERROR) \
+	--config-settings=cmake.define.FEWSTEPS_SANITIZE=$(SANITIZE)
 
 install: $(VENV)/.installed
+install-dev: $(VENV)/.installed-dev
 
-# Without build isolation, a dependency that comes only as source is built with these tools too.
 $(VENV)/.tools:
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet "scikit-build-core>=1.0" "nanobind>=3.1,<4" cmake ninja \
-		"setuptools>=70.1"
-	touch $@
+	@echo "Making a Python environment in $(VENV), with the build tools."
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP_INSTALL) "scikit-build-core>=1.0" "nanobind>=3.1,<4" cmake ninja "setuptools>=70.1"
+	@touch $@
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation \
-		--config-settings=build-dir=$(BUILD) \
-		--config-settings=cmake.define.FEWSTEPS_WERROR=$(WERROR) \
-		--config-settings=cmake.define.FEWSTEPS_SANITIZE=$(SANITIZE) --editable ".[dev]"
-	touch $@
+	@echo "Installing what fewsteps needs to run, and compiling its kernels. This takes about a minute."
+	@$(INSTALL_FEWSTEPS) --config-settings=cmake.define.FEWSTEPS_EVERY_PROCESSOR=OFF --editable .
+	@echo "Installed. The command is $(BIN)/fewsteps."
+	@touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.tools pyproject.toml $(KERNELS)
+	@echo "Installing the test tools, and compiling the kernels for every instruction set."
+	@$(INSTALL_FEWSTEPS) --config-settings=cmake.define.FEWSTEPS_EVERY_PROCESSOR=ON --editable ".[dev]"
+	@touch $(VENV)/.installed $@
 
 run: install
 	$(BIN)/fewsteps serve
 
-test: install
+test: install-dev
 	$(BIN)/pytest -n 2
 
-lint: install
+lint: install-dev
 	$(BIN)/python -m nanobind.stubgen --quiet --output-dir fewsteps/_kernels \
 		--module fewsteps._kernels.portable --module fewsteps._kernels.baseline
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
-format: install
+format: install-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-openapi: install
-	$(BIN)/python -m service > build/openapi.yaml
-	mv build/openapi.yaml openapi.yaml
+generate openapi: install-dev
+	$(BIN)/python -m tools.generate
 
-openapi-check: install
-	$(BIN)/python -m service | diff -u openapi.yaml - || (echo "Run: make openapi"; exit 1)
+generated-check openapi-check: install-dev
+	$(BIN)/python -m tools.generate --check
 
-bench: install
+bench: install-dev
 	$(BIN)/python -m benchmarks $(BENCH)
 
 dist: $(VENV)/.tools
@@ -64,12 +76,12 @@ check-packages: dist
 		&& $(BUILD)/installed/bin/python tests/installed.py || exit 1; \
 	done
 
-soak: install
+soak: install-dev
 	$(BIN)/python -m tests.soak
 
 # Python is not built with the sanitizers, so their library is loaded first. It needs GCC on Linux.
 sanitize:
-	$(MAKE) VENV=build/sanitize/venv BUILD=build/sanitize/kernels SANITIZE=ON install
+	$(MAKE) VENV=build/sanitize/venv BUILD=build/sanitize/kernels SANITIZE=ON install-dev
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 build/sanitize/venv/bin/pytest -n 2 --capture=sys \
 		tests/analysis tests/data tests/formats tests/scoring tests/search tests/support

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from fewsteps.errors import FewstepsError, InputError
 
 if TYPE_CHECKING:
-    from fewsteps.client import Client, JobError, RequestError, UnavailableError
-    from fewsteps.library import reconstruct_states, score_trees, search_trees
+    from fewsteps.client import Client, JobError, Local, RequestError, UnavailableError
+    from fewsteps.client.functions import reconstruct_states, score_trees, search_trees
 
 __version__ = "0.1.0"
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "FewstepsError",
     "InputError",
     "JobError",
+    "Local",
     "RequestError",
     "UnavailableError",
     "reconstruct_states",
@@ -27,4 +28,9 @@ def __getattr__(name: str) -> object:
     """Import on first use, so that the commands start at once."""
     if name not in __all__:
         raise AttributeError(f"module 'fewsteps' has no attribute {name!r}")
-    return getattr(import_module(".client" if name[0].isupper() else ".library", __name__), name)
+    module = ".client" if name[0].isupper() else ".client.functions"
+    return getattr(import_module(module, __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -11,8 +11,8 @@ from flask import request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
 
-from fewsteps.settings import Settings
-from fewsteps.store.keys import NO_OWNER
+from fewsteps.server.settings import Settings
+from fewsteps.server.store.keys import NO_OWNER
 from service.rate import Buckets
 
 

@@ -1,33 +1,27 @@
 """The WSGI application."""
 
 import logging
+import pkgutil
 import re
 import secrets
 import time
+from importlib import import_module
 from threading import Semaphore
 
 from flask import Flask, Response, g, request
 
-from fewsteps import limits, logs
-from fewsteps.settings import Settings, SettingsError
-from fewsteps.store import Store
+from fewsteps import analysis, figures
+from fewsteps.errors import limits
+from fewsteps.operations import shared
+from fewsteps.server import logs
+from fewsteps.server.settings import Settings, SettingsError
+from fewsteps.server.store import Store
 from service import metrics
 from service.access import Gate
-from service.context import Context
+from service.context import ServiceContext
 from service.openapi import Api
 from service.replies import answer_errors_as_problems
-from service.routes import (
-    alignments,
-    figure,
-    health,
-    jobs,
-    pages,
-    reconstruct,
-    score,
-    searches,
-    supports,
-    trees,
-)
+from service.routes import alignments, answers, health, jobs, pages, submissions
 
 log = logging.getLogger("fewsteps.api")
 
@@ -41,11 +35,13 @@ def create_app(settings: Settings | None = None) -> Flask:
     if settings.redis_url is None:
         raise SettingsError("set REDIS_URL, or use `fewsteps serve`, which brings its own store")
     logs.log_as_json(settings)
+    _import_everything()
     app = Flask(__name__, static_folder=None)
     gate, store = Gate(settings), Store.connect(settings.redis_url, settings)
+    size_limits = settings.limits
     long_polls = Semaphore(settings.api_threads * 3 // 4)
     contexts = {
-        owner: Context(settings, store.owned_by(owner) if owner else store, long_polls)
+        owner: ServiceContext(settings, store.owned_by(owner) if owner else store, long_polls)
         for owner in (None, *gate.owners)
     }
 
@@ -55,7 +51,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         given = request.headers.get(REQUEST_ID, "")
         g.about = {"request_id": given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8)}
         logs.about.set(g.about)
-        limits.in_force.set(settings)
+        limits.in_force.set(size_limits)
         owner = gate.admit()
         g.context = contexts[owner]
         if owner and settings.api_keys:
@@ -71,9 +67,17 @@ def create_app(settings: Settings | None = None) -> Flask:
 def add_routes(app: Flask) -> Api:
     """Add the routes to the application and to its OpenAPI description."""
     api = Api(app)
-    for group in (alignments, score, reconstruct, trees, figure, searches, supports, jobs, health):
-        api.register_blueprint(group.blueprint)
+    blueprints = [alignments.blueprint, *answers.blueprints, *submissions.blueprints]
+    for blueprint in *blueprints, jobs.blueprint, health.blueprint:
+        api.register_blueprint(blueprint)
     return api
+
+
+def _import_everything() -> None:
+    """Operations import the science when they first run, which no request should wait for."""
+    for package in shared, analysis, figures:
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            import_module(module.name)
 
 
 def _finish(reply: Response) -> Response:

@@ -1,23 +1,72 @@
 """What a route works with: the settings, and the store as the request's owner sees it."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from threading import Semaphore
+from typing import TypeVar
 
-from flask import g
+from flask import g, request
+from werkzeug.exceptions import NotFound
 
-from fewsteps.settings import Settings
-from fewsteps.store import Store
+from fewsteps.data.alignment import Alignment
+from fewsteps.operations.context import Context
+from fewsteps.search.memory import KnownTree
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Store, StoreUnavailableError
+from service.metrics import count_lookup
+
+T = TypeVar("T")
+
+NO_SUCH_ALIGNMENT = "No alignment is stored under this alignment_id; post it to /v1/alignments."
 
 
 @dataclass(frozen=True)
-class Context:
+class ServiceContext(Context):
     """`long_polls` counts the threads that may still be given over to waiting for a job."""
 
     settings: Settings
     store: Store
     long_polls: Semaphore
 
+    def stored_alignment(self, alignment_id: str) -> Alignment:
+        if (alignment := self.store.alignments.get(alignment_id)) is None:
+            raise NotFound(NO_SUCH_ALIGNMENT)
+        return alignment
 
-def context() -> Context:
-    shared: Context = g.context
+    def store_alignment(self, alignment_id: str, alignment: Alignment) -> None:
+        self.store.alignments.put(alignment_id, alignment)
+
+    def cached(
+        self,
+        value_type: type[T],
+        key: Callable[[], str],
+        compute: Callable[[], T],
+        best_tree: Callable[[T], tuple[str, KnownTree] | None] = lambda value: None,
+    ) -> tuple[T, bool]:
+        """While the store is down, the value is computed and not kept."""
+        cache, name = self.store.cache_of(value_type), key()
+        stored = None if wants_fresh() else cache.get(name)
+        count_lookup(cache.kind, hit=stored is not None)
+        if stored is not None:
+            return stored, True
+        computed = compute()
+        if cache.put(name, computed) and (offered := best_tree(computed)):
+            with suppress(StoreUnavailableError):
+                self.store.best_trees.offer(*offered)
+        return computed, False
+
+    def best_known_tree(self, problem_key: str) -> KnownTree | None:
+        return self.store.best_trees.get(problem_key)
+
+    def worker_count(self) -> int:
+        return self.store.load().workers
+
+
+def context() -> ServiceContext:
+    shared: ServiceContext = g.context
     return shared
+
+
+def wants_fresh() -> bool:
+    return bool(request.cache_control.no_cache)

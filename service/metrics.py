@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from fewsteps.store import Store, StoreUnavailableError
+from fewsteps.server.store import Store, StoreUnavailableError
 
 _OWN = CollectorRegistry()
 

@@ -1,12 +1,12 @@
-"""The OpenAPI description of the routes, which `make openapi` writes to `openapi.yaml`."""
+"""The OpenAPI description of the routes, which `make generate` writes to `openapi.yaml`."""
 
 import flask_smorest
 from flask import Flask
 
 from fewsteps import __version__
+from fewsteps.operations.fields.costs import CostTableSchema, NamedCostsSchema
+from fewsteps.operations.fields.types import FileText
 from service.replies import PROBLEM_JSON
-from service.schemas.costs import CostTableSchema, NamedCostsSchema
-from service.schemas.fields import FileText
 from service.schemas.problems import ProblemSchema
 
 DESCRIPTION = """\

@@ -2,25 +2,20 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from http import HTTPStatus
 
-import numpy as np
 import orjson
 from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
-from fewsteps import limits
-from fewsteps.data.alignment import Alignment
-from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, TooLargeError
-from fewsteps.formats.site_table import TableFormat, write_table
-from fewsteps.store import StoreTooNewError, StoreUnavailableError, TooManyJobsError
+from fewsteps.operations.document import SVG, Document
+from fewsteps.server.store import StoreTooNewError, StoreUnavailableError, TooManyJobsError
 
 log = logging.getLogger("fewsteps.api")
 
 PROBLEM_JSON = "application/problem+json"
-TABLE_TYPES = {"tsv": "text/tab-separated-values", "csv": "text/csv"}
 RETRY_SECONDS = 2
 _LONGEST_HEADER = 3000
 
@@ -28,47 +23,23 @@ _LONGEST_HEADER = 3000
 def json_reply(
     body: Mapping[str, object], status: int = 200, mimetype: str = "application/json"
 ) -> Response:
-    """NumPy arrays are written without a pass in Python, and NaN as null."""
+    """NaN is written as null."""
     options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z
     return Response(orjson.dumps(body, option=options), status, mimetype=mimetype)
 
 
-def text_reply(text: str, media_type: str, warnings: Sequence[str]) -> Response:
-    """A file has no place for warnings, so as many as a header can hold go there, as JSON."""
-    reply = Response(text, mimetype=media_type)
-    kept = list(warnings)
+def reply_with(answer: Mapping[str, object] | Document) -> Response:
+    """An operation's answer. A file has no place for warnings, so they go in a header, as JSON."""
+    if not isinstance(answer, Document):
+        return json_reply(answer)
+    reply = Response(answer.text, mimetype=answer.media_type)
+    kept = list(answer.warnings)
     while len(header := json.dumps(kept)) > _LONGEST_HEADER:
         kept[-2:] = ["There are more warnings; the reply as JSON has them all."]
     reply.headers["Fewsteps-Warnings"] = header.replace("\x7f", "\\u007f")
+    if answer.media_type == SVG:
+        reply.headers["Content-Security-Policy"] = "default-src 'none'"
     return reply
-
-
-def table_reply(
-    columns: Mapping[str, Sequence[object]], table_format: TableFormat, warnings: Sequence[str]
-) -> Response:
-    return text_reply(write_table(columns, table_format), TABLE_TYPES[table_format], warnings)
-
-
-def describe_labels(alignment: Alignment, sites: Sequence[int] | None = None) -> dict[str, object]:
-    sites = range(alignment.site_count) if sites is None else sites
-    names, states = alignment.character_labels, alignment.state_labels
-    return {
-        "character_labels": [names[site] or None for site in sites] if names else None,
-        "state_labels": [dict(states[site]) for site in sites] if states else None,
-    }
-
-
-def check_reply(size: float, advice: str) -> None:
-    limits.check("max_reply_bytes", size, "the reply would take about {} bytes", advice)
-
-
-def clade_names(tree: Tree, nodes: list[int]) -> list[list[str]]:
-    """The sorted taxa below each node, of a tree whose first names are its sorted taxa."""
-    ends = np.cumulative_sum([len(name) + 3 for name in tree.taxa], include_initial=True)
-    firsts, lasts = tree.tips.searchsorted(np.array([nodes, tree.ends[nodes]]))
-    check_reply(int((ends[lasts] - ends[firsts]).sum()), "the Newick text has them all")
-    names = np.array(tree.names, dtype=object)
-    return [names[np.sort(tree.clade(node))].tolist() for node in nodes]
 
 
 def empty_reply() -> Response:

@@ -2,7 +2,7 @@ from dataclasses import fields
 
 import pytest
 
-from fewsteps.settings import Settings, SettingsError, variable_name
+from fewsteps.server.settings import Settings, SettingsError, variable_name
 from tests.servers import ROOT
 
 

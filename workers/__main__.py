@@ -2,9 +2,9 @@
 
 import sys
 
-from fewsteps.logs import log_as_json
-from fewsteps.settings import Settings, SettingsError
-from fewsteps.store import StoreTooNewError
+from fewsteps.server.logs import log_as_json
+from fewsteps.server.settings import Settings, SettingsError
+from fewsteps.server.store import StoreTooNewError
 from workers.worker import Worker
 
 

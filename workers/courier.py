@@ -9,11 +9,12 @@ import threading
 import time
 from contextlib import closing, suppress
 
-from fewsteps import __version__, logs
-from fewsteps.destinations import Destination
-from fewsteps.settings import Settings
-from fewsteps.store import Job, Store, StoreUnavailableError
-from fewsteps.store.outbox import Callback
+from fewsteps import __version__
+from fewsteps.server import logs
+from fewsteps.server.destinations import Destination
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Job, Store, StoreUnavailableError
+from fewsteps.server.store.outbox import Callback
 
 log = logging.getLogger("fewsteps.courier")
 
@@ -80,8 +81,8 @@ class Courier:
 
     def _post(self, destination: Destination, job: Job) -> int:
         """http.client follows no redirect and goes through no proxy."""
-        news = {"id": job.id, "kind": job.kind, "status": job.status, "error": job.error}
-        body = json.dumps(news | {"best_score": job.progress.best_score}).encode()
+        ending = {"id": job.id, "kind": job.kind, "status": job.status, "error": job.error}
+        body = json.dumps(ending | {"best_score": job.progress.best_score}).encode()
         timestamp = str(int(time.time()))
         signed = f"{timestamp}.".encode() + body
         signature = hmac.new(self._settings.callback_secret.encode(), signed, hashlib.sha256)

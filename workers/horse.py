@@ -13,9 +13,9 @@ from rq import Queue, SimpleWorker
 from rq.exceptions import StopRequested
 from rq.job import Job
 
-from fewsteps.settings import Settings
-from fewsteps.store import Store, keys
-from fewsteps.store.connection import connect
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Store, keys
+from fewsteps.server.store.connection import connect
 from workers import tasks
 
 RETIRING_BYTES = 256 * 2**20

@@ -9,13 +9,13 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from fewsteps import logs
 from fewsteps.errors import FewstepsError
 from fewsteps.search import Progress
-from fewsteps.search.team import News
-from fewsteps.settings import Settings
-from fewsteps.store import Store, StoreUnavailableError
-from fewsteps.store.chains import Assignment, Lease
+from fewsteps.search.shared_progress import ChainReport
+from fewsteps.server import logs
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Store, StoreUnavailableError
+from fewsteps.server.store.chains import Assignment, Lease
 
 log = logging.getLogger("fewsteps.worker")
 
@@ -103,7 +103,7 @@ class Turn:
         settings, lease = self._context.settings, self._lease
         deadline = time.monotonic() + LONGEST_TURN_SECONDS
         self._best_trees = self._context.store.owned_by(assignment.owner).best_trees
-        self._problem_key = assignment.problem.key
+        self._assignment = assignment
         # A search's own time limit is never above the service's, and gives it a proper end.
         has_own_limit = getattr(assignment.settings, "time_limit", None) is not None
         self._most_seconds = math.inf if has_own_limit else settings.max_job_seconds
@@ -121,7 +121,7 @@ class Turn:
                     break
         with suppress(StoreUnavailableError):
             self._remember()
-        state = self._work.save()
+        state = self._assignment.encode_state(self._work)
         if self._work.finished:
             if self._patiently(lambda: self._chains.finish(assignment, state, self._progress)):
                 log.info("chain finished")
@@ -141,14 +141,14 @@ class Turn:
                     raise
             time.sleep(RETRY_SECONDS)
 
-    def _exchange(self, news: News) -> News | None:
+    def _exchange(self, report: ChainReport) -> ChainReport | None:
         with suppress(StoreUnavailableError):
-            return self._chains.exchange(self._lease, news)
+            return self._chains.exchange(self._lease, report)
         return None
 
     def _remember(self) -> None:
         if known := self._work.best_tree():
-            self._best_trees.offer(self._problem_key, known)
+            self._best_trees.offer(self._assignment.problem.key, known)
 
     def _may_go_on(self) -> bool:
         return self._held and not self._context.stopping and not self._is_overdue()
@@ -167,7 +167,7 @@ class Turn:
             with suppress(StoreUnavailableError):
                 if is_better:
                     self._remember()
-                state = self._work.save()
+                state = self._assignment.encode_state(self._work)
                 if not self._chains.save(
                     self._lease, state, progress, has_advanced=self._has_advanced
                 ):

@@ -15,9 +15,9 @@ from multiprocessing.process import BaseProcess
 
 from rq.exceptions import StopRequested
 
-from fewsteps.settings import Settings
-from fewsteps.store import Store, StoreTooNewError, StoreUnavailableError
-from fewsteps.store.connection import guarded
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Store, StoreTooNewError, StoreUnavailableError
+from fewsteps.server.store.connection import guarded
 from workers.courier import Courier
 from workers.horse import Horse
 

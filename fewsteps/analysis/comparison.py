@@ -13,7 +13,7 @@ from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.lengths import pattern_steps, score_key
-from fewsteps.scoring.limits import require_finite
+from fewsteps.scoring.site_bounds import require_finite
 
 
 @dataclass(frozen=True, eq=False)

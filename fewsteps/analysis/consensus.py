@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import limits
 from fewsteps.analysis.groups import Groups, annotated, as_label, node_groups, tree_of
 from fewsteps.analysis.rooting import root_on_outgroup
+from fewsteps.data.choices import ConsensusMethod
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
-
-Rule = Literal["strict", "majority"]
+from fewsteps.errors import limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +24,7 @@ class Consensus:
 
 
 def consensus(
-    trees: Sequence[Tree], rule: Rule, *, rooted: bool, outgroup: Sequence[str] = ()
+    trees: Sequence[Tree], rule: ConsensusMethod, *, rooted: bool, outgroup: Sequence[str] = ()
 ) -> Consensus:
     """The groups in every tree, or in more than half. Their order makes no difference.
 

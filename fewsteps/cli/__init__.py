@@ -22,12 +22,12 @@ def main() -> None:
 
     \b
     Examples:
-      fewsteps serve &
       fewsteps search genes.fasta -o trees.nwk
       fewsteps support genes.fasta | fewsteps figure - -o tree.svg
 
     A file may be - for standard input. Data goes to standard output and messages to standard error.
-    FEWSTEPS_URL names the service, and FEWSTEPS_API_KEY is your key to it.
+    FEWSTEPS_URL names the service, and FEWSTEPS_API_KEY is your key to it. With --local, or if no
+    service is named and none is running here, a command does the work itself.
 
     \b
     Exit codes:

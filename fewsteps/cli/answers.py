@@ -5,8 +5,16 @@ from typing import Any
 import click
 
 from fewsteps.cli import options
-from fewsteps.cli.options import ALIGNMENT, TREE, choice, number, switch
+from fewsteps.cli.options import ALIGNMENT, TREE
 from fewsteps.cli.session import Session, calls_service, tell
+from fewsteps.operations import replies
+from fewsteps.operations.alignments import AlignmentRequest
+from fewsteps.operations.compare import CompareRequest
+from fewsteps.operations.consensus import ConsensusRequest
+from fewsteps.operations.figure import FigureRequest
+from fewsteps.operations.reconstruct import ReconstructRequest
+from fewsteps.operations.root import RootRequest
+from fewsteps.operations.score import ScoreRequest
 
 _alignment_and_tree = options.together(
     click.argument("alignment", type=ALIGNMENT), click.argument("tree", type=TREE, required=False)
@@ -18,10 +26,9 @@ _tree_with_or_without_alignment = click.argument(
 
 @click.command()
 @_alignment_and_tree
-@options.text_format("tsv csv", "A table of the sites, in place of the scores.")
-@options.together(options.prune, options.costs, options.methods)
+@options.together(options.of_request(ScoreRequest), options.methods, options.local)
 @calls_service
-def score(session: Session, text_format: str | None = None, **fields: Any) -> None:
+def score(session: Session, **fields: Any) -> None:
     """Print the length of each tree.
 
     Without TREE, the trees in the alignment's own file are scored.
@@ -31,25 +38,18 @@ def score(session: Session, text_format: str | None = None, **fields: Any) -> No
       fewsteps score genes.fasta trees.nwk
       fewsteps score matrix.nex --model ordered --format tsv -o sites.tsv
     """
-    if text_format:
+    if text_format := fields.pop("format", None):
         session.show_as("score", text_format, fields)
         return
-    reply = session.client.score(**fields)
+    reply = session.operations.score(**fields)
     session.show(reply, "\n".join(map(str, reply["scores"])))
 
 
 @click.command()
 @_alignment_and_tree
-@options.text_format("fasta tsv csv", "The ancestors' sequences, or a table of the changes.")
-@options.together(options.optimization, options.common)
-@click.option("--sites", metavar="LIST", help="The sites to report on, as in '1-10 15'.")
-@switch("--first-pass", "With --json: add the downpass's sets.")
-@switch("--cost-vectors", "With --json: add Sankoff's costs.")
-@number("--page", "With --json: list one site's reconstructions.")
-@number("--page-size", "Reconstructions a page. [default: 100]")
-@options.together(options.tree_number, options.prune, options.costs, options.methods)
+@options.together(options.of_request(ReconstructRequest), options.methods, options.local)
 @calls_service
-def reconstruct(session: Session, text_format: str | None = None, **fields: Any) -> None:
+def reconstruct(session: Session, **fields: Any) -> None:
     """Find the ancestors' states, the changes and the branch lengths.
 
     By default it prints the tree with its lengths.
@@ -60,21 +60,19 @@ def reconstruct(session: Session, text_format: str | None = None, **fields: Any)
       fewsteps reconstruct matrix.nex tree.nwk --method acctran --format tsv
       fewsteps reconstruct matrix.nex trees.nwk --common --format tsv
     """
-    if text_format:
+    if text_format := fields.pop("format", None):
         session.show_as("reconstruct", text_format, fields)
         return
     unseen = fields.keys() & {"sites", "first_pass", "cost_vectors", "page", "page_size"}
     if unseen and not session.wants_json:
         raise click.UsageError(f"--{min(unseen).replace('_', '-')} needs --json or --format.")
-    reply = session.client.reconstruct(**fields)
+    reply = session.operations.reconstruct(**fields)
     session.show(reply, reply["newick"])
 
 
 @click.command()
 @click.argument("trees", type=TREE)
-@choice("--method", "strict majority", "[default: strict]")
-@switch("--rooted", "Count clades and not splits.")
-@options.together(options.outgroup, options.prune, options.encoding, options.methods)
+@options.together(options.of_request(ConsensusRequest), options.methods, options.local)
 @calls_service
 def consensus(session: Session, **fields: Any) -> None:
     """Print the groups that trees agree on.
@@ -83,31 +81,29 @@ def consensus(session: Session, **fields: Any) -> None:
     Example:
       fewsteps search matrix.nex | fewsteps consensus - --method majority
     """
-    reply = session.client.consensus(**fields)
+    reply = session.operations.consensus(**fields)
     session.show(reply, reply["newick"])
 
 
 @click.command()
 @click.argument("trees", type=TREE)
-@choice("--method", "outgroup midpoint", "[default: outgroup]")
-@options.together(options.outgroup, options.encoding, options.methods)
+@options.together(options.of_request(RootRequest), options.methods, options.local)
 @calls_service
 def root(session: Session, **fields: Any) -> None:
     """Root trees on an outgroup or at the midpoint.
 
     \b
     Examples:
-      fewsteps root trees.nwk --outgroup Lemur --outgroup Tarsius
+      fewsteps root trees.nwk --outgroup Lemur,Tarsius
       fewsteps root measured.nwk --method midpoint
     """
-    reply = session.client.root(**fields)
+    reply = session.operations.root(**fields)
     session.show(reply, "\n".join(reply["trees"]))
 
 
 @click.command()
 @_tree_with_or_without_alignment
-@switch("--rooted", "Measure distances in clades and not splits.")
-@options.together(options.prune, options.costs, options.methods)
+@options.together(options.of_request(CompareRequest), options.methods, options.local)
 @calls_service
 def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Test each tree against the shortest, and print a table.
@@ -119,7 +115,7 @@ def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     Example:
       fewsteps compare genes.fasta hypotheses.nwk
     """
-    reply = session.client.compare(*_alignment_and(files), **fields)
+    reply = session.operations.compare(*_alignment_and(files), **fields)
     rows: list[Any] = [
         reply["comparisons"][0].keys(),
         *(row.values() for row in reply["comparisons"]),
@@ -129,15 +125,7 @@ def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
 
 @click.command()
 @_tree_with_or_without_alignment
-@choice("--style", "cladogram phylogram", "[default: cladogram]")
-@switch("--changes", "Mark the synapomorphies.")
-@click.option("--sites", metavar="LIST", help="Only those of these sites.")
-@number("--character", "Colour the tree by this site.")
-@click.option("--support/--no-support", default=None, help="Write the tree's inner labels.")
-@click.option("--support-tree", type=TREE, help="Take the labels from this tree.")
-@options.common
-@click.option("--title", help="A heading.")
-@options.together(options.optimization, options.tree_number, options.prune, options.costs)
+@options.together(options.of_request(FigureRequest), options.local)
 @calls_service
 def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Draw a tree as SVG.
@@ -171,7 +159,7 @@ def alignments() -> None:
 
 @alignments.command()
 @click.argument("alignment", type=options.File())
-@options.reading
+@options.of_request(AlignmentRequest)
 @calls_service
 def store(session: Session, **fields: Any) -> None:
     """Store an alignment, say what was read, and print its id."""
@@ -198,8 +186,8 @@ def delete(session: Session, alignment_id: str) -> None:
     session.show({}, "")
 
 
-def _summary(reply: Any) -> str:
-    return (
-        f"{reply['format']}: {len(reply['taxa'])} taxa and {reply['site_count']} "
-        f"{reply['datatype']} sites, of which {reply['informative_sites']} are informative"
-    )
+def _summary(reply: replies.Alignment) -> str:
+    sites = "characters" if reply["datatype"] == "standard" else f"{reply['datatype']} sites"
+    text = f"{reply['format']}: {len(reply['taxa'])} taxa, {reply['site_count']} {sites}"
+    trees = f", {count} tree{'s' * (count > 1)}" if (count := reply["tree_count"]) else ""
+    return f"{text} ({reply['informative_sites']} informative){trees}"

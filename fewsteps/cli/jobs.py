@@ -1,30 +1,44 @@
 """The commands that queue work and follow it."""
 
+import sys
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import click
 
 from fewsteps.cli import options
-from fewsteps.cli.options import ALIGNMENT, TREE, choice, number, switch
-from fewsteps.cli.session import Session, calls_service, describe_progress, tell
+from fewsteps.cli.options import ALIGNMENT, TREE
+from fewsteps.cli.session import INTERRUPTED, Session, calls_service, tell
+from fewsteps.operations import replies
+from fewsteps.operations.fields.request import declarations
+from fewsteps.operations.result import ResultRequest
+from fewsteps.operations.search import SearchRequest
+from fewsteps.operations.support import SupportRequest
+
+Fetch = Callable[[ResultRequest], Any]
+"""Gives a job's result: its reply, or its text in another format."""
 
 _job_id = click.argument("job_id", metavar="ID")
+_limit = click.option("--limit", type=int, metavar="N", help="The most jobs to list. [default: 50]")
+_result_options = options.together(options.of_request(ResultRequest), options.methods)
+_job_options = options.together(
+    click.option(
+        "--no-wait",
+        is_flag=True,
+        default=None,
+        help="Print the job's id and leave; see `fewsteps jobs wait`.",
+    ),
+    _result_options,
+    options.local,
+)
 
 
 @click.command()
 @click.argument("alignment", type=ALIGNMENT)
-@choice("--method", "auto exhaustive branch_and_bound heuristic", "[default: auto]")
-@number("--time-limit", "Stop after this many seconds.", float)
-@number("--stop-at-score", "Stop at a tree this short.", float)
-@switch("--collapse", "Drop the branches that can have length zero.")
-@choice("--collapse-rule", "min_length max_length", "Drop those that can be zero, or must be.")
-@click.option("--constraint", type=TREE, help="A tree whose groups must be present.")
-@choice("--constraint-mode", "present absent", "With absent, its one group must not be.")
-@click.option("--start-tree", type=TREE, help="A tree to start from.")
-@switch("--start-from-best", "Start from the shortest tree known.")
-@options.together(options.job, options.costs)
+@options.together(options.of_request(SearchRequest), _job_options)
 @calls_service
 def search(session: Session, **fields: Any) -> None:
     """Search for the shortest trees, and print them as Newick.
@@ -35,16 +49,13 @@ def search(session: Session, **fields: Any) -> None:
       fewsteps search matrix.nex --outgroup Lemur --format nexus --methods methods.txt
       fewsteps search large.phy --effort 7 --parallel 8 --no-wait
     """
-    _queue(session, session.client.submit_search, **fields)
+    _run(session, "searches", lambda: session.client.submit_search(**fields), fields)
 
 
 @click.command()
 @click.argument("alignment", type=ALIGNMENT)
 @click.argument("tree", type=TREE, required=False)
-@choice("--method", "bootstrap jackknife bremer", "[default: bootstrap]")
-@number("--replicates", "[default: 100]")
-@number("--deletion", "The jackknife's chance of leaving a site out. [default: 1/e]", float)
-@options.together(options.tree_number, options.prune, options.job, options.costs)
+@options.together(options.of_request(SupportRequest), _job_options)
 @calls_service
 def support(session: Session, **fields: Any) -> None:
     """Print a tree with the support of its groups.
@@ -58,33 +69,46 @@ def support(session: Session, **fields: Any) -> None:
     """
     if "branch_lengths" in fields:
         raise click.UsageError("--branch-lengths is for searches; see `fewsteps reconstruct`.")
-    _queue(session, session.client.submit_support, **fields)
+    _run(session, "supports", lambda: session.client.submit_support(**fields), fields)
 
 
-def _queue(
-    session: Session, submit: Callable[..., Any], no_wait: bool = False, **fields: Any
+def _run(
+    session: Session, route: str, submit: Callable[[], replies.Submission], fields: dict[str, Any]
 ) -> None:
-    form = {name: fields.pop(name) for name in ("text_format", "branch_lengths") if name in fields}
+    form = {name: fields.pop(name) for name in declarations(ResultRequest) if name in fields}
+    no_wait = fields.pop("no_wait", False)
     if no_wait and (form or session.methods):
         raise click.UsageError("With --no-wait, give the result's options to `fewsteps jobs wait`.")
-    session.check_format(form.get("text_format"))
-    job = submit(**fields)
+    session.check_format(form.get("format"))
+    if session.is_local:
+        _run_locally(session, route, fields, ResultRequest(**form))
+        return
+    job = submit()
     if no_wait:
         session.show(job, job["id"])
         return
     session.wait(job["id"])
-    _show_result(session, job["id"], submitted=job, **form)
+    _show_result(session, partial(_fetch, session, job), ResultRequest(**form))
 
 
-def _show_result(
-    session: Session,
-    job_id: str,
-    text_format: Any = None,
-    branch_lengths: Any = None,
-    submitted: Any = None,
-) -> None:
-    session.check_format(text_format)
-    result: Any = session.client.result(submitted or job_id, branch_lengths)
+def _run_locally(session: Session, route: str, fields: dict[str, Any], form: ResultRequest) -> None:
+    from fewsteps.client import local
+
+    outcome = local.run_job(route, local.read_request(route, fields), show_progress=True)
+    _show_result(session, partial(local.describe_outcome, outcome), form)
+    if outcome.is_partial:
+        sys.exit(INTERRUPTED)
+
+
+def _fetch(session: Session, job: str | replies.Submission, form: ResultRequest) -> Any:
+    if form.format == "json":
+        return session.client.result(job, form.branch_lengths)
+    job_id = job if isinstance(job, str) else job["id"]
+    return session.client.trees(job_id, form.format, form.branch_lengths)
+
+
+def _show_result(session: Session, fetch: Fetch, form: ResultRequest) -> None:
+    result = fetch(replace(form, format="json"))
     if result["partial"]:
         tell("Warning: The job has not finished, so this is only its best so far.")
     if "trees" in result:
@@ -94,13 +118,13 @@ def _show_result(
             f"{trees} of length {result['score']}, {proof}proven shortest, in {result['seconds']} s"
         )
         tell(_describe_ties(result))
-    if text_format == "nexus":
-        session.show(result, session.client.trees(job_id, "nexus", branch_lengths))
+    if form.format == "nexus":
+        session.show(result, fetch(form))
     else:
         session.show(result, "\n".join(result.get("trees") or [result["newick"]]))
 
 
-def _describe_ties(result: Any) -> str:
+def _describe_ties(result: replies.SearchResult) -> str:
     indices = {"CI": result["consistency_index"], "RI": result["retention_index"]}
     known = [f"{name} {value:.3f}" for name, value in indices.items() if value is not None]
     sentences = [f"{', '.join(known)}."] if known else []
@@ -111,7 +135,7 @@ def _describe_ties(result: Any) -> str:
 
 
 @click.group(invoke_without_command=True)
-@number("--limit", "The most jobs to list. [default: 50]")
+@_limit
 @calls_service
 def jobs(session: Session, limit: int = 50) -> None:
     """List the jobs, or follow, collect, stop or erase one.
@@ -132,7 +156,7 @@ _DEFAULT = click.core.ParameterSource.DEFAULT
 
 
 @jobs.command("list")
-@number("--limit", "The most jobs to list. [default: 50]")
+@_limit
 @calls_service
 def list_jobs(session: Session, limit: int = 50) -> None:
     """List the jobs, newest first."""
@@ -144,8 +168,10 @@ def _list(session: Session, limit: int) -> None:
     session.show({"jobs": found}, "\n".join(map(_line, found)))
 
 
-def _line(job: Any) -> str:
-    detail = job["error"] or describe_progress(job)
+def _line(job: replies.Job) -> str:
+    from fewsteps.client.progress import describe_progress
+
+    detail = job["error"] or describe_progress(job["progress"])
     return "\t".join([job["id"], job["kind"], job["status"], job["created_at"][:19], detail])
 
 
@@ -160,21 +186,23 @@ def show(session: Session, job_id: str) -> None:
 
 @jobs.command()
 @_job_id
-@options.job_result
+@_result_options
 @calls_service
 def wait(session: Session, job_id: str, **form: Any) -> None:
     """Wait for a job to finish, and print its trees."""
+    session.check_format(form.get("format"))
     session.wait(job_id)
-    _show_result(session, job_id, **form)
+    _show_result(session, partial(_fetch, session, job_id), ResultRequest(**form))
 
 
 @jobs.command()
 @_job_id
-@options.job_result
+@_result_options
 @calls_service
 def result(session: Session, job_id: str, **form: Any) -> None:
     """Print a job's trees now: its best so far, if it has not finished."""
-    _show_result(session, job_id, **form)
+    session.check_format(form.get("format"))
+    _show_result(session, partial(_fetch, session, job_id), ResultRequest(**form))
 
 
 @jobs.command()

@@ -1,16 +1,22 @@
-"""The arguments and options that several commands have. Each is named for its request field."""
+"""Makes the commands' options from the operations' declarations of their fields."""
 
 import sys
 from collections.abc import Callable
 from functools import reduce
+from inspect import get_annotations
 from pathlib import Path
 from typing import Any
 
 import click
+from marshmallow import fields, validate
+
+from fewsteps.operations.fields import costs, types
+from fewsteps.operations.fields.request import POSITIONAL_FIELDS, Declaration, Request, declarations
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 _STDIN_TAKEN = "fewsteps.stdin"
+_MOST_CHOICES_SHOWN = 5
 
 
 class File(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -44,77 +50,68 @@ class _AlignmentFile(File):
 ALIGNMENT = _AlignmentFile(lambda text: text.startswith("("))
 TREE = File(lambda text: text.startswith("("))
 _LIST = File(lambda text: text.startswith("[") or not text.strip("0123456789., -"))
-_COSTS = File(lambda text: text == "transition_transversion" or text.startswith("{"))
+_COSTS = File(lambda text: text == costs.TRANSITION_TRANSVERSION or text.startswith("{"))
+
+
+# A subclass stands before its base class.
+_OPTION_BY_FIELD_TYPE: dict[type[fields.Field[Any]], dict[str, Any]] = {
+    types.FileText: {"type": TREE},
+    types.Names: {"multiple": True, "metavar": "TAXA"},
+    types.Sites: {"metavar": "LIST"},
+    types.Weights: {"type": _LIST},
+    costs.Partitions: {"type": _LIST},
+    costs.StepMatrixField: {"type": _COSTS},
+    fields.Integer: {"type": int, "metavar": "N"},
+    fields.Float: {"type": float, "metavar": "N"},
+    fields.String: {},
+}
+_HINT_BY_FIELD_TYPE: dict[type[fields.Field[Any]], str] = {
+    types.Names: "Repeat it, or give A,B.",
+    types.Sites: "As in '1-10 15'.",
+    types.Weights: "A file, or as in 1,2,0.",
+    costs.Partitions: "A JSON list, or a file of one.",
+}
 
 
 def together(*decorators: Decorator) -> Decorator:
     return lambda command: reduce(lambda done, add: add(done), reversed(decorators), command)
 
 
-def choice(name: str, choices: str, description: str) -> Decorator:
-    return click.option(name, type=click.Choice(choices.split()), help=description)
-
-
-def number(name: str, description: str, kind: type = int) -> Decorator:
-    return click.option(name, type=kind, metavar="N", help=description)
-
-
-def switch(name: str, description: str) -> Decorator:
-    return click.option(name, is_flag=True, default=None, help=description)
-
-
-def text_format(choices: str, description: str) -> Decorator:
-    return click.option(
-        "--format", "text_format", type=click.Choice(choices.split()), help=description
+def of_request(request_type: type[Request]) -> Decorator:
+    """An option for each field, the operation's own first. One that is not given is None."""
+    declared = declarations(request_type)
+    names = dict.fromkeys(name for base in request_type.__mro__ for name in get_annotations(base))
+    return together(
+        *(
+            _option(name, declared[name])
+            for name in names
+            if name in declared and name not in POSITIONAL_FIELDS
+        )
     )
 
 
-encoding = click.option("--encoding", metavar="NAME", help="The files' character set.")
-prune = switch("--prune", "Drop the taxa that don't match.")
-tree_number = number("--tree-number", "Which of several trees. [default: 1]")
-outgroup = click.option(
-    "--outgroup", multiple=True, metavar="TAXON", help="Root on it. Repeatable."
-)
-optimization = choice("--method", "mpr acctran deltran", "All reconstructions (mpr), or one.")
-common = switch("--common", "Take all the trees, and show what holds in every one.")
+def _option(name: str, declared: Declaration) -> Decorator:
+    field, flag = declared.field, name.replace("_", "-")
+    sentences = [declared.description.replace("`", ""), _HINT_BY_FIELD_TYPE.get(type(field))]
+    if isinstance(field, fields.Boolean):
+        flags = f"--{flag}" if declared.default is False else f"--{flag}/--no-{flag}"
+        return click.option(flags, is_flag=True, default=None, help=sentences[0])
+    choices = [c for v in field.validators if isinstance(v, validate.OneOf) for c in v.choices]
+    if name == "format":
+        choices.remove("json")  # That is --json.
+    elif declared.default is not None:
+        sentences.append(f"[default: {declared.default}]")
+    if choices:
+        metavar = "NAME" if len(choices) > _MOST_CHOICES_SHOWN else None
+        kind: dict[str, Any] = {"type": click.Choice(choices), "metavar": metavar}
+    else:
+        kind = next(own for base, own in _OPTION_BY_FIELD_TYPE.items() if isinstance(field, base))
+    return click.option(f"--{flag}", help=" ".join(filter(None, sentences)), **kind)
+
+
 methods = click.option(
     "--methods",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write a methods paragraph with its references here; - is standard error.",
 )
-
-reading = together(
-    choice("--datatype", "dna protein standard", "By default as declared or detected."),
-    click.option("--alignment-format", metavar="NAME", help="Such as phylip-strict or csv."),
-    click.option("--matrix", metavar="N|TITLE", help="Which of a file's matrices."),
-    click.option("--header/--no-header", default=None, help="Whether a table has one."),
-    encoding,
-)
-costs = together(
-    choice(
-        "--model", "unordered ordered irreversible dollo", "By default the file's, or unordered."
-    ),
-    click.option("--step-matrix", type=_COSTS, help="A table, or transition_transversion."),
-    choice("--gaps", "missing state", "By default the file's, or missing."),
-    click.option("--weights", type=_LIST, help="One number a site: a file, or as in 1,2,0."),
-    click.option("--partitions", type=_LIST, help="A JSON list, or a file of one."),
-    click.option("--root-state", metavar="STATE", help="The root's fixed state."),
-    choice("--assumptions", "apply ignore", "The file's own types, weights and exclusions."),
-    choice("--ordered-sets", "listed range", "Whether an ordered {02} may be 1, as in TNT."),
-    outgroup,
-    reading,
-)
-job_result = together(
-    text_format("newick nexus", "[default: newick]"),
-    choice("--branch-lengths", "mpr acctran deltran", "Give a search's trees lengths."),
-    methods,
-)
-job = together(
-    number("--seed", "The same seed gives the same result. [default: 1]"),
-    number("--effort", "How thorough, from 1 to 9. [default: 3]"),
-    number("--max-trees", "The most tied trees to keep. [default: 100]"),
-    number("--parallel", "The most workers that share the job."),
-    click.option("--callback-url", metavar="URL", help="Tell this URL when the job ends."),
-    switch("--no-wait", "Print the job's id and leave; see `fewsteps jobs wait`."),
-    job_result,
-)
+local = click.option("--local", is_flag=True, help="Run in this process, without a service.")

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import click
 
-from fewsteps.cli.embedded import embedded_store
-from fewsteps.cli.supervisor import Child, supervise
-from fewsteps.logs import log_as_json
-from fewsteps.settings import Settings, SettingsError, usable_cores
+from fewsteps.operations.context import usable_cores
+from fewsteps.server.embedded import embedded_store
+from fewsteps.server.logs import log_as_json
+from fewsteps.server.settings import Settings, SettingsError
+from fewsteps.server.supervisor import Child, StartError, supervise
 
 log = logging.getLogger("fewsteps.serve")
 
@@ -75,12 +76,25 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None, allow_keyle
             f"anyone who reaches {host or 'this machine'} could use the service; set "
             "FEWSTEPS_API_KEYS, or give --allow-keyless if that is meant"
         )
+    try:
+        _run(host, port, workers, data_dir or Path(settings.data_dir), settings, environment)
+    except StartError as error:
+        raise click.ClickException(str(error)) from None
+
+
+def _run(
+    host: str,
+    port: int,
+    workers: int,
+    folder: Path,
+    settings: Settings,
+    environment: dict[str, str],
+) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
         counters = stack.enter_context(tempfile.TemporaryDirectory(prefix="fewsteps-metrics-"))
         stores = []
         if settings.redis_url is None:
-            folder = data_dir or Path(settings.data_dir)
             store, environment["REDIS_URL"] = stack.enter_context(embedded_store(folder))
             stores.append(store)
         else:
@@ -120,7 +134,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _check_store(url: str, settings: Settings) -> None:
-    from fewsteps.store import Store, StoreTooNewError, StoreUnavailableError
+    from fewsteps.server.store import Store, StoreTooNewError, StoreUnavailableError
 
     try:
         for risk in Store.connect(url, settings).risks():

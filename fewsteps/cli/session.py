@@ -1,4 +1,4 @@
-"""What the commands that call the service share: input, output, messages and exit codes."""
+"""What the commands share: where they run, their output, messages and exit codes."""
 
 from __future__ import annotations
 
@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from fewsteps.errors import InputError
+
 if TYPE_CHECKING:
     from fewsteps.client import Client
-    from fewsteps.client.replies import Job
+    from fewsteps.client.base import Operations
 
 BAD_INPUT, UNAVAILABLE, JOB_ENDED_BADLY, NOT_LET_IN, INTERRUPTED = 2, 3, 4, 5, 130
 
@@ -41,9 +43,32 @@ class Session:
         self._output: Path | None = options.pop("output")
         self.methods: Path | None = options.pop("methods", None)
         self.job_id: str | None = None
+        self._wants_local: bool | None = options.pop("local", None)
+        self._needs_service = _why_a_service_is_needed(options)
+        if self._wants_local and (reason := self._needs_service or _service_option()):
+            raise click.UsageError(f"{reason} is for a service, so it cannot go with --local.")
         for path in self._output, self.methods:
             if path and not path.parent.is_dir():
                 fail(f"there is no folder {path.parent}", BAD_INPUT)
+
+    @cached_property
+    def is_local(self) -> bool:
+        """As asked, or else if no service is named or there, and the command can do without."""
+        from fewsteps.client import transport
+
+        if self._wants_local is not False:  # None is a command without that option.
+            return bool(self._wants_local)
+        is_named = self._connection["url"] or os.environ.get("FEWSTEPS_URL")
+        if is_named or self._needs_service or transport.is_default_service_there():
+            return False
+        tell(f"No service answers at {transport.DEFAULT_URL}, so this runs locally.")
+        return True
+
+    @property
+    def operations(self) -> Operations:
+        from fewsteps.client import Local
+
+        return Local() if self.is_local else self.client
 
     @cached_property
     def client(self) -> Client:
@@ -53,6 +78,11 @@ class Session:
             return Client(**self._connection)
         except ValueError as error:
             fail(str(error), BAD_INPUT)
+
+    @property
+    def advice_to_run_locally(self) -> str:
+        could = self._wants_local is False and not (self._needs_service or self.job_id)
+        return " With --local, no service is needed." if could and not self.is_local else ""
 
     def show(self, reply: Any, text: str) -> None:
         """Write the reply as JSON or as the text, with its warnings as messages."""
@@ -84,28 +114,32 @@ class Session:
         self.check_format(text_format)
         if self.methods:
             raise click.UsageError("--methods cannot be given with --format.")
-        text, warnings = self.client.text(route, text_format, **fields)
+        text, warnings = self.operations.text(route, text_format, **fields)
         self.show({"svg": text, "warnings": warnings}, text)
 
     def wait(self, job_id: str) -> None:
+        from fewsteps.client.progress import ProgressLine
+
         self.job_id = job_id
-        if not sys.stderr.isatty():
-            self.client.wait(job_id)
-            return
-        from rich.console import Console
-
-        with Console(stderr=True).status("queued") as status:
-            self.client.wait(job_id, lambda job: status.update(describe_progress(job)))
+        with ProgressLine() as line:
+            watch = (lambda job: line.show(job["progress"])) if line.is_shown else None
+            self.client.wait(job_id, watch)
 
 
-def describe_progress(job: Job) -> str:
-    progress = job["progress"]
-    parts = [progress["stage"], f"{progress['seconds']:.0f} s"]
-    if progress["best_score"] is not None:
-        parts.append(f"best score {progress['best_score']}")
-    if progress["fraction"] is not None:
-        parts.append(f"{progress['fraction']:.0%}")
-    return ", ".join(parts)
+def _why_a_service_is_needed(options: Mapping[str, Any]) -> str | None:
+    alignments = options.get("files") or [options.get("alignment")]
+    if any(isinstance(alignment, Mapping) for alignment in alignments):
+        return "An alignment's id"
+    if options.get("no_wait"):
+        return "--no-wait"
+    return "--callback-url" if options.get("callback_url") else None
+
+
+def _service_option() -> str | None:
+    """An option that was given and that only says how to reach a service."""
+    source = click.get_current_context().get_parameter_source
+    typed = click.core.ParameterSource.COMMANDLINE
+    return next((f"--{name}" for name in ("url", "patience") if source(name) is typed), None)
 
 
 @contextmanager
@@ -121,10 +155,14 @@ def _reporting(session: Session) -> Iterator[None]:
         if error.status == 401:
             fail("the service needs one of its keys in FEWSTEPS_API_KEY", NOT_LET_IN)
         fail(str(error), {403: NOT_LET_IN, 409: JOB_ENDED_BADLY}.get(error.status, BAD_INPUT))
+    except InputError as error:
+        fail(str(error), BAD_INPUT)
     except UnavailableError as error:
         advice = " Start a service with `fewsteps serve`, or name one with --url."
         hint = later() or advice * str(error).startswith("no answer")
-        fail(f"{str(error).removesuffix('.')}.{hint}", UNAVAILABLE)
+        fail(f"{str(error).removesuffix('.')}.{hint}{session.advice_to_run_locally}", UNAVAILABLE)
+    except MemoryError:
+        fail("there is too little memory for this", JOB_ENDED_BADLY)
     except JobError as error:
         fail(
             f"{error}. For its best so far: fewsteps jobs result {session.job_id}", JOB_ENDED_BADLY
@@ -145,7 +183,7 @@ def _reporting(session: Session) -> Iterator[None]:
 def calls_service(body: Callable[..., None]) -> Callable[..., None]:
     """Add the common options. The body gets a `Session`, and the other options that were given."""
 
-    @click.option("--json", "wants_json", is_flag=True, help="Print the service's whole reply.")
+    @click.option("--json", "wants_json", is_flag=True, help="Print the whole reply.")
     @click.option(
         "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here."
     )

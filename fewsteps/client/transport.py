@@ -1,15 +1,15 @@
 """Sends requests, and sends them again while the service is away or asks for that."""
 
-import json
 import os
+import socket
 import time
 from collections.abc import Mapping
 from typing import Any
 
 import httpx
 
-from fewsteps.errors import FewstepsError
-from fewsteps.sources import content_of
+from fewsteps.client.errors import RefusedInputError, RequestError, UnavailableError
+from fewsteps.client.forms import form_of
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -18,28 +18,17 @@ _FIRST_PATIENCE = 3.0
 
 _LONGEST_PAUSE = 5.0
 _PASSING = (429, 502, 503, 504)
-_FILES = ("alignment", "tree", "constraint", "start_tree", "support_tree")
+_BAD_INPUT = (413, 422)
 
 
-class RequestError(FewstepsError):
-    """The service has refused a request. `field` and `line` say where, if it knows."""
-
-    def __init__(self, status: int, problem: Mapping[str, Any]) -> None:
-        super().__init__(problem["detail"])
-        self.status = status
-        self.field: str | None = problem.get("field")
-        self.line: int | None = problem.get("line")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """So that it can come back from a pool of processes."""
-        return type(self), (
-            self.status,
-            {"detail": str(self), "field": self.field, "line": self.line},
-        )
-
-
-class UnavailableError(FewstepsError):
-    """The service did not answer in time, or could not do the work."""
+def is_default_service_there() -> bool:
+    """Whether anything takes connections at the default address."""
+    address = httpx.URL(DEFAULT_URL)
+    try:
+        socket.create_connection((address.host, address.port), timeout=1).close()
+    except OSError:
+        return False
+    return True
 
 
 class Transport:
@@ -70,13 +59,8 @@ class Transport:
     def close(self) -> None:
         self._http.close()
 
-    def post(self, path: str, given: Mapping[str, Any], **options: Any) -> httpx.Response:
-        """As a form, in which files stay bytes. A field that is None is left out."""
-        given = dict(given)
-        if isinstance(stored := given.get("alignment"), Mapping) and "alignment_id" in stored:
-            given |= {"alignment": None, "alignment_id": stored["alignment_id"]}
-        parts = {name: _part(name, value) for name, value in given.items() if value is not None}
-        return self.send("POST", path, files=parts, **options)
+    def post(self, route: str, given: Mapping[str, object], **options: Any) -> httpx.Response:
+        return self.send("POST", f"/v1/{route}", files=form_of(route, given), **options)
 
     def send(
         self, method: str, path: str, params: Mapping[str, Any] | None = None, **options: Any
@@ -99,7 +83,8 @@ class Transport:
                 if reply.status_code not in _PASSING:
                     if "status" not in problem or reply.is_server_error:
                         raise UnavailableError(problem["detail"])
-                    raise RequestError(reply.status_code, problem)
+                    kind = RefusedInputError if reply.status_code in _BAD_INPUT else RequestError
+                    raise kind(reply.status_code, problem)
                 fault = problem["detail"]
                 if (asked := reply.headers.get("Retry-After", "")).isdecimal():
                     pause = float(asked)
@@ -111,21 +96,6 @@ class Transport:
                 raise UnavailableError(fault)
             time.sleep(pause)
             pause = min(2 * pause, _LONGEST_PAUSE)
-
-
-def _part(name: str, value: Any) -> bytes:
-    is_table = name == "step_matrix" and not isinstance(value, Mapping)
-    if name in _FILES or (is_table and value != "transition_transversion"):
-        return content_of(value)
-    if isinstance(value, bytes | os.PathLike):
-        return content_of(value)
-    if isinstance(value, str) and name != "outgroup":
-        return value.encode()
-    # NumPy's arrays and numbers have `tolist`. JSON has no infinity, so it goes as a word.
-    text = json.dumps(
-        value, default=lambda item: item.tolist() if hasattr(item, "tolist") else list(item)
-    )
-    return json.dumps(json.loads(text, parse_constant=str)).encode()
 
 
 def _problem(reply: httpx.Response) -> Any:

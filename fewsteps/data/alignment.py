@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Assumptions
+from fewsteps.data.choices import Datatype
 from fewsteps.data.tree import Tree
-
-Datatype = Literal["dna", "protein", "standard"]
 
 GAP = "-"
 STOP = "*"

@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.choices import GapMode, NamedModel
+
 Aspect = Literal["types", "weights", "exclusions", "gaps", "other"]
 
 
@@ -13,7 +15,7 @@ Aspect = Literal["types", "weights", "exclusions", "gaps", "other"]
 class FileType:
     """A named model or, if `model` is None, a step matrix with its costs as text."""
 
-    model: Literal["unordered", "ordered", "irreversible", "dollo"] | None = None
+    model: NamedModel | None = None
     states: tuple[str, ...] = ()
     costs: tuple[tuple[str, ...], ...] = ()
 
@@ -42,7 +44,7 @@ class Assumptions:
     weights: tuple[str, ...]
     site_weights: NDArray[np.uint32]
     excluded: NDArray[np.bool_]
-    gaps: Literal["missing", "state"] | None
+    gaps: GapMode | None
     remarks: tuple[Remark, ...]
 
     @property

@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from fewsteps.data.alignment import GAP, MAX_STATES, STOP, Alphabet, Cell
-from fewsteps.data.costs import Costs, NamedModel, StepMatrix, TransitionTransversion
+from fewsteps.data.choices import NamedModel
+from fewsteps.data.costs import Costs, StepMatrix, TransitionTransversion
 from fewsteps.data.problem import FORBIDDEN, CharacterType, Model
 from fewsteps.errors import InputError
 
@@ -107,14 +108,14 @@ def character_type(rule: Rule, taxon_count: int, scale: int) -> CharacterType:
 
 def longest_site(kind: CharacterType, taxon_count: int) -> int:
     """A bound on the finite Sankoff length of one site, on a tree of any shape."""
-    dearest, size = int(kind.costs.max()), len(kind.states)
+    max_cost, size = int(kind.costs.max()), len(kind.states)
     if kind.model == "dollo":
-        # The dearest change is every origin at once, and all the losses cost less than one more.
-        return 2 * dearest
+        # The costliest change is every origin at once, and all the losses cost less than one more.
+        return 2 * max_cost
     if kind.model == "step_matrix" and (kind.costs == FORBIDDEN).any():
         # A run of nodes with one child can lead through every state.
-        return 2 * taxon_count * size * dearest
-    return taxon_count * dearest
+        return 2 * taxon_count * size * max_cost
+    return taxon_count * max_cost
 
 
 def triangle_warning(kind: CharacterType) -> str | None:

@@ -4,15 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, Self, get_args
+from typing import Self
 
 from fewsteps.data.alignment import MAX_STATES
+from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets
 from fewsteps.data.numbers import Number, exact
 from fewsteps.errors import InputError
-
-NamedModel = Literal["unordered", "ordered", "irreversible", "dollo"]
-GapMode = Literal["missing", "state"]
-OrderedSets = Literal["listed", "range"]
 
 _INFINITY = {"inf", "+inf", "infinity", "i", "∞"}
 
@@ -103,28 +100,15 @@ class CostModel:
     weights: Sequence[Number] | None = None
     partitions: Sequence[Partition] = ()
     root_state: str | None = None
-    assumptions: Literal["apply", "ignore"] = "apply"
+    assumptions: AssumptionMode = "apply"
     ordered_sets: OrderedSets | None = None
 
     def __post_init__(self) -> None:
-        if self.assumptions not in ("apply", "ignore"):
-            cause = f"{self.assumptions!r} is neither 'apply' nor 'ignore'"
-            raise InputError(cause, field="assumptions")
         _check_model(self.model, self.step_matrix, "model")
-        if self.gaps not in (None, *get_args(GapMode)):
-            raise InputError(f"{self.gaps!r} is neither 'missing' nor 'state'", field="gaps")
-        if self.ordered_sets not in (None, *get_args(OrderedSets)):
-            cause = f"{self.ordered_sets!r} is neither 'listed' nor 'range'"
-            raise InputError(cause, field="ordered_sets")
 
 
-def _check_model(model: str | None, step_matrix: object, field: str) -> None:
-    if model is None:
-        return
-    if model not in get_args(NamedModel):
-        known = ", ".join(get_args(NamedModel))
-        raise InputError(f"{model!r} is not a model; choose from {known}", field=field)
-    if step_matrix is not None:
+def _check_model(model: NamedModel | None, step_matrix: object, field: str) -> None:
+    if model is not None and step_matrix is not None:
         raise InputError("give either model or step_matrix, not both", field=field)
 
 

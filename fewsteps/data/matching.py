@@ -99,6 +99,15 @@ def match_names(names: Sequence[str], taxa: Sequence[str], *, field: str) -> lis
     return indices
 
 
+def match_outgroup(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
+    """`match_names`, where a name that no taxon has may be a comma-separated list of names."""
+    listed = []
+    for name, index in zip(names, _indices(names, taxa), strict=True):
+        parts = [part for part in map(str.strip, name.split(",")) if part]
+        listed += parts if index < 0 and "," in name and parts else [name]
+    return match_names(listed, taxa, field="outgroup")
+
+
 def _indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
     exact = {taxon: index for index, taxon in enumerate(taxa)}
     loose: dict[str, int] = {}

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.codec import encode
-from fewsteps.data.alignment import Alignment, Datatype
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Datatype
 from fewsteps.data.digest import digest, narrowed
+from fewsteps.data.encoding import encode
 
 
 @dataclass(frozen=True, eq=False)

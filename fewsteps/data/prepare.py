@@ -18,7 +18,8 @@ from fewsteps.data.character_types import (
     state_set,
     triangle_warning,
 )
-from fewsteps.data.costs import CostModel, OrderedSets
+from fewsteps.data.choices import OrderedSets
+from fewsteps.data.costs import CostModel
 from fewsteps.data.digest import digest, narrowed
 from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns, compress

@@ -1,6 +1,6 @@
 """Drawings of trees as SVG."""
 
-from fewsteps.figures.content import Figure, Mark, Style, Trace
+from fewsteps.figures.content import Figure, Mark, Trace
 from fewsteps.figures.drawing import draw
 
-__all__ = ["Figure", "Mark", "Style", "Trace", "draw"]
+__all__ = ["Figure", "Mark", "Trace", "draw"]

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
+from fewsteps.data.choices import Style
 from fewsteps.data.tree import Tree
-
-Style = Literal["cladogram", "phylogram"]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType, Remark
-from fewsteps.data.costs import GapMode
+from fewsteps.data.choices import GapMode
 from fewsteps.data.numbers import exact
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command

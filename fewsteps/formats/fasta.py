@@ -8,9 +8,8 @@ names (`>Homo sapiens`, `>Pan sp.`): then the whole header is the name.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from fewsteps import limits
 from fewsteps.data.alignment import Alignment
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 from fewsteps.formats.matrix import Matrix, build_alignment, line_in
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.symbols import Notation

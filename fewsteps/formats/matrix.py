@@ -8,9 +8,10 @@ from operator import getitem
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import _kernels, limits
-from fewsteps.data.alignment import MAX_STATES, Alignment, Datatype
-from fewsteps.errors import InputError
+from fewsteps import _kernels
+from fewsteps.data.alignment import MAX_STATES, Alignment
+from fewsteps.data.choices import Datatype
+from fewsteps.errors import InputError, limits
 from fewsteps.formats.symbols import Legend, Notation, detect_datatype, legend
 from fewsteps.formats.text import shown
 

@@ -6,7 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from fewsteps.data.alignment import Alignment, Datatype
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Datatype
 from fewsteps.formats.matrix import Matrix, build_alignment, check_shape
 from fewsteps.formats.symbols import Notation
 

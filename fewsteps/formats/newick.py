@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from fewsteps import _kernels, limits
+from fewsteps import _kernels
 from fewsteps.data.tree import Tree
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 
 _START = re.compile(r"\s*+[(\[]")
 _PLAIN = re.compile(r"""[^\s()\[\]{}'":;,=\\]+""")

@@ -2,31 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from fewsteps.data.alignment import Datatype
+from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.errors import InputError
 from fewsteps.formats.text import shown
-
-AlignmentFormat = Literal[
-    "fasta",
-    "phylip",
-    "phylip-strict",
-    "phylip-relaxed",
-    "phylip-sequential",
-    "phylip-interleaved",
-    "phylip-strict-sequential",
-    "phylip-strict-interleaved",
-    "phylip-relaxed-sequential",
-    "phylip-relaxed-interleaved",
-    "nexus",
-    "tnt",
-    "clustal",
-    "stockholm",
-    "csv",
-    "tsv",
-    "xlsx",
-]
 
 _LISTED_MATRICES = 10
 

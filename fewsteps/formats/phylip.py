@@ -17,9 +17,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import filterfalse
 
-from fewsteps import limits
 from fewsteps.data.alignment import Alignment
-from fewsteps.errors import InputError, TooLargeError
+from fewsteps.errors import InputError, TooLargeError, limits
 from fewsteps.formats.matrix import Matrix, build_alignment, line_in
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.symbols import Notation

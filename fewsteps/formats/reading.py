@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fewsteps.data.alignment import Alignment, Datatype
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
 from fewsteps.formats.containers import unpack
-from fewsteps.formats.options import AlignmentFormat, ReadOptions
+from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import load, shown, unrecognised
 
 # In the order of detection: a format whose start is distinctive comes before one that is guessed.

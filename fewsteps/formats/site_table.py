@@ -3,9 +3,8 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from typing import Literal
 
-TableFormat = Literal["csv", "tsv"]
+from fewsteps.data.choices import TableFormat
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 

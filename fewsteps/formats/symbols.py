@@ -15,8 +15,8 @@ from fewsteps.data.alignment import (
     UNKNOWN_CELL,
     Alphabet,
     Cell,
-    Datatype,
 )
+from fewsteps.data.choices import Datatype
 from fewsteps.formats.text import shown
 
 _DIGITS = frozenset(string.digits)

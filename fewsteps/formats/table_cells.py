@@ -8,7 +8,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fewsteps.data.alignment import Alignment, Datatype
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Datatype
 from fewsteps.errors import InputError
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, build_alignment

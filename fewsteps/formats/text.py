@@ -4,8 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from fewsteps import limits
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 from fewsteps.formats.containers import ZIP, unpack
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

@@ -2,7 +2,7 @@
 
 from fewsteps.scoring.indices import ScoreReport, report
 from fewsteps.scoring.lengths import PatternScores, score_key, score_patterns, tree_lengths
-from fewsteps.scoring.limits import SiteClasses, check_feasible, classify_sites, step_limits
+from fewsteps.scoring.site_bounds import SiteClasses, check_feasible, classify_sites, step_limits
 
 __all__ = [
     "PatternScores",

@@ -11,8 +11,8 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import FORBIDDEN
 from fewsteps.data.tree import Tree
-from fewsteps.scoring.limits import require_finite
 from fewsteps.scoring.reconstruction import Reconstruction
+from fewsteps.scoring.site_bounds import require_finite
 from fewsteps.scoring.synapomorphies import synapomorphies_of
 
 

@@ -9,7 +9,7 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import FORBIDDEN, Problem
 from fewsteps.scoring.lengths import PatternScores
-from fewsteps.scoring.limits import OUT_OF_REACH, require_finite
+from fewsteps.scoring.site_bounds import OUT_OF_REACH, require_finite
 
 Value = int | float | None
 

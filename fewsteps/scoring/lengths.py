@@ -12,7 +12,7 @@ from fewsteps.data.digest import digest
 from fewsteps.data.problem import FORBIDDEN, CharacterGroup, Problem
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
-from fewsteps.scoring.limits import step_limits
+from fewsteps.scoring.site_bounds import step_limits
 
 ENGINE_VERSION = 1
 """Part of every score's key. Raise it whenever a change can alter a `PatternScores`."""

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.choices import Optimization
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import FORBIDDEN, CharacterType, Problem
 from fewsteps.data.tree import Tree
-
-Optimization = Literal["mpr", "acctran", "deltran"]
 
 ENGINE_VERSION = 1
 """Part of every reconstruction's key. Raise it whenever a change can alter a `Reconstruction`."""

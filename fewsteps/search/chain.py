@@ -1,14 +1,12 @@
 """One chain of a search: a series of short steps that can be saved between any two."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from fewsteps import codec
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
@@ -18,13 +16,12 @@ from fewsteps.search.found import Found, shortest
 from fewsteps.search.heuristic import Heuristic
 from fewsteps.search.memory import KnownTree
 from fewsteps.search.settings import SearchSettings
+from fewsteps.search.shared_progress import ChainReport, Exchange
 from fewsteps.search.shared_splits import SharedSplits
+from fewsteps.search.slices import Interrupted, Progress, SlicedWork
 from fewsteps.search.space import TreeSpace
-from fewsteps.search.state import StoppedBy, restore
+from fewsteps.search.state import ChainState, StoppedBy, restore
 from fewsteps.search.survey import Survey, start_survey
-from fewsteps.search.team import Exchange, News
-
-_WATCH_SECONDS = 0.05
 
 _FIRST_TREE_SHARE = 0.5
 """The part of a time limit after which a first tree is finished in haste."""
@@ -52,18 +49,6 @@ _AUTO_WORK_ON_TIES = _AUTO_WORK // 10
 """Past either of these, `auto` would rather spend its work on the proof."""
 
 
-@dataclass(frozen=True)
-class Progress:
-    best_score: int | float | None
-    stage: str
-    seconds: float
-    fraction: float | None
-
-
-class _Interrupted(Exception):  # noqa: N818 (not an error)
-    """Abandons the step under way."""
-
-
 def enumerates(space: TreeSpace, settings: SearchSettings) -> bool:
     """Whether the chains run the same heuristic for a bound, and then each a part of the trees."""
     if settings.method == "auto":
@@ -78,13 +63,13 @@ def _tie_limit(space: TreeSpace, settings: SearchSettings, exact: ExactState) ->
     return max(settings.max_trees + 1, ties) if settings.ties else 1
 
 
-class Search:
+class Search(SlicedWork[ChainState]):
     def __init__(
         self,
         problem: Problem,
         settings: SearchSettings,
         chain: int = 0,
-        saved: bytes | None = None,
+        saved: ChainState | None = None,
         exchange: Exchange | None = None,
     ) -> None:
         self._problem = problem
@@ -92,23 +77,22 @@ class Search:
         self._chain = chain
         self._space = TreeSpace(problem, settings.steering)
         self._state = restore(saved, self._space, settings)
+        super().__init__(self._state.seconds)
         self._collapsing = Collapsing(self._space, settings.collapse_by)
         self._exact: Exact | None = None
         self._survey: Survey | None = None
         self._finds: list[Found] = []
-        self._ignores_pulses = False
-        self._watch: Callable[[Progress], bool] = lambda progress: True
-        self._clocked = self._watched = time.monotonic()
+        self._is_finishing_first_tree = False
         self._exchange = exchange if settings.chains > 1 else None
-        self._untold_seconds = 0.0
+        self._shared_seconds = self._seconds
         self._others_length: int | None = None
 
     @property
     def finished(self) -> bool:
         return self._state.stage == "done"
 
-    def save(self) -> bytes:
-        return codec.encode(self._state)
+    def save(self) -> ChainState:
+        return replace(self._state, seconds=self._seconds)
 
     def best_tree(self) -> KnownTree | None:
         if (best := self._allowed_best) is None:
@@ -116,30 +100,19 @@ class Search:
         (tree,) = self._space.named(best.trees[:1])
         return KnownTree(best.length, self._problem.score(best.length), tree)
 
-    def advance(self, seconds: float, watch: Callable[[Progress], bool]) -> None:
-        """Take steps for about `seconds`, or until `watch` returns False.
-
-        `watch` is called on the first tree and then about every 50 ms. It may call `save`.
-        """
-        self._watch = watch
-        self._clocked = time.monotonic()
-        end = self._clocked + seconds
+    def _take_steps(self) -> None:
         try:
-            self._confer()
+            self._share_bound()
             self._stop_if_due()
-            while not self.finished:
-                self._step()
-                self._pulse()
-                if self._clocked >= end:
-                    break
-        except _Interrupted:
+            super()._take_steps()
+        except Interrupted:
             if self._has_used(_FIRST_TREE_SHARE) and "_heuristic" in self.__dict__:
                 self._finish_first_tree()
         finally:
             # The kernel holds our callbacks, in a cycle that Python's collector cannot see.
             self.__dict__.pop("_heuristic", None)
             self._survey = None
-        self._confer()
+        self._share_bound()
         if self.finished and self._allowed_best is None and self._settings.chains == 1:
             steering = self._settings.steering
             steered = steering.groups or steering.absent or steering.outgroup
@@ -164,8 +137,8 @@ class Search:
         return Heuristic(
             self._space,
             seed,
-            self._pulse,
-            self._pass_by,
+            self._on_progress,
+            self._note_tie,
             effort=settings.effort if settings.method in ("auto", "heuristic") else 1,
             chains=chains,
             start=np.array(start, dtype=np.int32) if start else None,
@@ -180,7 +153,7 @@ class Search:
             case "collecting":
                 self._survey_step()
 
-    def _pass_by(self, found: Found) -> None:
+    def _note_tie(self, found: Found) -> None:
         self._report(found)
         self._finds.append(found)
 
@@ -216,7 +189,7 @@ class Search:
                 part=self._chain,
                 parts=settings.chains,
             )
-        # How far `auto` gets with its work must not depend on when news arrives.
+        # How far `auto` gets with its work must not depend on when others' lengths arrive.
         exact = self._exact.step(
             None if is_auto else self._others_length,
             _tie_limit(self._space, settings, self._state.exact),
@@ -277,14 +250,16 @@ class Search:
         self.__dict__.pop("_heuristic", None)  # Its views are no longer needed.
         settings = self._settings
         seed = int(digest("survey", settings.seed, self._chain)[:13], 16)
-        return Heuristic(self._space, seed, self._pulse, report_to_both, effort=settings.effort)
+        return Heuristic(
+            self._space, seed, self._on_progress, report_to_both, effort=settings.effort
+        )
 
     def _finish_first_tree(self) -> None:
         """Time is short, and there must be a tree to show. Any swapping goes on from that one."""
-        self._ignores_pulses = True
-        with suppress(_Interrupted):
+        self._is_finishing_first_tree = True
+        with suppress(Interrupted):
             self._heuristic.finish_first_tree()
-        self._ignores_pulses = False
+        self._is_finishing_first_tree = False
         if (best := self._state.best) and not self._state.heuristic.steps:
             inherited = tuple(best.trees[0].tolist())
             self._state = replace(self._state, inherited=inherited, hurried=True)
@@ -295,9 +270,9 @@ class Search:
         self._keep(found)
         if not self.finished and self._is_target(found.length):
             self._finish("stop_at_score")
-            raise _Interrupted
+            raise Interrupted
         if is_first:
-            self._pulse(at_once=True)
+            self._on_progress(at_once=True)
 
     def _is_target(self, length: int | None) -> bool:
         target = self._settings.stop_at_score
@@ -310,28 +285,22 @@ class Search:
         if best is None or found.length < best.length:
             self._clock()
             state = self._state
-            history = (*state.history, (state.seconds, found.length))
+            history = (*state.history, (self._seconds, found.length))
             self._state = replace(state, best=found, history=history)
 
     def _finish(self, reason: StoppedBy) -> None:
         self._state = replace(self._state, stage="done", stopped_by=reason)
 
-    def _clock(self) -> None:
-        now = time.monotonic()
-        self._state = replace(self._state, seconds=self._state.seconds + now - self._clocked)
-        self._untold_seconds += now - self._clocked
-        self._clocked = now
-
-    def _confer(self) -> None:
-        """Swap news with the other chains, and set this one's clock to the whole search's."""
+    def _share_bound(self) -> None:
+        """Swap best lengths with the other chains, and set this one's clock to the search's."""
         if self._exchange is None:
             return
         self._clock()
         best = self._allowed_best
-        if news := self._exchange(News(self._untold_seconds, best.length if best else None)):
-            self._untold_seconds = 0.0
-            self._others_length = news.length
-            self._state = replace(self._state, seconds=max(news.seconds, self._state.seconds))
+        own = ChainReport(self._seconds - self._shared_seconds, best.length if best else None)
+        if others := self._exchange(own):
+            self._others_length = others.length
+            self._seconds = self._shared_seconds = max(others.seconds, self._seconds)
 
     def _stop_if_due(self) -> None:
         if self.finished:
@@ -342,25 +311,25 @@ class Search:
         if self._is_target(self._others_length):
             self._finish("stop_at_score")
         elif (
-            limit and state.seconds >= limit and (has_an_answer or self._others_length is not None)
+            limit and self._seconds >= limit and (has_an_answer or self._others_length is not None)
         ):
             self._finish("time_limit")
 
-    def _pulse(self, *, at_once: bool = False) -> None:
+    def _on_progress(self, *, at_once: bool = False) -> None:
         self._clock()
-        if self.finished or self._ignores_pulses:
+        if self.finished or self._is_finishing_first_tree:
             return
-        is_due = at_once or self._clocked - self._watched >= _WATCH_SECONDS
-        if is_due:
-            self._watched = self._clocked
-            self._confer()
+        if is_due := at_once or self._is_watcher_due:
+            self._share_bound()
         self._stop_if_due()
-        if self.finished or self._hurry() or (is_due and not self._watch(self._progress())):
-            raise _Interrupted
+        if self.finished or self._hurry():
+            raise Interrupted
+        if is_due:
+            self._tell_watcher()
 
     def _has_used(self, share: float) -> bool:
         limit = self._settings.time_limit
-        return limit is not None and self._state.seconds >= share * limit
+        return limit is not None and self._seconds >= share * limit
 
     def _hurry(self) -> bool:
         """Whether the time limit calls for leaving the step under way."""
@@ -377,4 +346,4 @@ class Search:
         state, best = self._state, self._allowed_best
         fraction = self._exact.fraction if self._exact and state.stage == "exact" else None
         score = self._problem.score(best.length) if best else None
-        return Progress(score, state.stage, state.seconds, fraction)
+        return Progress(score, state.stage, self._seconds, fraction)

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.analysis.consensus import contracted
+from fewsteps.data.choices import CollapseRule
 from fewsteps.data.tree import Tree
 from fewsteps.search.shared_splits import Splits
 from fewsteps.search.space import BinaryTrees, TreeSpace
-
-CollapseRule = Literal["min_length", "max_length"]
-"""A branch is dropped if some shortest reconstruction has no change on it, or if none has one.
-
-Each branch is judged with the others in place, so the collapsed tree may be longer.
-"""
 
 
 class Collapsing:

@@ -73,7 +73,7 @@ class Heuristic:
         self,
         space: TreeSpace,
         seed: int,
-        pulse: Callable[[], None],
+        on_progress: Callable[[], None],
         report: Callable[[Found], None],
         *,
         effort: int = 3,
@@ -93,7 +93,7 @@ class Heuristic:
         starts = 2**effort * (5 if is_small else min(max(space.leaves / 150, 1.5), 5))
         self._hits_wanted = max(2, math.ceil(hits / chains))
         self._starts_to_give_up: float = math.ceil(starts / chains)
-        self.swapper = new_swapper(space, pulse)
+        self.swapper = new_swapper(space, on_progress)
 
     def converged(self, state: HeuristicState) -> bool:
         return state.hits >= self._hits_wanted or (self._has_stalled(state) and not state.pool)
@@ -223,8 +223,8 @@ def smallness(space: TreeSpace) -> Fraction:
     return Fraction(_SMALL_MATRIX_WORDS, max(space.leaves * space.matrix.words, 1))
 
 
-def new_swapper(space: TreeSpace, pulse: Callable[[], None]) -> _kernels.vector.Swapper:
-    swapper = _kernels.vector.Swapper(space.matrix, pulse)
+def new_swapper(space: TreeSpace, on_progress: Callable[[], None]) -> _kernels.vector.Swapper:
+    swapper = _kernels.vector.Swapper(space.matrix, on_progress)
     if space.absent_group:
         swapper.forbid(space.absent_group)
     return swapper

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fewsteps.data.problem import Problem
+from fewsteps.data.problem import FORBIDDEN, Problem
 from fewsteps.data.tree import Tree
 from fewsteps.search.space import is_rooted, nodes_shorten
 
@@ -19,7 +19,9 @@ class KnownTree:
 
 
 def as_known(problem: Problem, tree: Tree, length: int) -> KnownTree | None:
-    """A matched tree of finite length, unless it has a shape that no search ranges over."""
+    """A matched tree, unless it is forbidden or has a shape that no search ranges over."""
+    if length == FORBIDDEN:
+        return None
     children = np.bincount(tree.parents[1:])
     unrooted = {3} if nodes_shorten(problem) else {2, 3}
     at_root = {2} if is_rooted(problem) else unrooted

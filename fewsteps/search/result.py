@@ -9,18 +9,19 @@ from numpy.typing import NDArray
 
 from fewsteps.analysis.consensus import strict_consensus
 from fewsteps.analysis.long_branches import long_branch_warnings
+from fewsteps.data.choices import SearchMethod
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring import step_limits
 from fewsteps.scoring.indices import Value, ensemble_indices
-from fewsteps.scoring.limits import OUT_OF_REACH
 from fewsteps.scoring.reconstruction import reconstruct
+from fewsteps.scoring.site_bounds import OUT_OF_REACH
 from fewsteps.search.chain import enumerates
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.outgroup import rooted_on
 from fewsteps.search.selection import most_different
-from fewsteps.search.settings import Method, SearchSettings
+from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import BinaryTrees, TreeSpace, nodes_shorten
 from fewsteps.search.state import ChainState, StoppedBy, restore
@@ -81,7 +82,7 @@ class SearchResult:
     truncated: bool
     consensus: Tree
     rooted: bool
-    method: Method
+    method: SearchMethod
     proven_optimal: bool
     lower_bound: int | float | None
     seed: int
@@ -104,7 +105,7 @@ class SearchResult:
 
 
 def search_result(
-    problem: Problem, settings: SearchSettings, saved: Sequence[bytes]
+    problem: Problem, settings: SearchSettings, saved: Sequence[ChainState]
 ) -> SearchResult | None:
     """The best so far if the search is unfinished, and None if it has no tree yet."""
     space = TreeSpace(problem, settings.steering)

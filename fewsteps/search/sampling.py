@@ -26,7 +26,7 @@ _ALL_WORK = 2**63
 def sampled_ties(
     space: TreeSpace,
     seed: int,
-    pulse: Callable[[], None],
+    on_progress: Callable[[], None],
     *,
     starts: int,
     rounds_to_stall: int,
@@ -38,7 +38,7 @@ def sampled_ties(
     lack. So a random walk then draws from all of them alike, and may draw a tree twice.
     """
     finds: list[Found] = []
-    heuristic = Heuristic(space, seed, pulse, finds.append)
+    heuristic = Heuristic(space, seed, on_progress, finds.append)
     heuristic.run(starts, rounds_to_stall)
     length, trees = shortest(finds).length, shortest(finds).trees
     swapper = heuristic.swapper

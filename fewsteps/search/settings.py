@@ -3,21 +3,22 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Integral
-from typing import Literal
 
+from fewsteps.data.choices import (
+    DEFAULT_EFFORT,
+    DEFAULT_MAX_TREES,
+    DEFAULT_SEED,
+    CollapseRule,
+    SearchMethod,
+)
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
-from fewsteps.search.collapse import CollapseRule
 from fewsteps.search.space import UNSTEERED, Steering, TreeSpace
-
-Method = Literal["auto", "exhaustive", "branch_and_bound", "heuristic"]
 
 ENGINE_VERSION = 3
 """Part of every search's key. Raise it when the same settings can give other trees."""
 
-MOST_EFFORT = 9
 
 _EXHAUSTIVE_SECONDS = 3600
 """The longest that an exhaustive search without a time limit may be expected to take."""
@@ -31,13 +32,13 @@ _WORDS_A_SECOND = 5e9
 class SearchSettings:
     """Without `ties`, one shortest tree is all that is wanted."""
 
-    method: Method = "auto"
-    seed: int = 1
+    method: SearchMethod = "auto"
+    seed: int = DEFAULT_SEED
     time_limit: float | None = None
     stop_at_score: float | None = None
-    max_trees: int = 100
+    max_trees: int = DEFAULT_MAX_TREES
     collapse: bool = False
-    effort: int = 3
+    effort: int = DEFAULT_EFFORT
     parallel: int = 1
     steering: Steering = UNSTEERED
     collapse_rule: CollapseRule = "min_length"
@@ -65,13 +66,6 @@ def check_search(problem: Problem, settings: SearchSettings) -> None:
     """Raise `InputError` for a search that could not end well."""
     if len(problem.taxa) < 2:
         raise InputError("a search needs at least two taxa", field="alignment")
-    for field, least in ("max_trees", 1), ("effort", 1), ("parallel", 1), ("seed", 0):
-        if not isinstance(value := getattr(settings, field), Integral) or int(value) < least:
-            raise InputError(f"must be a whole number of at least {least}", field=field)
-    if settings.effort > MOST_EFFORT:
-        raise InputError(f"must be at most {MOST_EFFORT}", field="effort")
-    if settings.time_limit is not None and not settings.time_limit > 0:
-        raise InputError("must be above 0", field="time_limit")
     space = TreeSpace(problem, settings.steering)
     if settings.method != "exhaustive":
         return

@@ -72,7 +72,7 @@ class TreeSpace:
         self.leaves = len(self._rows)
         self._groups = [group for group in problem.groups if group.weights.any()]
 
-        self.longest = sum(self._longest(group, _dearest(group.type)) for group in self._groups)
+        self.longest = sum(self._longest(group, _max_cost(group.type)) for group in self._groups)
         """No tree that avoids the forbidden changes is longer."""
 
         self.absent_group = tuple(taxon + self.rooted for taxon in steering.absent) or None
@@ -168,15 +168,15 @@ class TreeSpace:
         labels = np.array([*self._rows, -1], dtype=np.int32)[leaves]
         return tuple(Tree(*pair, self.problem.taxa) for pair in zip(parents, labels, strict=True))
 
-    def _longest(self, group: CharacterGroup, dearest: int) -> int:
-        return 2 * self.leaves * dearest * sum(group.weights.tolist())
+    def _longest(self, group: CharacterGroup, max_cost: int) -> int:
+        return 2 * self.leaves * max_cost * sum(group.weights.tolist())
 
     def _finite_costs(self, kind: CharacterType) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Costs and root costs with a forbidden change made dearer than any way round it."""
         # If the root may have a state that can change into all others, each site has a way round
         # on every tree. If not, a tree without one must be longer than all trees that have one.
         always_avoidable = ((kind.costs != FORBIDDEN).all(1) & (kind.root_costs != FORBIDDEN)).any()
-        penalty = (self.leaves + 1) * _dearest(kind) if always_avoidable else 2 * self.longest
+        penalty = (self.leaves + 1) * _max_cost(kind) if always_avoidable else 2 * self.longest
         penalty = min(penalty + 1, _LONGEST_LENGTH)
         return (
             np.where(kind.costs == FORBIDDEN, penalty, kind.costs),
@@ -184,7 +184,7 @@ class TreeSpace:
         )
 
 
-def _dearest(kind: CharacterType) -> int:
+def _max_cost(kind: CharacterType) -> int:
     return int(max(kind.costs.max(), kind.root_costs.max()))
 
 

@@ -1,10 +1,8 @@
 """What one chain of a search keeps between slices."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from fewsteps import codec
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.exact import ExactState
 from fewsteps.search.found import Found
@@ -42,27 +40,20 @@ class ChainState:
     survey: SurveyState | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class _Lasting:
-    """The fields of a `ChainState` that mean the same in every release."""
-
-    best: Found | None = None
-    history: tuple[tuple[float, int], ...] = ()
-    seconds: float = 0.0
-
-
-def restore(saved: bytes | None, space: TreeSpace, settings: SearchSettings) -> ChainState:
+def restore(saved: ChainState | None, space: TreeSpace, settings: SearchSettings) -> ChainState:
     """A state that cannot be taken up where it was gives a new chain, with its best trees."""
-    lasting = _Lasting()
-    if saved is not None:
-        with suppress(codec.UnreadableDataError, TypeError, ValueError):
-            if (state := codec.decode(ChainState, saved)).engine == ENGINE_VERSION:
-                return state
-            if state.engine == 2:
-                return _from_engine_2(state, space, settings)
-        lasting = codec.decode(_Lasting, saved, in_part=True)
-    inherited = tuple(lasting.best.trees[0].tolist()) if lasting.best else ()
-    return ChainState(**vars(lasting), engine=ENGINE_VERSION, inherited=inherited)
+    saved = saved or ChainState()
+    if saved.engine == ENGINE_VERSION:
+        return saved
+    if saved.engine == 2:
+        return _from_engine_2(saved, space, settings)
+    return ChainState(
+        best=saved.best,
+        history=saved.history,
+        seconds=saved.seconds,
+        engine=ENGINE_VERSION,
+        inherited=tuple(saved.best.trees[0].tolist()) if saved.best else (),
+    )
 
 
 def _from_engine_2(state: ChainState, space: TreeSpace, settings: SearchSettings) -> ChainState:

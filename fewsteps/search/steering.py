@@ -3,16 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
-from fewsteps.data.matching import match_names
+from fewsteps.data.choices import ConstraintMode
+from fewsteps.data.matching import match_names, match_outgroup
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search.space import Steering, TreeSpace, is_rooted
 from fewsteps.search.splits import SplitTree, bits_of, clades_of, members_of
-
-ConstraintMode = Literal["present", "absent"]
 
 _LISTED_TAXA = 8
 
@@ -77,7 +75,7 @@ def starting_from(problem: Problem, steering: Steering, tree: Tree) -> Steering:
 
 
 def _outgroup(problem: Problem, names: Sequence[str]) -> tuple[int, ...]:
-    taxa = tuple(sorted(set(match_names(names, problem.taxa, field="outgroup"))))
+    taxa = tuple(sorted(set(match_outgroup(names, problem.taxa))))
     if len(taxa) == len(problem.taxa):
         raise InputError("holds every taxon, which leaves no ingroup", field="outgroup")
     return taxa

@@ -4,25 +4,22 @@ A task is a replicate, or for Bremer's support the search for the shortest tree 
 group. Task `i` goes to chain `i % chains`, and its outcome doesn't depend on the chain.
 """
 
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from fewsteps import codec
 from fewsteps.analysis.groups import Groups
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search import Progress, Search, SearchResult, SearchSettings, Steering, search_result
 from fewsteps.search.memory import KnownTree
+from fewsteps.search.shared_progress import Exchange
+from fewsteps.search.slices import Interrupted, SlicedWork
 from fewsteps.search.space import is_rooted
+from fewsteps.search.state import ChainState
 from fewsteps.search.steering import starting_from
-from fewsteps.search.team import Exchange
 from fewsteps.support.resampling import Tally, replicate_trees
 from fewsteps.support.settings import SupportSettings
-
-_WATCH_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +38,13 @@ class SupportState:
     """`shortest` and `rival` are the saved states of searches: the first, and the one under way."""
 
     chain: int = 0
-    shortest: bytes | None = None
+    shortest: ChainState | None = None
     has_shortest: bool = False
     tally: Tally = field(default_factory=Tally)
     rivals: tuple[Rival, ...] = ()
-    rival: bytes | None = None
+    rival: ChainState | None = None
     finished: bool = False
     seconds: float = 0.0
-
-
-class _Interrupted(Exception):  # noqa: N818 (not an error)
-    """Abandons the replicate under way."""
 
 
 def shortest_trees(
@@ -60,60 +53,50 @@ def shortest_trees(
     return search_result(problem, settings.search, [state.shortest]) if state.shortest else None
 
 
-class Support:
+class Support(SlicedWork[SupportState]):
     def __init__(
         self,
         problem: Problem,
         settings: SupportSettings,
         chain: int = 0,
-        saved: bytes | None = None,
+        saved: SupportState | None = None,
         exchange: Exchange | None = None,
     ) -> None:
         """The chains have nothing to tell each other, so `exchange` is never called."""
         self._problem = problem
         self._settings = settings
         self._chain = chain
-        self._state = codec.decode(SupportState, saved) if saved else SupportState(chain)
+        self._state = saved or SupportState(chain)
+        super().__init__(self._state.seconds)
         self._search: Search | None = None
-        self._watch: Callable[[Progress], bool] = lambda progress: True
-        self._clocked = self._watched = time.monotonic()
-        self._may_go_on = True
         self._needs_shortest = settings.method == "bremer" or (chain == 0 and not settings.tree)
 
     @property
     def finished(self) -> bool:
         return self._state.finished
 
-    def save(self) -> bytes:
-        state = self._state
+    def save(self) -> SupportState:
+        state = replace(self._state, seconds=self._seconds)
         if self._search and state.has_shortest:
             state = replace(state, rival=self._search.save())
         elif self._search:
             state = replace(state, shortest=self._search.save())
-        return codec.encode(state)
+        return state
 
     def best_tree(self) -> KnownTree | None:
         if not self._state.has_shortest:
             return None
         return Search(self._problem, self._settings.search, saved=self._state.shortest).best_tree()
 
-    def advance(self, seconds: float, watch: Callable[[Progress], bool]) -> None:
-        """Work for about `seconds`, or until `watch` returns False. `watch` may call `save`."""
-        self._watch, self._may_go_on = watch, True
-        self._clocked = time.monotonic()
-        end = self._clocked + seconds
-        while not self.finished and self._may_go_on:
-            if self._needs_shortest and not self._state.has_shortest:
-                self._find_shortest(end)
-            elif self._task >= self._task_count:
-                self._state = replace(self._state, finished=True)
-            elif self._settings.method == "bremer":
-                self._find_rival(end)
-            else:
-                self._run_replicate()
-            self._pulse()
-            if self._clocked >= end:
-                break
+    def _step(self) -> None:
+        if self._needs_shortest and not self._state.has_shortest:
+            self._find_shortest()
+        elif self._task >= self._task_count:
+            self._state = replace(self._state, finished=True)
+        elif self._settings.method == "bremer":
+            self._find_rival()
+        else:
+            self._run_replicate()
 
     @property
     def _task(self) -> int:
@@ -136,11 +119,11 @@ class Support:
         tree = self._settings.tree or self._shortest.consensus
         return Groups.of([tree], rooted=is_rooted(self._problem))
 
-    def _find_shortest(self, end: float) -> None:
-        if saved := self._searched(self._settings.search, self._state.shortest, end):
+    def _find_shortest(self) -> None:
+        if saved := self._searched(self._settings.search, self._state.shortest):
             self._state = replace(self._state, shortest=saved, has_shortest=True)
 
-    def _find_rival(self, end: float) -> None:
+    def _find_rival(self) -> None:
         tied = Groups.of(self._shortest.trees, rooted=self._groups.rooted)
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
@@ -157,7 +140,7 @@ class Support:
             ties=False,
         )
         try:
-            saved = self._searched(settings, self._state.rival, end)
+            saved = self._searched(settings, self._state.rival)
         except InputError:
             self._search = None
             self._add_rival(Rival(None, False))
@@ -168,41 +151,33 @@ class Support:
     def _add_rival(self, rival: Rival) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)
 
-    def _searched(self, settings: SearchSettings, saved: bytes | None, end: float) -> bytes | None:
+    def _searched(self, settings: SearchSettings, saved: ChainState | None) -> ChainState | None:
         """Go on with a search, and give its last state if it has finished."""
         search = self._search = self._search or Search(self._problem, settings, saved=saved)
-        search.advance(end - self._clocked, lambda progress: self._pulse())
+        search.advance(self._slice_end - self._clocked, lambda progress: self._may_go_on())
         if not search.finished:
             return None
         self._search = None
         return search.save()
 
     def _run_replicate(self) -> None:
-        def pulse() -> None:
-            if not self._pulse():
-                raise _Interrupted
-
-        try:
-            trees = replicate_trees(self._problem, self._settings, self._task, pulse)
-        except _Interrupted:
-            return
+        trees = replicate_trees(self._problem, self._settings, self._task, self._on_progress)
         groups = Groups.of(trees, rooted=is_rooted(self._problem))
         self._state = replace(self._state, tally=self._state.tally.with_replicate(groups))
 
-    def _pulse(self) -> bool:
-        now = time.monotonic()
-        self._state = replace(self._state, seconds=self._state.seconds + now - self._clocked)
-        self._clocked = now
-        if self._may_go_on and now - self._watched >= _WATCH_SECONDS:
-            self._watched = now
-            self._may_go_on = self._watch(self._progress())
-        return self._may_go_on
+    def _may_go_on(self) -> bool:
+        """The watcher of a search within this job, which passes its calls on to the job's own."""
+        try:
+            self._on_progress()
+        except Interrupted:
+            return False
+        return True
 
     def _progress(self) -> Progress:
         state = self._state
         if self._needs_shortest and not state.has_shortest:
-            return Progress(None, "searching", state.seconds, 0.0)
+            return Progress(None, "searching", self._seconds, 0.0)
         own = len(range(self._chain, self._task_count, self._settings.chains))
         share = (state.tally.replicates + len(state.rivals)) / own if own else 1.0
         score = self._shortest.score if state.has_shortest else None
-        return Progress(score, self._settings.method, state.seconds, share)
+        return Progress(score, self._settings.method, self._seconds, share)

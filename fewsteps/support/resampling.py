@@ -42,7 +42,7 @@ def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Genera
 
 
 def replicate_trees(
-    problem: Problem, settings: SupportSettings, number: int, pulse: Callable[[], None]
+    problem: Problem, settings: SupportSettings, number: int, on_progress: Callable[[], None]
 ) -> tuple[Tree, ...]:
     """A replicate's shortest trees, which depend on nothing but the seed and its number."""
     rng = np.random.default_rng([settings.seed, number])
@@ -52,7 +52,7 @@ def replicate_trees(
         exact = Exact(space, state, exhaustive=False, tree_limit=_MOST_ENUMERATED_TREES)
         while not exact.finished:
             state = exact.step()
-            pulse()
+            on_progress()
         found = state.found
     else:
         starts = 2 ** max(settings.effort - 3, 0)
@@ -60,7 +60,7 @@ def replicate_trees(
         found = sampled_ties(
             space,
             int(rng.integers(2**53)),
-            pulse,
+            on_progress,
             starts=starts,
             rounds_to_stall=min(2 * settings.effort - 2, _ROUNDS_TO_STALL),
             most=settings.max_trees,

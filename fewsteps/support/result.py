@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import codec
 from fewsteps.analysis.groups import Groups, annotated, as_label, tree_of
 from fewsteps.analysis.rooting import root_on_outgroup
+from fewsteps.data.choices import SupportMethod
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
@@ -17,7 +17,7 @@ from fewsteps.search import SearchResult
 from fewsteps.search.space import is_rooted
 from fewsteps.support.chain import SupportState, shortest_trees
 from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, WHOLE, Tally
-from fewsteps.support.settings import SupportMethod, SupportSettings
+from fewsteps.support.settings import SupportSettings
 
 
 @dataclass(frozen=True)
@@ -53,10 +53,9 @@ class SupportResult:
 
 
 def support_result(
-    problem: Problem, settings: SupportSettings, saved: Sequence[bytes]
+    problem: Problem, settings: SupportSettings, states: Sequence[SupportState]
 ) -> SupportResult | None:
     """That of the tasks done so far, and None while there is no tree or no replicate."""
-    states = [codec.decode(SupportState, state) for state in saved]
     searched = next((state for state in states if state.has_shortest), None)
     shortest = shortest_trees(problem, settings, searched) if searched else None
     tree = settings.tree or (shortest.consensus if shortest else None)

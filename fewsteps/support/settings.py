@@ -2,22 +2,26 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.analysis.rooting import root_on_outgroup
+from fewsteps.data.choices import (
+    DEFAULT_EFFORT,
+    DEFAULT_MAX_TREES,
+    DEFAULT_REPLICATES,
+    DEFAULT_SEED,
+    SupportMethod,
+)
 from fewsteps.data.digest import digest
-from fewsteps.data.matching import match_names
+from fewsteps.data.matching import match_outgroup
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search import SearchSettings, check_search
 from fewsteps.search import settings as search_settings
-
-SupportMethod = Literal["bootstrap", "jackknife", "bremer"]
 
 ENGINE_VERSION = 2
 """Part of every support job's key. Raise it when the same settings can give other values."""
@@ -37,11 +41,11 @@ class SupportSettings:
     """`tree` is as `match` returns it. `chains` makes no difference to the result."""
 
     method: SupportMethod = "bootstrap"
-    replicates: int = 100
+    replicates: int = DEFAULT_REPLICATES
     deletion: float = math.exp(-1)
-    seed: int = 1
-    effort: int = 3
-    max_trees: int = 100
+    seed: int = DEFAULT_SEED
+    effort: int = DEFAULT_EFFORT
+    max_trees: int = DEFAULT_MAX_TREES
     tree: Tree | None = None
     outgroup: tuple[str, ...] = ()
     chains: int = 1
@@ -57,7 +61,7 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
     """The settings for these data, or an `InputError` if they cannot be met."""
     problem = prepared.problem
     check_search(problem, asked.search)
-    taxa = match_names(asked.outgroup, problem.taxa, field="outgroup")
+    taxa = match_outgroup(asked.outgroup, problem.taxa)
     outgroup = tuple(sorted({problem.taxa[taxon] for taxon in taxa}))
     if outgroup and problem.rooted:
         raise InputError("cannot be given, since these costs place the root", field="outgroup")

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, cast
+from typing import cast
 
 import flask_smorest
 from flask import Response
-from marshmallow import Schema
 
-from service.bodies import JSON, MULTIPART, read_body, read_query
-from service.schemas.jobs import SubmissionSchema
+from fewsteps.operations.fields.request import Request, schema_of
+from fewsteps.operations.jobs import SubmissionSchema
+from service.bodies import JSON, MULTIPART, read_request
 
 View = Callable[..., Response]
 
@@ -38,14 +38,27 @@ class Blueprint(flask_smorest.Blueprint):  # type: ignore[misc]
         view = self.doc(parameters=ids)(view) if ids else view
         super().add_url_rule(rule, endpoint, self.doc(operationId=view.__name__)(view), **options)
 
-    def body(self, schema: type[Schema], example: dict[str, Any]) -> Callable[[View], View]:
-        """Pass the view the body's fields, from JSON or a form."""
-        content = {JSON: {"schema": schema, "example": example}, MULTIPART: {"schema": schema}}
-        return self._reading(read_body, schema, requestBody={"required": True, "content": content})
+    def takes(
+        self, request_type: type[Request], example: dict[str, object] | None = None
+    ) -> Callable[[View], View]:
+        """Pass the view the request, read from the body and the query string."""
+        body, query = (schema_of(request_type, in_query=where) for where in (False, True))
+        description: dict[str, object] = {}
+        if body.fields:
+            content = {JSON: {"schema": body, "example": example}, MULTIPART: {"schema": body}}
+            description["requestBody"] = {"required": True, "content": content}
+        if query.fields:
+            description["parameters"] = [{"in": "query", "schema": query}]
 
-    def query(self, schema: type[Schema]) -> Callable[[View], View]:
-        """Pass the view the fields of the query string."""
-        return self._reading(read_query, schema, parameters=[{"in": "query", "schema": schema}])
+        def decorate(view: View) -> View:
+            @wraps(view)
+            def reading_view(**path: str) -> Response:
+                return view(read_request(request_type), **path)
+
+            refusing_view = self.alt_response(422, "Refused")(reading_view)
+            return cast(View, self.doc(**description)(refusing_view))
+
+        return decorate
 
     def also_as(self, description: str, *media_types: str) -> Callable[[View], View]:
         """Describe the kinds of text that a view can answer with."""
@@ -70,18 +83,3 @@ class Blueprint(flask_smorest.Blueprint):  # type: ignore[misc]
         view = self.alt_response(200, description="The same work is finished.", **job)(view)
         view = self.alt_response(202, description="It is queued or running.", **job)(view)
         return self.looks_up(self.doc(parameters=[NO_CACHE, _REQUEST_KEY])(view))
-
-    def _reading(
-        self, read: Callable[[Schema], dict[str, Any]], schema: type[Schema], **description: object
-    ) -> Callable[[View], View]:
-        instance = schema()
-
-        def decorate(view: View) -> View:
-            @wraps(view)
-            def reading_view(*earlier: object, **path: str) -> Response:
-                return view(*earlier, read(instance), **path)
-
-            refusing_view = self.alt_response(422, "Refused")(reading_view)
-            return cast(View, self.doc(**description)(refusing_view))
-
-        return decorate

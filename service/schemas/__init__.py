@@ -1,1 +1,1 @@
-"""What requests may hold and what replies do. `openapi.yaml` is generated from these."""
+"""The queries and replies that are about the service itself, and belong to no operation."""

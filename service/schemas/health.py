@@ -2,7 +2,7 @@
 
 from marshmallow import fields
 
-from service.schemas.fields import Reply, always
+from fewsteps.operations.fields.reply import Reply, always
 
 
 class ReadinessSchema(Reply):

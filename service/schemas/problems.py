@@ -2,7 +2,8 @@
 
 from marshmallow import fields
 
-from service.schemas.fields import Reply, about, always
+from fewsteps.operations.fields.reply import Reply, always
+from fewsteps.operations.fields.types import about
 
 
 class ProblemSchema(Reply):

@@ -11,7 +11,7 @@ import pytest
 import redis
 
 from fewsteps.cli.serve import _listen
-from fewsteps.store import keys
+from fewsteps.server.store import keys
 from tests.servers import (
     FEWSTEPS,
     ROOT,

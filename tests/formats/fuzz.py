@@ -13,10 +13,10 @@ from types import FunctionType
 
 import atheris
 
-from fewsteps import codec
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.prepare import prepare
 from fewsteps.errors import InputError
+from fewsteps.server import codec
 from tests.formats.samples import SAMPLES
 
 

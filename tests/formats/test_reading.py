@@ -4,13 +4,14 @@ import gzip
 import io
 import lzma
 import zipfile
+from contextvars import copy_context
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 from fewsteps.formats import decode, read_alignment, read_step_matrix, read_trees
 from fewsteps.formats.containers import unpack
 from tests.formats.samples import SAMPLES
@@ -59,8 +60,10 @@ def zipped(data):
 def test_compressed_files_are_read_up_to_a_limit(refusal, pack):
     packed = pack(b">a\n" + b"A" * 997)
     assert read_alignment(packed).site_count == 997
-    assert len(unpack(packed, 1000)) == 1000
-    assert "over 999 bytes" in refusal(unpack, packed, limit=999)
+    context = copy_context()
+    context.run(limits.in_force.set, {"max_body_bytes": limits.Limit(1000, "a setting")})
+    assert len(context.run(unpack, packed)) == 1000
+    assert "over 1000 bytes (a setting)" in context.run(refusal, unpack, packed, used=1)
     assert "damaged or cut short" in refusal(read_alignment, packed[:-12])
 
 

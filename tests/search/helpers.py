@@ -1,5 +1,10 @@
 from fewsteps import _kernels
 from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.server.store.kinds import KINDS
+
+
+def through_the_store(kind, state):
+    return KINDS[kind].decode_state(KINDS[kind].encode_state(state))
 
 
 def run(problem, *, slice_seconds=60, **fields):
@@ -11,7 +16,7 @@ def run(problem, *, slice_seconds=60, **fields):
         while True:
             search = Search(problem, settings, chain, saved)
             search.advance(slice_seconds, lambda progress: True)
-            saved = search.save()
+            saved = through_the_store("search", search.save())
             if search.finished:
                 break
         states.append(saved)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from fewsteps import codec
 from fewsteps.data.prepare import prepare
 from fewsteps.search import Search, SearchSettings, search_result
-from fewsteps.search.state import ChainState
-from fewsteps.search.team import Board, News
+from fewsteps.search.shared_progress import ChainReport, SharedProgress
+from fewsteps.server import codec
+from fewsteps.server.store.kinds import KINDS
 from tests.search.helpers import run, tree_set
 from tests.store.problems import topologies
 from tests.twins.problems import alignment_of, random_problem
@@ -26,8 +26,8 @@ def test_when_a_bound_arrives_does_not_change_the_trees(max_trees):
     problem = random_problem(random.Random(1), 11, "unordered", 12)
     settings = SearchSettings("branch_and_bound", max_trees=max_trees, parallel=3)
     alone = run(problem, **vars(settings))
-    news = News(0, alone.score)
-    states = [finished(Search(problem, settings, n, None, lambda _: news)) for n in range(3)]
+    report = ChainReport(0, alone.score)
+    states = [finished(Search(problem, settings, n, None, lambda _: report)) for n in range(3)]
     assert topologies(search_result(problem, settings, states)) == topologies(alone)
     whole = run(problem, method="branch_and_bound", max_trees=1000)
     assert tree_set(alone) <= tree_set(whole)
@@ -55,16 +55,21 @@ def test_a_tree_without_homoplasy_is_proven_but_its_ties_are_not_known():
 
 
 def test_the_clock_counts_the_time_in_which_any_chain_worked():
-    together = in_turn = Board()
+    together = in_turn = SharedProgress()
     for tick in range(10):
-        together = together.told(tick % 2, News(1, None), now=100 + tick // 2)
-        in_turn = in_turn.told(tick % 2, News(1, None), now=100 + 7 * tick)
+        together = together.with_report(tick % 2, ChainReport(1, None), now=100 + tick // 2)
+        in_turn = in_turn.with_report(tick % 2, ChainReport(1, None), now=100 + 7 * tick)
     assert (together.seconds, in_turn.seconds) == (5, 10)
 
 
 def test_a_chain_is_not_stopped_by_a_tree_that_it_may_have_lost():
-    board = Board().told(0, News(0, 9), 1).told(1, News(0, 7), 2).told(0, News(0, 8), 3)
-    assert (board.news_for(0).length, board.news_for(1).length) == (7, None)
+    shared = (
+        SharedProgress()
+        .with_report(0, ChainReport(0, 9), 1)
+        .with_report(1, ChainReport(0, 7), 2)
+        .with_report(0, ChainReport(0, 8), 3)
+    )
+    assert (shared.report_for(0).length, shared.report_for(1).length) == (7, None)
 
 
 @pytest.mark.parametrize("fault", ["older engine", "unknown field"])
@@ -72,14 +77,14 @@ def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
     problem = random_problem(random.Random(3), 45, "unordered", 80)
     settings = SearchSettings("heuristic", effort=1)
     state = replace(
-        codec.decode(ChainState, finished(Search(problem, settings))),
+        finished(Search(problem, settings)),
         stage="exact",
         stopped_by=None,
     )
     if fault == "older engine":
-        saved = codec.encode(replace(state, engine=1))
+        saved = replace(state, engine=1)
     else:
-        saved = codec.encode(state).replace(b'"hits"', b'"misses"')
+        saved = KINDS["search"].decode_state(codec.encode(state).replace(b'"hits"', b'"misses"'))
     assert search_result(problem, settings, [saved]).score == state.best.length
     result = search_result(problem, settings, [finished(Search(problem, settings, 0, saved))])
     assert (result.stopped_by, result.score <= state.best.length) == ("converged", True)
@@ -90,7 +95,7 @@ def test_a_search_that_is_running_out_of_time_collects_its_ties():
     settings = SearchSettings("heuristic", time_limit=1000, max_trees=5)
     search = Search(problem, settings)
     search.advance(0, lambda progress: True)
-    late = codec.encode(replace(codec.decode(ChainState, search.save()), seconds=960))
+    late = replace(search.save(), seconds=960)
     result = search_result(problem, settings, [finished(Search(problem, settings, 0, late))])
     assert (result.stopped_by, len(result.trees), result.truncated) == ("time_limit", 5, True)
     assert not result.consensus_stable
@@ -103,10 +108,10 @@ def test_an_enumeration_of_the_last_engine_goes_on_where_it_was():
     search = Search(problem, settings)
     for _ in range(4):
         search.advance(0, lambda progress: True)
-    state = codec.decode(ChainState, search.save())
+    state = search.save()
     assert state.exact.work > 0
     older = replace(state, engine=2, ties=None, exact=replace(state.exact, ties=0, shared=None))
-    resumed = Search(problem, settings, 0, codec.encode(older))
-    assert codec.decode(ChainState, resumed.save()).exact.work == state.exact.work
+    resumed = Search(problem, settings, 0, older)
+    assert resumed.save().exact.work == state.exact.work
     found, expected = (search_result(problem, settings, [finished(s)]) for s in (resumed, search))
     assert (tree_set(found), found.consensus_proven) == (tree_set(expected), True)

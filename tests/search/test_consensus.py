@@ -104,7 +104,7 @@ def test_a_search_that_is_stopped_while_it_lists_keeps_its_trees_and_says_so():
 
 
 def test_a_time_limit_cuts_the_first_tree_short_and_still_gives_one(monkeypatch):
-    """The clock jumps past the limit at the first pulse, which comes while taxa are being added."""
+    """The clock jumps past the limit at the first callback, while taxa are being added."""
     rng = np.random.default_rng(1)
     rows = {f"t{taxon}": "".join(rng.choice([*"ACGT"], 200)) for taxon in range(3000)}
     problem = prepare(alignment_of(rows)).problem

@@ -6,13 +6,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fewsteps import codec
 from fewsteps.data.costs import CostModel, StepMatrix
 from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment
 from fewsteps.search import exact
 from fewsteps.search.exact import Exact, ExactState, start_exact
 from fewsteps.search.space import TreeSpace
+from fewsteps.server import codec
 from tests.search.helpers import clades
 from tests.twins.problems import KINDS, alignment_of, random_problem
 

@@ -18,9 +18,9 @@ from tests.twins.sankoff import tree_length
 pytestmark = pytest.mark.usefixtures("every_instruction_set")
 
 
-def started(problem, pulse=lambda: None):
+def started(problem, on_progress=lambda: None):
     space = TreeSpace(problem)
-    swapper = _kernels.vector.Swapper(space.matrix, pulse)
+    swapper = _kernels.vector.Swapper(space.matrix, on_progress)
     swapper.add_leaves()
     return space, swapper
 
@@ -136,12 +136,12 @@ def test_leaves_that_try_few_places_still_make_a_whole_tree(kind):
     assert swapper.length == rescored(space, swapper)
 
 
-def test_an_exception_from_the_pulse_abandons_the_step():
-    def pulse():
+def test_an_exception_from_the_progress_callback_abandons_the_step():
+    def on_progress():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        _, swapper = started(random_problem(random.Random(1), 400, "unordered", 100), pulse)
+        _, swapper = started(random_problem(random.Random(1), 400, "unordered", 100), on_progress)
         for _ in range(1000):
             swapper.descend(_kernels.vector.Reach())
 

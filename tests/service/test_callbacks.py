@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fewsteps.destinations import Destination
+from fewsteps.server.destinations import Destination
 from tests.servers import Service, eventually
 from tests.store.problems import random_fasta
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 import redis
 
-from fewsteps.store import Store
+from fewsteps.server.store import Store
 from tests.servers import (
     Process,
     Service,

@@ -5,7 +5,7 @@ import resource
 
 import pytest
 
-from fewsteps.settings import Settings
+from fewsteps.server.settings import Settings
 from tests.servers import Service, parts_of
 from tests.store.problems import random_fasta
 

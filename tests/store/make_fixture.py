@@ -10,7 +10,7 @@ from pathlib import Path
 
 import redis
 
-from fewsteps.store.version import FORMAT_VERSION
+from fewsteps.server.store.version import FORMAT_VERSION
 from tests.formats.samples import NEXUS
 from tests.servers import ROOT, Service, eventually
 from tests.store.problems import random_fasta

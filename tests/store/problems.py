@@ -4,7 +4,8 @@ import random
 
 from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment
-from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.search import Search, SearchSettings
+from fewsteps.server.store.kinds import KINDS
 
 
 def random_fasta(taxa, sites=60, seed=0):
@@ -22,14 +23,15 @@ def endless():
 
 
 def final_state(problem, settings):
+    """As the store keeps it."""
     search = Search(problem, settings)
     while not search.finished:
         search.advance(1, lambda progress: True)
-    return search.save()
+    return KINDS["search"].encode_state(search.save())
 
 
 def expected_result(problem, settings):
-    return search_result(problem, settings, [final_state(problem, settings)])
+    return KINDS["search"].combine(problem, settings, [final_state(problem, settings)])
 
 
 def topologies(result):

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from fewsteps.formats import read_trees
 from fewsteps.search.memory import KnownTree
-from fewsteps.settings import Settings
-from fewsteps.store import Store
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import Store
 
 
 def test_offers_at_the_same_moment_leave_the_shortest(redis_url):

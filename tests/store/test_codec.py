@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from numpy.typing import NDArray
 
-from fewsteps.codec import UnreadableDataError, decode, encode
 from fewsteps.formats import read_alignment
-from fewsteps.store.kinds import KINDS
+from fewsteps.server.codec import UnreadableDataError, decode, encode
+from fewsteps.server.store.kinds import KINDS
 from tests.store.problems import expected_result, quick, random_fasta
 
 

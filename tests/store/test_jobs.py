@@ -9,9 +9,9 @@ from rq import Queue
 
 from fewsteps.formats import read_alignment
 from fewsteps.search import Progress, SearchSettings
-from fewsteps.settings import Settings
-from fewsteps.store import JobStatus, Origin, Store, StoreUnavailableError, keys
-from fewsteps.store.chains import Lease
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import JobStatus, Origin, Store, StoreUnavailableError, keys
+from fewsteps.server.store.chains import Lease
 from tests.servers import eventually
 from tests.store.problems import expected_result, final_state, quick, random_fasta, topologies
 
@@ -198,7 +198,9 @@ def test_a_job_of_several_chains_finishes_with_the_last(store, queue, monkeypatc
 
 @pytest.mark.parametrize("ending", ["cancel", "delete"])
 def test_every_waiter_is_woken_by_the_end(store, queue, ending, monkeypatch):
-    monkeypatch.setattr("fewsteps.store.jobs.REPLY_SECONDS", 600)  # Only a notice can wake them.
+    monkeypatch.setattr(
+        "fewsteps.server.store.jobs.REPLY_SECONDS", 600
+    )  # Only a notice can wake them.
     job = store.jobs.submit(*quick())
     assert store.jobs.wait(job.id, 0.01).status is JobStatus.QUEUED
     with ThreadPoolExecutor(3) as pool:

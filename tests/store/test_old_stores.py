@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from fewsteps.store.version import FORMAT_VERSION
+from fewsteps.server.store.version import FORMAT_VERSION
 from tests.servers import Service, eventually
 from tests.store.make_fixture import FIXTURES, KEY, SETTINGS
 

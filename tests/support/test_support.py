@@ -16,7 +16,7 @@ from fewsteps.search.exact import Exact, start_exact
 from fewsteps.search.space import TreeSpace, is_rooted
 from fewsteps.support import Support, SupportSettings, support_key, support_result, support_settings
 from fewsteps.support.resampling import replicate_trees, resampled
-from tests.search.helpers import clades
+from tests.search.helpers import clades, through_the_store
 from tests.twins.problems import alignment_of, random_request
 from tests.twins.trees import random_tree, rooted_shapes, tree_of, unrooted_shapes
 
@@ -30,7 +30,9 @@ def run(prepared, slice_seconds=60, **fields):
     for chain in range(settings.chains):
         work = Support(prepared.problem, settings, chain)
         while not work.finished:
-            work = Support(prepared.problem, settings, chain, work.save())
+            work = Support(
+                prepared.problem, settings, chain, through_the_store("support", work.save())
+            )
             work.advance(slice_seconds, lambda progress: True)
         states.append(work.save())
     return support_result(prepared.problem, settings, states)

@@ -10,7 +10,7 @@ from fewsteps.data.costs import CostModel, StepMatrix
 from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment
 from fewsteps.search import SearchSettings
-from fewsteps.store import JobStatus, Store, keys
+from fewsteps.server.store import JobStatus, Store, keys
 from tests.servers import children, eventually, is_alive, worker
 from tests.store.problems import endless, expected_result, quick, random_fasta, topologies
 

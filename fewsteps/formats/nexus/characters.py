@@ -6,7 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from fewsteps.data.alignment import Alignment, Datatype
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Datatype
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command, whole_number

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from fewsteps.data.alignment import GAP, Datatype
+from fewsteps.data.alignment import GAP
+from fewsteps.data.choices import Datatype
 from fewsteps.formats.commands import Command, expand_ranges
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import shown, without_blanks

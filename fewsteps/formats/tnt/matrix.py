@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
-from fewsteps.data.alignment import GAP, Alignment, Datatype
+from fewsteps.data.alignment import GAP, Alignment
+from fewsteps.data.choices import Datatype
 from fewsteps.formats.commands import Command, whole_number
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, check_shape

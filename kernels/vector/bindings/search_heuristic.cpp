@@ -29,10 +29,10 @@ void bind_search_heuristic(nb::module_& module) {
     nb::class_<Swapper>(module, "Swapper", "The steps of a heuristic search on one tree.")
         .def(
             "__init__",
-            [](Swapper* self, const Matrix& matrix, std::function<void()> pulse) {
-                new (self) Swapper(matrix, Pulse(std::move(pulse)));
+            [](Swapper* self, const Matrix& matrix, std::function<void()> on_progress) {
+                new (self) Swapper(matrix, ProgressMeter(std::move(on_progress)));
             },
-            "matrix"_a, "pulse"_a)
+            "matrix"_a, "on_progress"_a)
         .def_prop_ro("length", [](Swapper& self) { return self.tree().length(); })
         .def_prop_ro("work", &Swapper::work)
         .def("parents", [](Swapper& self) { return to_numpy(self.tree().topology().parents()); })

@@ -49,16 +49,16 @@ private:
         const Topology& topology = tree_.topology();
         const bool is_last = std::ssize(added_) + 3 == topology.leaves();
         int chosen = Topology::none, compared = 0;
-        Length dearest = -1;
+        Length max_cost = -1;
         for (int leaf = 2; leaf < topology.leaves() && compared < most_compared; ++leaf) {
             if (topology.contains(leaf)) continue;
             if (exhaustive_ || is_last) return leaf;
             ++compared;
             Length best = room + 1;
-            for (int branch = 0; branch < std::ssize(ends_) && best > dearest; ++branch)
+            for (int branch = 0; branch < std::ssize(ends_) && best > max_cost; ++branch)
                 best = std::min(best, cost_of(leaf, branch, best - 1));
             if (best > room) return Topology::none;
-            if (best > dearest) dearest = best, chosen = leaf;
+            if (best > max_cost) max_cost = best, chosen = leaf;
         }
         return chosen;
     }

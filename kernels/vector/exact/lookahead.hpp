@@ -187,23 +187,23 @@ private:
     }
 
     // False only if the leaves' misfits in set `depth` weigh more than `room` wherever they go.
-    // It tries the dearest leaf's branches in turn, and recurses no deeper than it has tries.
+    // It tries the costliest leaf's branches in turn, and recurses no deeper than it has tries.
     bool may_fit(std::span<const Waiting> leaves, Length room, size_t depth) {
         const uint64_t* counted = set_at(depth);
         Waiting* const rest = lists_.data() + depth * leaves_;
-        size_t count = 0, dearest = 0;
+        size_t count = 0, costliest = 0;
         Length total = 0;
         for (const Waiting& waiting : leaves) {
             const Cheapest best = cheapest(waiting.leaf, counted, numbers_.data(), depth);
             if (best.cost > room) return false;
             rest[count] = {waiting.leaf, best};
-            if (best.cost > rest[dearest].best.cost) dearest = count;
+            if (best.cost > rest[costliest].best.cost) costliest = count;
             count += best.cost > 0;
             total += best.cost;
         }
         if (total <= room) return true;
-        const int leaf = rest[dearest].leaf;
-        rest[dearest] = rest[--count];
+        const int leaf = rest[costliest].leaf;
+        rest[costliest] = rest[--count];
         Vector* row = costs_.data() + depth * stride_;
         uint64_t* next = set_at(depth + 1);
         for (Cheapest best = cheapest(leaf, counted, numbers_.data(), depth); best.cost <= room;) {

@@ -1,7 +1,7 @@
 // Sankoff's (1975) operations on the characters of one step matrix.
 //
 // A view holds, for each state at the far end of its branch, the cost of its side of the tree less
-// the least of those costs. So no entry exceeds the dearest change however large the tree is, and
+// the least of those costs. So no entry exceeds the costliest change however large the tree is, and
 // most matrices fit in bytes.
 #pragma once
 

@@ -4,17 +4,17 @@
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
-Swapper::Swapper(Matrix matrix, Pulse pulse)
+Swapper::Swapper(Matrix matrix, ProgressMeter meter)
     : matrix_(std::move(matrix)),
       tree_(matrix_),
       neighbourhood_(tree_),
-      pulse_(std::make_shared<Pulse>(std::move(pulse))) {}
+      meter_(std::make_shared<ProgressMeter>(std::move(meter))) {}
 
 Swapper::Swapper(Swapper& whole, const Sector& sector)
     : matrix_(sector.matrix()),
       tree_(matrix_, sector.splits()),
       neighbourhood_(tree_),
-      pulse_(whole.pulse_),
+      meter_(whole.meter_),
       random_(whole.random_.bits()) {
     neighbourhood_.forbidden_splits = whole.neighbourhood_.forbidden_splits;
 }

@@ -3,7 +3,7 @@
 
 #include "vector/search/collection.hpp"
 #include "vector/search/neighbourhood.hpp"
-#include "vector/search/pulse.hpp"
+#include "vector/search/progress_meter.hpp"
 #include "vector/search/sector.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
@@ -17,11 +17,11 @@ struct RivalSearch {
 
 class Swapper {
 public:
-    Swapper(Matrix matrix, Pulse pulse);
+    Swapper(Matrix matrix, ProgressMeter meter);
     Swapper(const Swapper&) = delete;
 
     ViewedTree& tree() { return tree_; }
-    uint64_t work() const { return pulse_->work(); }
+    uint64_t work() const { return meter_->work(); }
     void seed(uint64_t seed) { random_ = Random(seed); }
 
     // From the next `add_leaves` on, no tree has these leaves as one side of a branch.
@@ -74,13 +74,13 @@ private:
     void break_split(uint64_t split);
     // If one of the last scan's moves shortens the tree, makes it and descends.
     bool take_if_shorter(const std::vector<Move>& moves, const Reach& reach);
-    // Tells the pulse of work on this many views.
-    void tick(size_t views) { pulse_->tick(views * (matrix_.words() + 16)); }
+    // Tells the meter of work on this many views.
+    void tick(size_t views) { meter_->tick(views * (matrix_.words() + 16)); }
 
     Matrix matrix_;
     ViewedTree tree_;
     Neighbourhood neighbourhood_;
-    std::shared_ptr<Pulse> pulse_;
+    std::shared_ptr<ProgressMeter> meter_;
     Random random_{0};
     std::vector<int> active_;
     std::vector<uint8_t> is_active_;

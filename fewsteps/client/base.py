@@ -1,0 +1,79 @@
+"""The methods that `Client` and `Local` have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, Self, Unpack, cast
+
+from fewsteps.client import fields
+from fewsteps.client.sources import Source
+from fewsteps.operations import replies
+
+
+class Operations(ABC):
+    @abstractmethod
+    def _answer(self, route: str, given: Mapping[str, object]) -> object:
+        """The reply of an operation that is answered at once."""
+
+    @abstractmethod
+    def _job_result(self, route: str, given: Mapping[str, object]) -> object:
+        """The result of an operation that runs as a job."""
+
+    @abstractmethod
+    def text(self, route: str, text_format: str | None, **given: Any) -> tuple[str, list[str]]:
+        """A route's table, FASTA or SVG, as in `text("score", "tsv", ...)`, and its warnings."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def score(
+        self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Score]
+    ) -> replies.Score:
+        """The length of each tree, by default of those in the alignment's file."""
+        reply = self._answer("score", {**given, "alignment": alignment, "tree": tree})
+        return cast(replies.Score, reply)
+
+    def reconstruct(
+        self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Reconstruct]
+    ) -> replies.Reconstruction:
+        """The ancestors' states, the changes and the branch lengths."""
+        reply = self._answer("reconstruct", {**given, "alignment": alignment, "tree": tree})
+        return cast(replies.Reconstruction, reply)
+
+    def consensus(self, trees: Source, **given: Unpack[fields.Consensus]) -> replies.Consensus:
+        """The groups that trees agree on."""
+        return cast(replies.Consensus, self._answer("consensus", {**given, "tree": trees}))
+
+    def root(self, trees: Source, **given: Unpack[fields.Root]) -> replies.Rooted:
+        """The trees, rooted on an outgroup or at the midpoint."""
+        return cast(replies.Rooted, self._answer("root", {**given, "tree": trees}))
+
+    def compare(
+        self, alignment: Source | None, trees: Source | None = None, **given: Unpack[fields.Compare]
+    ) -> replies.Comparison:
+        """The distances between trees and, with an alignment, tests against the shortest."""
+        reply = self._answer("compare", {**given, "alignment": alignment, "tree": trees})
+        return cast(replies.Comparison, reply)
+
+    def figure(
+        self, tree: Source | None, alignment: Source | None = None, **given: Unpack[fields.Figure]
+    ) -> str:
+        """The SVG."""
+        return self.text("figure", None, **given, alignment=alignment, tree=tree)[0]
+
+    def search(self, alignment: Source, **given: Unpack[fields.Search]) -> replies.SearchResult:
+        """Search for the shortest trees, and wait for the result."""
+        result = self._job_result("searches", {**given, "alignment": alignment})
+        return cast(replies.SearchResult, result)
+
+    def support(
+        self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Support]
+    ) -> replies.SupportResult:
+        """Measure the support for a tree's groups, and wait for the result."""
+        result = self._job_result("supports", {**given, "alignment": alignment, "tree": tree})
+        return cast(replies.SupportResult, result)

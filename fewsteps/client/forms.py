@@ -1,0 +1,108 @@
+"""Turns Python arguments into the parts of a form, in which files stay bytes.
+
+`Client` sends the form and `Local` reads it at once, so both take exactly the same arguments.
+"""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Number
+from typing import Any
+
+from fewsteps.client.errors import MissingFileError, UnreadableFileError, WrongTypeError
+from fewsteps.client.sources import content_of
+from fewsteps.errors import InputError, errors_in_field
+from fewsteps.operations.catalog import OPERATIONS
+from fewsteps.operations.fields.costs import TRANSITION_TRANSVERSION, Partitions, StepMatrixField
+from fewsteps.operations.fields.request import declarations
+from fewsteps.operations.fields.types import FileText, Names
+
+
+def form_of(route: str, given: Mapping[str, object]) -> list[tuple[str, bytes]]:
+    """An argument that is None is left out. One that is unknown goes too, to be refused by name."""
+    if isinstance(stored := given.get("alignment"), Mapping) and "alignment_id" in stored:
+        given = {**given, "alignment": None, "alignment_id": stored["alignment_id"]}
+    declared = declarations(OPERATIONS[route].request_type) if route in OPERATIONS else {}
+    parts = []
+    for name, value in given.items():
+        if value is not None:
+            with errors_in_field(name), _as_input_errors():
+                parts.append(
+                    (name, _part(declared[name].field if name in declared else None, value))
+                )
+    return parts
+
+
+@contextmanager
+def _as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        kind = MissingFileError if isinstance(error, FileNotFoundError) else UnreadableFileError
+        name = f" {error.filename!r:.200}" if error.filename is not None else " the file"
+        fault = kind(f"cannot read{name}: {error.strerror or error}")
+        fault.errno, fault.strerror, fault.filename = error.errno, error.strerror, error.filename
+        raise fault from None
+    except TypeError as error:
+        raise WrongTypeError(str(error)) from None
+    except UnicodeError:
+        raise InputError("is not valid text") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(str(error)) from None
+
+
+def _part(field: object, value: object) -> bytes:
+    if isinstance(field, FileText) or isinstance(value, bytes | os.PathLike):
+        return content_of(value)
+    if isinstance(field, StepMatrixField) and not isinstance(value, Mapping):
+        return _step_matrix_file(value)
+    if isinstance(field, Partitions) and isinstance(value, list | tuple):
+        return _as_json([_partition(item) if isinstance(item, Mapping) else item for item in value])
+    if isinstance(value, str) and not isinstance(field, Names):
+        return value.encode()
+    return _as_json(value)
+
+
+def _step_matrix_file(costs: Any) -> bytes:
+    if isinstance(costs, str) and costs == TRANSITION_TRANSVERSION:
+        return costs.encode()
+    is_listed = isinstance(costs, list | tuple) or hasattr(costs, "tolist")
+    if is_listed and not all(isinstance(line, str) for line in costs):
+        raise TypeError('rows of costs need their states: give {"states": [...], "costs": rows}')
+    return content_of(costs)
+
+
+def _partition(given: Mapping[str, Any]) -> dict[str, object]:
+    """JSON has no place for a file, so a step matrix's goes as its text."""
+    partition = {name: value for name, value in given.items() if value is not None}
+    if not isinstance(sites := partition.get("sites", ""), str):
+        partition["sites"] = str(sites) if isinstance(sites, Number) else " ".join(map(str, sites))
+    if not isinstance(costs := partition.get("step_matrix", {}), Mapping):
+        from fewsteps.formats import decode  # It brings NumPy, which most calls don't need.
+
+        is_path = isinstance(costs, str) and os.path.isfile(costs)  # noqa: PTH113
+        if is_path or not isinstance(costs, str):
+            partition["step_matrix"] = decode(_step_matrix_file(costs))
+    return partition
+
+
+def _as_json(value: object) -> bytes:
+    text = json.dumps(value, default=_plain)
+    if "Infinity" in text or "NaN" in text:  # JSON has neither, so they go as words.
+        text = json.dumps(json.loads(text, parse_constant=str))
+    return text.encode()
+
+
+def _plain(item: Any) -> object:
+    if hasattr(item, "tolist"):  # NumPy's arrays and numbers
+        return item.tolist()
+    if isinstance(item, Mapping):
+        return dict(item)
+    if hasattr(item, "__iter__"):
+        return list(item)
+    if isinstance(item, Number):
+        return float(item)  # type: ignore[arg-type]
+    raise TypeError(f"cannot be of the type {type(item).__name__}")

@@ -1,0 +1,61 @@
+"""What Python callers may give for a file: a path, its content, or another library's object."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+Source = str | bytes | os.PathLike[str] | object
+"""Text with a line break or an opening parenthesis is content, unless a file has that name."""
+
+
+def content_of(source: Source) -> bytes:
+    """Biopython and DendroPy are known by their methods, so neither need be installed."""
+    if isinstance(source, bytes):
+        return source
+    if isinstance(source, os.PathLike):
+        return Path(source).read_bytes()
+    if isinstance(source, str):
+        is_content = "\n" in source or ("(" in source and not os.path.isfile(source))  # noqa: PTH113
+        return source.encode() if is_content else Path(source).read_bytes()
+    if isinstance(source, io.IOBase):
+        content = source.read()
+        return content.encode() if isinstance(content, str) else bytes(content)
+    return _text_of(source).encode()
+
+
+def _text_of(source: Any) -> str:
+    if hasattr(source, "as_string"):  # DendroPy
+        is_matrix = hasattr(source, "sequence_size") or hasattr(source, "char_matrices")
+        return str(source.as_string("nexus" if is_matrix else "newick", preserve_spaces=True))
+    if hasattr(source, "get_terminals"):  # Bio.Phylo
+        return format(source, "newick")
+    if hasattr(source, "coordinates"):  # Bio.Align.Alignment
+        return _table((record.id, source[row]) for row, record in enumerate(source.sequences))
+    if isinstance(source, Mapping):
+        return _table((name, getattr(row, "seq", row)) for name, row in source.items())
+    if isinstance(source, Iterable):
+        from fewsteps.formats import decode  # It brings NumPy, which a plain path doesn't need.
+
+        items = list(source)
+        if items and all(hasattr(item, "seq") for item in items):
+            return _table((record.id, record.seq) for record in items)
+        return "\n".join(decode(content_of(item)) for item in items)
+    raise TypeError(
+        f"must be a path, a file's content, an alignment or trees, not {type(source).__name__}"
+    )
+
+
+def _table(rows: Iterable[tuple[object, object]]) -> str:
+    """A table, since a FASTA header would cut a name at its first blank. A list is cells."""
+    text = io.StringIO()
+    table = csv.writer(text, delimiter="\t")
+    for number, (name, row) in enumerate(rows):
+        row = row.tolist() if hasattr(row, "tolist") else row
+        cells = row if isinstance(row, list | tuple) else [row]
+        if not number:
+            table.writerow(["taxon", *(range(1, len(cells) + 1) if cells is row else ["sequence"])])
+        table.writerow([name, *cells])
+    return text.getvalue()

@@ -1,0 +1,59 @@
+"""Frozen dataclasses of NumPy arrays as bytes, without pickle. Equal values give equal bytes.
+
+The layout is a version line, one line of JSON, and the arrays' raw bytes. An `alignment_id` is a
+hash of such bytes and the store keeps them, so the layout cannot change.
+"""
+
+import json
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+VERSION_LINE = b"fewsteps 1\n"
+
+
+def encode(value: object) -> bytes:
+    writer = _Writer()
+    document = {"value": writer.write(value), "names": list(writer.names)}
+    # The standard library's JSON keeps integers of any size, infinities and lone surrogates.
+    header = json.dumps(document, separators=(",", ":")).encode()
+    return b"".join([VERSION_LINE, header, b"\n", *writer.buffers])
+
+
+class _Writer:
+    def __init__(self) -> None:
+        # Each tuple of strings is written once, so the trees of a result still share their names.
+        self.names: dict[tuple[str, ...], int] = {}
+        self.buffers: list[bytes] = []
+        self._size = 0
+
+    def write(self, value: object) -> object:
+        if isinstance(value, Enum):
+            return value.value
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, tuple):
+            if value and all(isinstance(item, str) for item in value):
+                return {"$names": self.names.setdefault(value, len(self.names))}
+            return [self.write(item) for item in value]
+        if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+            return self._write_array(value)
+        if isinstance(value, bytes):
+            return self._write_array(np.frombuffer(value, np.uint8))
+        if isinstance(value, np.generic):
+            return self.write(value.item())
+        if is_dataclass(value):
+            return {field.name: self.write(getattr(value, field.name)) for field in fields(value)}
+        raise TypeError(f"cannot store a {type(value).__name__}")
+
+    def _write_array(self, array: NDArray[Any]) -> object:
+        # Cell codes are most of what is stored, and nearly always fit in a byte.
+        fits_a_byte = array.dtype.kind == "u" and array.max(initial=0) < 256
+        stored = array.astype(np.uint8) if fits_a_byte else array
+        entry = [array.dtype.name, stored.dtype.str, array.shape, self._size]
+        self.buffers.append(stored.tobytes())
+        self._size += stored.nbytes
+        return {"$array": entry}

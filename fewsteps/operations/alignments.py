@@ -1,0 +1,86 @@
+"""Read an alignment, say what it holds, and store it under an id."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from marshmallow import fields
+
+from fewsteps.data.choices import (
+    SiteClass,
+)
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.alignments import (
+    ALIGNMENT_FILE,
+    ReadingFields,
+)
+from fewsteps.operations.fields.reply import AboutAlignment, Labelled, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    FileText,
+    choice,
+)
+
+if TYPE_CHECKING:
+    from fewsteps.data.alignment import Alignment
+
+
+class AlignmentRequest(ReadingFields):
+    alignment: str | bytes = declare(FileText(), ALIGNMENT_FILE, required=True)
+
+
+class AlignmentSchema(AboutAlignment, Labelled):
+    alignment_id = fields.String(**always("Names the content, with its row and column order."))
+    taxa = fields.List(fields.String(), **always("The names in file order.", ["human", "chimp"]))
+    datatype = fields.String(**always("`dna`, `protein`, `standard` or `mixed`.", "dna"))
+    format = fields.String(**always("The format that it was read as.", "fasta", or_null=True))
+    tree_count = fields.Integer(**always("The number of trees that came in its file.", 0))
+    site_count = fields.Integer(**always("The number of columns.", 4))
+    pattern_count = fields.Integer(**always("The number of distinct columns.", 3))
+    constant_sites = fields.Integer(**always("Sites that need no change.", 1))
+    uninformative_sites = fields.Integer(
+        **always("Variable sites that take the same steps on every tree.", 0)
+    )
+    informative_sites = fields.Integer(**always("Sites that favour some trees over others.", 3))
+    site_classes = fields.List(
+        choice(SiteClass),
+        **always("Each site's class, as an unordered character with gaps missing."),
+    )
+
+
+def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alignment:
+    from fewsteps.data.patterns import alignment_id
+    from fewsteps.operations.shared.inputs import read_sent_alignment
+
+    alignment = read_sent_alignment(request.alignment, request)
+    reply = describe_alignment(alignment_id(alignment), alignment)
+    context.store_alignment(reply["alignment_id"], alignment)
+    return reply
+
+
+def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
+    from fewsteps.data.patterns import compress
+    from fewsteps.operations.shared.describing import describe_labels
+    from fewsteps.scoring import classify_sites
+
+    patterns = compress(alignment)
+    sites = classify_sites(patterns)
+    own = alignment.assumptions
+    return {
+        "alignment_id": alignment_id,
+        "pattern_hash": patterns.pattern_hash,
+        "datatype": alignment.datatype,
+        "site_count": alignment.site_count,
+        "pattern_count": patterns.pattern_count,
+        "constant_sites": sites.constant,
+        "uninformative_sites": sites.uninformative,
+        "informative_sites": sites.informative,
+        "format": alignment.file_format,
+        "tree_count": len(alignment.trees),
+        "warnings": [*alignment.warnings, *(own.warnings if own else ())],
+        "assumptions": list(own.applied if own else ()),
+        "taxa": list(alignment.taxa),
+        "site_classes": list(sites.sites),
+        **describe_labels(alignment),
+    }

@@ -1,0 +1,135 @@
+"""Test each tree against the shortest, and measure the distances between trees."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Self, cast
+
+from marshmallow import fields
+
+from fewsteps.errors import limits
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.matrices import (
+    MatrixAndTreesFields,
+)
+from fewsteps.operations.fields.reply import Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    about,
+)
+
+if TYPE_CHECKING:
+    from fewsteps.data.tree import Tree
+
+
+_MOST_TREES_FOR_ALL_PAIRS = 200
+
+
+class CompareRequest(MatrixAndTreesFields):
+    rooted: bool | None = declare(
+        fields.Boolean(), "Measure distances in clades. By default only where the costs are rooted."
+    )
+
+    def checked(self) -> Self:
+        checked = super().checked()
+        if not self.has_alignment:
+            self.refuse_without_alignment()
+        return checked
+
+
+def _with_alignment(description: str) -> fields.Float:
+    return fields.Float(allow_none=True, metadata=about(f"With an alignment: {description}"))
+
+
+class TreeComparisonSchema(Reply):
+    tree = fields.Integer(**always("Its place in the file, from 1.", 2))
+    robinson_foulds = fields.Integer(**always("Groups in only it or only the reference tree.", 2))
+    score = _with_alignment("its weighted length.")
+    difference = _with_alignment("how much longer it is than the shortest.")
+    longer_sites = _with_alignment("the sites that take more steps than on the shortest.")
+    shorter_sites = _with_alignment("the sites that take fewer.")
+    templeton_statistic = _with_alignment("the smaller sum of signed ranks.")
+    templeton_p = _with_alignment("the two-sided p of Templeton's test. Null if no site differs.")
+    winning_sites_p = _with_alignment("the two-sided p of the winning-sites test.")
+
+
+class ComparisonSchema(Recorded):
+    best_tree = fields.Integer(
+        **always("The reference: the first shortest tree, or without an alignment the first.", 1)
+    )
+    comparisons = fields.List(fields.Nested(TreeComparisonSchema), **always("One a tree."))
+    robinson_foulds = fields.List(
+        fields.List(fields.Integer()),
+        **always("The distance between each two trees, if there are at most 200.", or_null=True),
+    )
+    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+    assumptions = fields.List(fields.String(), metadata=about("With an alignment: as in a score."))
+    pattern_hash = fields.String(metadata=about("With an alignment: as in a score."))
+    cached = fields.Boolean(metadata=about("With an alignment: whether stored steps were used."))
+
+
+def compare(request: CompareRequest, context: Context) -> replies.Comparison:
+    return _with_tests(request, context) if request.has_alignment else _distances_alone(request)
+
+
+def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison:
+    from fewsteps.analysis.comparison import TreeSteps, paired_sites, steps_key, tree_steps
+    from fewsteps.operations.shared import methods, work
+    from fewsteps.operations.shared.matched_input import matched_input
+
+    matched = matched_input(request, context)
+    trees, problem = matched.trees, matched.prepared.problem
+    work.check_scoring(problem, 4 * matched.node_count)  # Steps per pattern cost more.
+    limits.check_reply(8 * len(trees) * len(problem.weights), "send fewer trees")
+    steps, cached = context.cached(
+        TreeSteps, partial(steps_key, problem, trees), partial(tree_steps, problem, trees)
+    )
+    best, tests = paired_sites(matched.prepared, steps)
+    rooted = problem.rooted if request.rooted is None else request.rooted
+    from_best, all_pairs = _distances(trees, best, rooted=rooted)
+    return {
+        "best_tree": best + 1,
+        "comparisons": [
+            # A test's attributes are named for the reply's fields.
+            cast(
+                replies.TreeComparison, {"tree": number, **vars(test), "robinson_foulds": distance}
+            )
+            for number, (test, distance) in enumerate(zip(tests, from_best, strict=True), 1)
+        ],
+        "robinson_foulds": all_pairs,
+        **matched.describe(),
+        "provenance": matched.record.describe(methods.PAIRED_SITES),
+        "cached": cached,
+    }
+
+
+def _distances_alone(request: CompareRequest) -> replies.Comparison:
+    from fewsteps.data.matching import match_trees
+    from fewsteps.operations.shared import inputs, methods, provenance
+
+    trees, warnings = match_trees(inputs.rooted_trees_from(request), prune=request.prune)
+    from_first, all_pairs = _distances(trees, 0, rooted=bool(request.rooted))
+    return {
+        "best_tree": 1,
+        "comparisons": [
+            {"tree": number, "robinson_foulds": distance}
+            for number, distance in enumerate(from_first, 1)
+        ],
+        "robinson_foulds": all_pairs,
+        "warnings": list(warnings),
+        "provenance": provenance.of_trees(request).describe(methods.DISTANCES),
+    }
+
+
+def _distances(
+    trees: Sequence[Tree], reference: int, *, rooted: bool
+) -> tuple[list[int], list[list[int]] | None]:
+    """Each tree's distance from the reference and, unless they are too many, from each other."""
+    from fewsteps.analysis.comparison import robinson_foulds
+
+    if len(trees) > _MOST_TREES_FOR_ALL_PAIRS:
+        return robinson_foulds(trees, [reference], rooted=rooted)[0], None
+    all_pairs = robinson_foulds(trees, range(len(trees)), rooted=rooted)
+    return all_pairs[reference], all_pairs

@@ -1,0 +1,1 @@
+"""How fields are declared and read, and the groups of fields that operations share."""

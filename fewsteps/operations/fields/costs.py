@@ -1,0 +1,148 @@
+"""The request fields that say what a change costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, cast
+
+from marshmallow import Schema, ValidationError, fields, post_load, validate
+
+from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets
+from fewsteps.errors import InputError
+from fewsteps.operations.fields.request import Request, declare
+from fewsteps.operations.fields.types import Symbol, Weights, about, choice, one_of
+
+if TYPE_CHECKING:
+    from fewsteps.data.costs import Partition, StepMatrix, TransitionTransversion
+
+TRANSITION_TRANSVERSION = "transition_transversion"
+
+_MODEL = (
+    "How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), "
+    "`irreversible` (Camin-Sokal) or `dollo`."
+)
+_STEP_MATRIX = (
+    "The cost of each change, in place of `model`: an object, a table's text, or "
+    f"`{TRANSITION_TRANSVERSION}` for transitions at 1 and transversions at 2."
+)
+
+
+class CostTableSchema(Schema):
+    states = fields.List(
+        Symbol(),
+        required=True,
+        metadata=about("The states, in the order of the rows and columns.", ["0", "1"]),
+    )
+    costs = fields.List(
+        fields.List(fields.Raw(metadata={"oneOf": [{"type": "number"}, {"const": "inf"}]})),
+        required=True,
+        metadata=about(
+            "A row is the parent's state and a column the child's. \"inf\" forbids a change.",
+            [[0, 2.5], ["inf", 0]],
+        ),
+    )
+
+    @post_load
+    def _build(self, given: dict[str, Any], **_: object) -> StepMatrix:
+        from fewsteps.data.costs import StepMatrix
+
+        return StepMatrix.parse(given["states"], given["costs"])
+
+
+class NamedCostsSchema(Schema):
+    name = fields.String(required=True, validate=one_of(TRANSITION_TRANSVERSION))
+    transition = fields.Float(metadata=about("The cost of A-G and C-T.", default=1))
+    transversion = fields.Float(metadata=about("The cost of other changes.", 2.5, default=2))
+
+    @post_load
+    def _build(self, given: dict[str, Any], **_: object) -> TransitionTransversion:
+        from fewsteps.data.costs import TransitionTransversion
+
+        del given["name"]
+        return TransitionTransversion(**given)
+
+
+class StepMatrixField(fields.Field["StepMatrix | TransitionTransversion"]):
+    def __init__(self) -> None:
+        forms = [
+            {"$ref": "#/components/schemas/CostTable"},
+            {"$ref": "#/components/schemas/NamedCosts"},
+            {"type": "string", "examples": [TRANSITION_TRANSVERSION]},
+        ]
+        super().__init__(metadata=about(_STEP_MATRIX, oneOf=forms))
+
+    def _deserialize(
+        self, value: object, *args: Any, **kwargs: Any
+    ) -> StepMatrix | TransitionTransversion:
+        from fewsteps.data.costs import StepMatrix, TransitionTransversion
+        from fewsteps.formats import read_step_matrix
+
+        try:
+            if isinstance(value, dict):
+                schema = NamedCostsSchema() if "name" in value else CostTableSchema()
+                costs: StepMatrix | TransitionTransversion = schema.load(value)
+                return costs
+            if not isinstance(value, str | bytes):
+                raise ValidationError("must be an object with states and costs, or a table's text")
+            if value.strip() == TRANSITION_TRANSVERSION:
+                return TransitionTransversion()
+            return StepMatrix.parse(*read_step_matrix(value))
+        except InputError as error:
+            # As a validation message, it comes to name the partition too.
+            error.field = None
+            raise ValidationError(str(error)) from error
+
+
+class PartitionSchema(Schema):
+    sites = fields.String(
+        required=True,
+        validate=validate.Length(min=1),
+        metadata=about("Sites and ranges, from 1; `\\3` takes every third.", "1-300\\3 305"),
+    )
+    model = choice(NamedModel, metadata=about(_MODEL))
+    step_matrix = StepMatrixField()
+    weight = fields.Float(metadata=about("Multiplies the weights of these sites.", 0.5))
+
+    @post_load
+    def _build(self, given: dict[str, Any], **_: object) -> Partition:
+        from fewsteps.data.costs import Partition
+
+        try:
+            return Partition(**given)
+        except InputError as error:
+            raise ValidationError(error.cause) from error
+
+
+class Partitions(fields.List[Any]):
+    def __init__(self) -> None:
+        super().__init__(fields.Nested(PartitionSchema))
+
+
+class CostFields(Request):
+    """Each is named for the attribute of `CostModel` that it sets."""
+
+    model: NamedModel | None = declare(choice(NamedModel), _MODEL)
+    step_matrix: StepMatrix | TransitionTransversion | None = declare(
+        StepMatrixField(), _STEP_MATRIX
+    )
+    gaps: GapMode | None = declare(
+        choice(GapMode), "Whether a gap is `missing` data (the default) or a `state` of its own."
+    )
+    weights: tuple[float, ...] | None = declare(
+        Weights(), "One number a site; zero and decimals are allowed."
+    )
+    partitions: Sequence[Partition] | None = declare(
+        cast("fields.Field[Sequence[Partition]]", Partitions()),
+        "Sites with a model, step matrix or weight of their own.",
+    )
+    assumptions: AssumptionMode | None = declare(
+        choice(AssumptionMode),
+        "Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions "
+        "and gap mode. The other fields win over them.",
+    )
+    ordered_sets: OrderedSets | None = declare(
+        choice(OrderedSets),
+        "With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The "
+        "default is `range` for a TNT file whose assumptions are applied, and else `listed`.",
+    )
+    root_state: str | None = declare(Symbol(), "The state that the root must have.", example="0")

@@ -1,0 +1,76 @@
+"""How replies are declared, and the fields that several of them have."""
+
+from typing import Any
+
+from marshmallow import INCLUDE, Schema, fields
+
+from fewsteps.operations.fields.types import about
+
+
+def always(description: str, example: object = None, *, or_null: bool = False) -> dict[str, Any]:
+    """The arguments for a field that every reply has."""
+    return {"required": True, "allow_none": or_null, "metadata": about(description, example)}
+
+
+class Reply(Schema):
+    """Describes a reply, whose type in `replies.py` is generated from it.
+
+    Operations build replies themselves, since marshmallow is slow on many numbers a site.
+    """
+
+    class Meta:
+        # Clients generated from the description must put up with fields that come later.
+        unknown = INCLUDE
+
+
+class ProvenanceSchema(Reply):
+    version = fields.String(**always("The release of fewsteps.", "0.1.0"))
+    input_hash = fields.String(
+        **always("The alignment's `alignment_id`, or without one the SHA-256 of the trees.")
+    )
+    seed = fields.Integer(**always("The seed, where chance plays a part.", 1, or_null=True))
+    settings = fields.Dict(
+        **always(
+            "The other fields of the request. The tree file, and any field over 20 kB, stands as "
+            "its `sha256`.",
+            {"method": "auto", "seed": 1},
+        )
+    )
+    methods = fields.String(**always("A paragraph for a paper."))
+    references = fields.List(fields.String(), **always("The works that it cites."))
+
+
+class Recorded(Reply):
+    provenance = fields.Nested(ProvenanceSchema, required=True)
+
+
+class AboutAlignment(Reply):
+    """What every reply about an alignment has."""
+
+    pattern_hash = fields.String(
+        **always("The same for the same data in any format, row order or column order.")
+    )
+    warnings = fields.List(fields.String(), **always("What was accepted but deserves a look.", []))
+    assumptions = fields.List(
+        fields.String(),
+        **always(
+            "The commands of the alignment's file that are applied: types, weights, exclusions "
+            "and the gap mode.",
+            ["TYPESET 'ordered' (line 52)"],
+        ),
+    )
+
+
+class Labelled(Reply):
+    character_labels = fields.List(
+        fields.String(allow_none=True),
+        **always("Each site's name, if the file names any.", ["tail", None], or_null=True),
+    )
+    state_labels = fields.List(
+        fields.Dict(keys=fields.String(), values=fields.String()),
+        **always(
+            "Each site's names of states by symbol, if the file names any.",
+            [{"0": "absent", "1": "present"}, {}],
+            or_null=True,
+        ),
+    )

@@ -1,0 +1,134 @@
+"""Draw one tree as SVG, alone or with the changes or the states of an alignment."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from marshmallow import fields, validate
+
+from fewsteps.data.choices import (
+    Style,
+)
+from fewsteps.errors import InputError, limits
+from fewsteps.operations.context import Context
+from fewsteps.operations.document import SVG, Document
+from fewsteps.operations.fields.ancestors import AncestorFields
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    FileText,
+    Sites,
+    WholeNumber,
+    choice,
+)
+
+if TYPE_CHECKING:
+    from fewsteps.data.tree import Tree
+    from fewsteps.figures import Figure
+
+
+_BYTES_A_NODE = 500
+_NEED_AN_ALIGNMENT = ("changes", "sites", "character", "method", "prune", "common")
+
+
+class FigureRequest(AncestorFields):
+    style: Style = declare(
+        choice(Style),
+        "A `phylogram` is to scale: in steps if there is an alignment, else by the tree's own "
+        "lengths.",
+        default="cladogram",
+    )
+    support: bool = declare(
+        fields.Boolean(), "Write the tree's inner labels on its branches.", default=True
+    )
+    support_tree: str | bytes | None = declare(
+        FileText(),
+        "A tree, such as a support job's, whose labels are written on the same groups instead.",
+    )
+    changes: bool = declare(
+        fields.Boolean(), "Mark the synapomorphies on the branches.", default=False
+    )
+    sites: str | None = declare(Sites(), "The sites whose changes are marked. By default all.")
+    character: int | None = declare(
+        WholeNumber(validate=validate.Range(min=1)), "A site to colour the tree by."
+    )
+    title: str | None = declare(fields.String(validate=validate.Length(max=300)), "A heading.")
+
+    def checked(self) -> Self:
+        checked = super().checked()
+        if not self.has_alignment:
+            self.refuse_without_alignment(*(n for n in _NEED_AN_ALIGNMENT if self.given.get(n)))
+        if self.sites and not self.changes:
+            raise InputError("limits the changes that are marked, so set changes", field="sites")
+        if self.support_tree is not None and not self.support:
+            raise InputError("has no meaning when support is false", field="support_tree")
+        return checked
+
+
+def figure(request: FigureRequest, context: Context) -> Document:
+    from fewsteps.figures import draw
+
+    content, warnings = (
+        _with_characters(request, context) if request.has_alignment else _of_tree_alone(request)
+    )
+    limits.check_reply(_BYTES_A_NODE * len(content.tree.parents), "draw a smaller tree")
+    supports = content.supports if request.support else ()
+    if request.support_tree is not None:
+        supports = _supports_from(request.support_tree, request.encoding, content.tree)
+    content = replace(content, style=request.style, supports=supports, title=request.title)
+    return Document(draw(content), SVG, warnings)
+
+
+def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
+    import numpy as np
+
+    from fewsteps.data.matching import inner_labels
+    from fewsteps.figures import Figure
+    from fewsteps.operations.shared.inputs import one_tree_from
+
+    tree, warnings = one_tree_from(request)
+    if request.style == "phylogram" and (tree.lengths is None or np.isnan(tree.lengths[1:]).any()):
+        cause = "a phylogram needs a length on every branch, or an alignment"
+        raise InputError(cause, field="style")
+    return Figure(tree, supports=inner_labels(tree, tree.taxa)), warnings
+
+
+def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, tuple[str, ...]]:
+    from fewsteps.analysis.common import polytomy_warnings
+    from fewsteps.data.matching import inner_labels
+    from fewsteps.figures import Figure
+    from fewsteps.figures.characters import marks_of, trace_of
+    from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
+    from fewsteps.scoring.reconstruction import with_lengths
+
+    matched = trees_to_map(request, context)
+    site, count = request.character, matched.alignment.site_count
+    if site and site > count:
+        raise InputError(f"there is no site {site}; the sites are 1 to {count}", field="character")
+    ancestors, _ = ancestors_of(matched, request, request.sites, context)
+    if request.changes:
+        limits.check_reply(40 * ancestors.change_count, "mark fewer sites")
+    problem = matched.prepared.problem
+    content = Figure(
+        with_lengths(problem, ancestors.tree, ancestors.found),
+        supports=() if request.common else inner_labels(matched.given[0], problem.taxa),
+        marks=marks_of(ancestors) if request.changes else (),
+        trace=trace_of(ancestors, matched.alignment, site - 1) if site else None,
+        unit="steps",
+    )
+    warnings = polytomy_warnings(problem, matched.trees) if request.changes or site else ()
+    return content, matched.warnings + warnings
+
+
+def _supports_from(file: str | bytes, encoding: str | None, drawn: Tree) -> list[str | None]:
+    """The labels of `support_tree`, on the nodes of the drawn tree that have the same groups."""
+    from fewsteps.analysis.groups import labels_from
+    from fewsteps.data.matching import inner_labels, match_trees
+    from fewsteps.operations.shared.inputs import read_single_tree
+
+    labelled = read_single_tree(file, "support_tree", encoding)
+    try:
+        (tree, source), _ = match_trees([drawn, labelled])
+    except InputError:
+        raise InputError("must have the same taxa as tree", field="support_tree") from None
+    return labels_from(source, inner_labels(labelled, tree.names), tree)

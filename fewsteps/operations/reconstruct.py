@@ -1,0 +1,181 @@
+"""Reconstruct ancestral states, the changes on each branch, and branch lengths."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from marshmallow import fields, validate
+
+from fewsteps.errors import InputError, limits
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.document import TEXT, Document
+from fewsteps.operations.fields.alignments import (
+    AlignmentFields,
+)
+from fewsteps.operations.fields.ancestors import AncestorFields
+from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    Sites,
+    WholeNumber,
+    about,
+    choice,
+)
+
+if TYPE_CHECKING:
+    from fewsteps.scoring.ancestors import Ancestors
+
+
+_JSON_ONLY = ("first_pass", "cost_vectors", "page", "page_size")
+
+
+class ReconstructRequest(AncestorFields, AlignmentFields):
+    sites: str | None = declare(
+        Sites(), "The sites to report on. The score and the lengths are always of all sites."
+    )
+    first_pass: bool = declare(
+        fields.Boolean(), "Add each node's cheapest states after the downpass.", default=False
+    )
+    cost_vectors: bool = declare(
+        fields.Boolean(), "Add Sankoff's costs at each node.", default=False
+    )
+    page: int | None = declare(
+        WholeNumber(validate=validate.Range(min=1)),
+        "List this page of the reconstructions of the one site in `sites`.",
+    )
+    page_size: int = declare(
+        WholeNumber(validate=validate.Range(1, 1000)), "Reconstructions a page.", default=100
+    )
+    format: Literal["json", "fasta", "tsv", "csv"] = declare(
+        choice(Literal["json", "fasta", "tsv", "csv"]),
+        "`fasta` is the inner nodes' sequences; `tsv` and `csv` list the changes.",
+        default="json",
+        in_query=True,
+    )
+
+    @property
+    def wants_page(self) -> bool:
+        return "page" in self.given or "page_size" in self.given
+
+    def checked(self) -> Self:
+        idle = next((name for name in _JSON_ONLY if self.given.get(name)), None)
+        if idle and self.format != "json":
+            raise InputError(f"has no place in the format {self.format}", field=idle)
+        if idle and self.common:
+            raise InputError("is about one tree, so it cannot be given with common", field=idle)
+        return super().checked()
+
+
+class ChangeSchema(Reply):
+    site = fields.Integer(**always("The site, from 1.", 2))
+    start = fields.String(data_key="from", **always("The parent's state.", "A"))
+    to = fields.String(**always("The node's state, or an ambiguous tip's cheapest ones.", "C"))
+    unambiguous = fields.Boolean(**always("Whether every reconstruction has this change."))
+    share = fields.Float(**always("The share of the reconstructions that have it.", 0.5))
+
+
+class SynapomorphySchema(Reply):
+    site = fields.Integer(**always("The site, from 1.", 2))
+    state = fields.String(**always("The node's one state, which its parent cannot have.", "C"))
+    unique = fields.Boolean(
+        **always("Whether it arises nowhere else and is never reversed; if not, it is homoplastic.")
+    )
+
+
+def _by_site(item: fields.Field[Any], description: str) -> fields.List[Any]:
+    return fields.List(item, metadata=about(f"On request, one a site: {description}"))
+
+
+class NodeSchema(Reply):
+    id = fields.Integer(**always("Its place in preorder. The root is 0.", 1))
+    parent = fields.Integer(**always("Its parent's id.", 0, or_null=True))
+    name = fields.String(**always("A tip's taxon.", or_null=True))
+    states = fields.List(fields.String(), **always("Its possible states, by site.", ["A", "AC"]))
+    branch_length = fields.Float(**always("The mean, ACCTRAN or DELTRAN length above it.", 1.5))
+    min_length = fields.Float(**always("That branch's least length in any reconstruction.", 1))
+    max_length = fields.Float(**always("Its greatest.", 2))
+    changes = fields.List(fields.Nested(ChangeSchema), **always("The changes on that branch."))
+    synapomorphies = fields.List(
+        fields.Nested(SynapomorphySchema), **always("What marks its clade, or a tip itself.")
+    )
+    first_pass = _by_site(fields.String(), "its cheapest states after the downpass.")
+    cost_vectors = _by_site(
+        fields.Dict(keys=fields.String(), values=fields.Float(allow_none=True)),
+        "its clade's least cost for each of its states; null is infinite.",
+    )
+
+
+class ReconstructionPage(Reply):
+    reconstructions = fields.List(
+        fields.List(fields.String()),
+        metadata=about("With `page`: each reconstruction as a state for every node."),
+    )
+    next_page = fields.Integer(allow_none=True, metadata=about("With `page`: the next, if any."))
+
+
+class ReconstructionSchema(ReconstructionPage, AboutAlignment, Labelled, Recorded):
+    score = fields.Float(**always("The tree's weighted length.", 4))
+    method = fields.String(**always("The method used.", "mpr"))
+    newick = fields.String(**always("The tree with each `branch_length`."))
+    sites = fields.List(fields.Integer(), **always("The sites that the lists are about.", [1, 2]))
+    site_scores = fields.List(fields.Float(allow_none=True), **always("Their unweighted steps."))
+    reconstruction_counts = fields.List(
+        fields.String(), **always("The ways to give states to the inner nodes.", ["1", "3"])
+    )
+    nodes = fields.List(fields.Nested(NodeSchema), **always("In preorder."))
+    cached = fields.Boolean(**always("Whether a stored result was used."))
+
+
+def reconstruct(request: ReconstructRequest, context: Context) -> replies.Reconstruction | Document:
+    from fewsteps.analysis.common import polytomy_warnings
+    from fewsteps.analysis.long_branches import long_branch_warnings
+    from fewsteps.formats import write_newick
+    from fewsteps.operations.shared import ancestor_tables, describing, methods
+    from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
+    from fewsteps.scoring.reconstruction import with_lengths
+
+    matched = trees_to_map(request, context)
+    alignment, problem = matched.alignment, matched.prepared.problem
+    ancestors, cached = ancestors_of(matched, request, request.sites, context)
+    limits.check_reply(_reply_size(request, ancestors), "ask for fewer sites")
+    warnings = polytomy_warnings(problem, matched.trees)
+    sentences = [methods.RECONSTRUCTION[request.optimization]]
+    if request.common:
+        sentences.append(methods.COMMON.format(count=len(matched.trees)))
+    else:
+        warnings += long_branch_warnings(problem, ancestors.tree, ancestors.found)
+    if request.format == "fasta":
+        text = ancestor_tables.as_fasta(ancestors, alignment)
+        return Document(text, TEXT, matched.warnings + warnings)
+    if request.format != "json":
+        columns = ancestor_tables.change_columns(ancestors, alignment)
+        return describing.as_table(columns, request.format, matched.warnings + warnings)
+    sites = ancestors.sites.tolist()
+    page: replies.ReconstructionPage = {}
+    if request.wants_page:
+        page = ancestor_tables.describe_page(ancestors, request.page or 1, request.page_size)
+    return {
+        "score": ancestors.score,
+        "method": request.optimization,
+        "newick": write_newick(with_lengths(problem, ancestors.tree, ancestors.found)),
+        **matched.describe(*warnings),
+        "provenance": matched.record.describe(*sentences),
+        "cached": cached,
+        "sites": [site + 1 for site in sites],
+        "site_scores": ancestors.site_scores,
+        "reconstruction_counts": ancestors.counts,
+        **describing.describe_labels(alignment, sites),
+        **page,
+        "nodes": ancestor_tables.describe_nodes(
+            ancestors, with_first_pass=request.first_pass, with_cost_vectors=request.cost_vectors
+        ),
+    }
+
+
+def _reply_size(request: ReconstructRequest, ancestors: Ancestors) -> int:
+    nodes = len(ancestors.tree.parents)
+    states = max(len(group.type.states) for group in ancestors.prepared.problem.groups)
+    cell = 4 + 4 * request.first_pass + 8 * states * request.cost_vectors
+    page = 4 * request.page_size * request.wants_page
+    return nodes * (150 + page + cell * len(ancestors.sites)) + 100 * ancestors.change_count

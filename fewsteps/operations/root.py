@@ -1,0 +1,60 @@
+"""Root trees on an outgroup or at the midpoint."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from marshmallow import fields
+
+from fewsteps.data.choices import (
+    RootingMethod,
+)
+from fewsteps.errors import InputError
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.reply import Recorded, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.trees import BareTreeFields
+from fewsteps.operations.fields.types import (
+    choice,
+)
+
+
+class RootRequest(BareTreeFields):
+    method: RootingMethod = declare(
+        choice(RootingMethod),
+        "`midpoint` halves the longest path between two taxa.",
+        default="outgroup",
+        always_recorded=True,
+    )
+
+    def checked(self) -> Self:
+        if bool(self.outgroup) == (self.method == "midpoint"):
+            raise InputError("give either it or the method midpoint", field="outgroup")
+        return super().checked()
+
+
+class RootedSchema(Recorded):
+    newick = fields.String(**always("The first tree, rooted.", "(mouse,(rat,(human,chimp)));"))
+    trees = fields.List(fields.String(), **always("Every tree, rooted."))
+    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+
+
+def root(request: RootRequest, context: Context) -> replies.Rooted:
+    from fewsteps.analysis.rooting import root_at_midpoint
+    from fewsteps.formats import write_newick
+    from fewsteps.operations.shared import inputs, methods, provenance, work
+
+    trees, warnings = inputs.rooted_trees_from(request), []
+    if request.method == "midpoint":
+        if any(tree.lengths is not None and (tree.lengths < 0).any() for tree in trees):
+            warnings.append("Negative branch lengths counted as 0 in finding the midpoint.")
+        work.check_tree_walk(trees)
+        trees = tuple(map(root_at_midpoint, trees))
+    texts = list(map(write_newick, trees))
+    return {
+        "newick": texts[0],
+        "trees": texts,
+        "warnings": warnings,
+        "provenance": provenance.of_trees(request).describe(methods.ROOTING[request.method]),
+    }

@@ -1,0 +1,111 @@
+"""Score trees: their lengths, the steps of each site, and the homoplasy indices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Literal, cast
+
+from marshmallow import fields
+
+from fewsteps.errors import limits
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.document import Document
+from fewsteps.operations.fields.alignments import (
+    AlignmentFields,
+)
+from fewsteps.operations.fields.matrices import (
+    MatrixAndTreesFields,
+)
+from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    choice,
+)
+
+_BYTES_A_SITE = 25
+
+
+class ScoreRequest(MatrixAndTreesFields, AlignmentFields):
+    format: Literal["json", "tsv", "csv"] = declare(
+        choice(Literal["json", "tsv", "csv"]),
+        "`tsv` and `csv` are a table with a row for each site.",
+        default="json",
+        in_query=True,
+    )
+
+
+def _total(description: str, example: float) -> fields.Float:
+    return fields.Float(**always(f"{description} Null where undefined.", example, or_null=True))
+
+
+def _per_site(description: str, example: list[float | None]) -> fields.List[float]:
+    return fields.List(
+        fields.Float(allow_none=True),
+        **always(f"{description} One an input column; null where undefined.", example),
+    )
+
+
+class ScoreSchema(AboutAlignment, Labelled, Recorded):
+    scores = fields.List(fields.Float(), **always("Each tree's weighted length.", [4]))
+    score = fields.Float(**always("The least of `scores`.", 4))
+    best_tree = fields.Integer(**always("The first tree with that score, counted from 1.", 1))
+    min_steps = _total("The weighted sum of the least steps that each site can take.", 3)
+    max_steps = _total("The weighted sum of the most steps, which are those on a star tree.", 6)
+    consistency_index = _total("CI: min_steps / score.", 0.75)
+    retention_index = _total("RI: (max_steps - score) / (max_steps - min_steps).", 2 / 3)
+    rescaled_consistency_index = _total("RC: CI times RI.", 0.5)
+    site_scores = _per_site("The unweighted steps.", [1, 1, 0, 2])
+    site_weights = _per_site("The weight, which is 0 for an excluded site.", [1, 1, 1, 1])
+    site_min_steps = _per_site("The least steps on any tree.", [1, 1, 0, 1])
+    site_max_steps = _per_site("The steps on a star tree.", [2, 2, 0, 2])
+    site_consistency_indices = _per_site("CI.", [1, 1, None, 0.5])
+    site_retention_indices = _per_site("RI.", [1, 1, None, 0])
+    site_rescaled_consistency_indices = _per_site("RC.", [1, 1, None, 0])
+    cached = fields.Boolean(**always("Whether a stored result was used."))
+
+
+def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
+    from fewsteps.operations.shared import describing, methods, work
+    from fewsteps.operations.shared.matched_input import matched_input
+    from fewsteps.scoring import PatternScores, report, score_key, score_patterns
+    from fewsteps.search.memory import KnownTree, as_known
+
+    matched = matched_input(request, context)
+    alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees
+    work.check_scoring(problem, matched.node_count)
+    limits.check_reply(_BYTES_A_SITE * alignment.site_count, "send fewer sites")
+
+    def shortest(scores: PatternScores) -> tuple[str, KnownTree] | None:
+        known = as_known(problem, trees[scores.tree], int(scores.lengths[scores.tree]))
+        return (problem.key, known) if known else None
+
+    pattern_scores, cached = context.cached(
+        PatternScores,
+        partial(score_key, problem, trees),
+        partial(score_patterns, problem, trees),
+        shortest,
+    )
+    scored = report(matched.prepared, pattern_scores)
+    if request.format != "json":
+        columns: dict[str, Sequence[object]] = {
+            "site": range(1, alignment.site_count + 1),
+            "label": alignment.character_labels or [""] * alignment.site_count,
+            "weight": scored.site_weights,
+            "steps": scored.site_scores,
+            "min_steps": scored.site_min_steps,
+            "max_steps": scored.site_max_steps,
+            "consistency_index": scored.site_consistency_indices,
+            "retention_index": scored.site_retention_indices,
+            "rescaled_consistency_index": scored.site_rescaled_consistency_indices,
+        }
+        return describing.as_table(columns, request.format, matched.warnings + scored.warnings)
+    # The report's attributes are named for the reply's fields.
+    return {
+        **cast(replies.Score, vars(scored)),
+        **describing.describe_labels(alignment),
+        **matched.describe(*scored.warnings),
+        "provenance": matched.record.describe(methods.SCORING),
+        "cached": cached,
+    }

@@ -1,0 +1,232 @@
+"""Search for the shortest trees."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from marshmallow import fields, validate
+
+from fewsteps.data.choices import (
+    DEFAULT_MAX_TREES,
+    CollapseRule,
+    ConstraintMode,
+    SearchMethod,
+)
+from fewsteps.errors import InputError, errors_in_field, limits
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    FileText,
+    Names,
+    WholeNumber,
+    about,
+    choice,
+)
+from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
+
+if TYPE_CHECKING:
+    from fewsteps.data.alignment import Alignment
+    from fewsteps.data.problem import Problem
+    from fewsteps.data.tree import Tree
+    from fewsteps.search import Steering
+
+
+_MOST_TREES = 1_000_000
+
+
+class SearchRequest(JobFields):
+    """A field that is named for an attribute of `SearchSettings` sets it."""
+
+    method: SearchMethod = declare(
+        choice(SearchMethod),
+        "`auto` proves the optimum where that is quick, else searches heuristically.",
+        default="auto",
+        always_recorded=True,
+    )
+    time_limit: float | None = declare(
+        fields.Float(validate=validate.Range(min=0, min_inclusive=False)),
+        "Seconds of searching; time in the queue doesn't count.",
+        example=60,
+    )
+    stop_at_score: float | None = declare(
+        fields.Float(validate=validate.Range(min=0)), "Stop at a tree this short or shorter."
+    )
+    max_trees: int = declare(
+        WholeNumber(validate=validate.Range(1, _MOST_TREES)),
+        "The most equally short trees to keep.",
+        default=DEFAULT_MAX_TREES,
+        always_recorded=True,
+    )
+    collapse: bool = declare(
+        fields.Boolean(),
+        "Drop branches that can have length zero, and merge trees that become equal.",
+        default=False,
+        always_recorded=True,
+    )
+    collapse_rule: CollapseRule | None = declare(
+        choice(CollapseRule),
+        "Which branches `collapse` drops: those on which some shortest reconstruction has no "
+        "change (`min_length`, the default), or none has one (`max_length`). It implies "
+        "`collapse`.",
+    )
+    parallel: int = declare(
+        WholeNumber(validate=validate.Range(1, MOST_CHAINS)),
+        "The most workers that share the search.",
+        default=1,
+        always_recorded=True,
+    )
+    outgroup: list[str] | None = declare(
+        Names(), "Taxa that form one side of a split, on which the trees are rooted."
+    )
+    constraint: str | bytes | None = declare(
+        FileText(), "A Newick tree, on all the taxa or some, whose groups the trees must have."
+    )
+    constraint_mode: ConstraintMode = declare(
+        choice(ConstraintMode),
+        "With `absent`, `constraint` defines one group that the trees must lack.",
+        default="present",
+        always_recorded=True,
+    )
+    start_tree: str | bytes | None = declare(
+        FileText(), "A Newick tree to start from. It may have polytomies and lack taxa."
+    )
+    start_from_best: bool = declare(
+        fields.Boolean(),
+        "Start from the shortest tree known for these data and costs, if any.",
+        default=False,
+        always_recorded=True,
+    )
+
+    def checked(self) -> Self:
+        checked = super().checked()
+        if self.start_from_best and self.start_tree is not None:
+            raise InputError("cannot be given with start_tree", field="start_from_best")
+        if self.collapse_rule and "collapse" in self.given and not self.collapse:
+            raise InputError("has no meaning when collapse is false", field="collapse_rule")
+        return replace(checked, collapse=True) if self.collapse_rule else checked
+
+
+class ImprovementSchema(Reply):
+    seconds = fields.Float(**always("When the tree was found.", 0.25))
+    score = fields.Float(**always("Its length.", 16540))
+
+
+class ScoreCountSchema(Reply):
+    score = fields.Float(**always("A length.", 3))
+    trees = fields.Integer(**always("How many trees have it.", 10))
+
+
+class SearchResultSchema(AboutAlignment, Recorded):
+    score = fields.Float(**always("The length of the trees.", 4))
+    trees = fields.List(
+        fields.String(), **always("The distinct shortest trees found.", ["(a,b,(c,d));"])
+    )
+    tree_count = fields.Integer(**always("How many `trees` holds.", 1))
+    truncated = fields.Boolean(
+        **always(
+            "Whether `trees` is incomplete: more tie than `max_trees` let it keep, or the search "
+            "was stopped before it had listed them."
+        )
+    )
+    all_trees_found = fields.Boolean(**always("Whether it is proven that no such tree is missing."))
+    consensus = fields.String(
+        **always("The strict consensus of all the shortest trees, kept or not.", "(a,b,(c,d));")
+    )
+    consensus_stable = fields.Boolean(
+        **always(
+            "Whether the work on the consensus ran to its end. If not, it may show groups that "
+            "some shortest tree lacks, and a warning says what to raise."
+        )
+    )
+    consensus_proven = fields.Boolean(
+        **always("Whether an exact search has shown that every shortest tree has its groups.")
+    )
+    steps = fields.Float(**always("The trees' weighted number of steps.", 4))
+    consistency_index = fields.Float(
+        **always("CI, with uninformative sites. Null where undefined.", 0.75, or_null=True)
+    )
+    retention_index = fields.Float(**always("RI. Null where undefined.", 0.5, or_null=True))
+    rooted = fields.Boolean(**always("Whether the costs make the root matter."))
+    proven_optimal = fields.Boolean(**always("Whether it is proven that no tree is shorter."))
+    lower_bound = fields.Float(**always("No tree is shorter than this.", 4, or_null=True))
+    method = fields.String(**always("The method that gave the trees.", "branch_and_bound"))
+    seed = fields.Integer(**always("The seed that repeats the search.", 1))
+    stopped_by = fields.String(
+        **always(
+            "`completed` (an exact search ran to its end), `converged` (the heuristic stopped by "
+            "itself), `time_limit` or `stop_at_score`; null in a partial result.",
+            "completed",
+            or_null=True,
+        )
+    )
+    seconds = fields.Float(**always("The time in which any worker was searching.", 0.3))
+    best_known_score = fields.Float(
+        **always("The least score known now for these data and costs, without constraints.", 4)
+    )
+    shorter_tree_known = fields.Boolean(**always("Whether that is less than `score`."))
+    best_known_tree = fields.String(**always("That shorter tree, in Newick.", or_null=True))
+    hits = fields.Integer(**always("How often a heuristic search reached `score`.", 1))
+    history = fields.List(fields.Nested(ImprovementSchema), **always("Each improvement."))
+    score_histogram = fields.List(
+        fields.Nested(ScoreCountSchema),
+        metadata=about("Of an exhaustive search: how many trees have each length, rising."),
+    )
+    is_partial = fields.Boolean(
+        data_key="partial", **always("Whether the job has not finished, so these may not be best.")
+    )
+    cached = fields.Boolean(
+        **always("False: a job computes its result. A submission tells whether it was reused.")
+    )
+
+
+def search(request: SearchRequest, context: Context) -> JobPlan:
+    from fewsteps.operations.shared.inputs import settings_from
+    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+    from fewsteps.scoring import check_feasible
+    from fewsteps.search import SearchSettings, check_search
+
+    matched = matched_input_without_trees(request, context)
+    problem = matched.prepared.problem
+    check_feasible(matched.prepared)
+    steering, warnings = _steering(request, problem, matched.alignment, context)
+    settings = settings_from(request, SearchSettings, steering=steering)
+    with errors_in_field("max_trees"):
+        limits.check_reply(4 * settings.max_trees * len(problem.taxa), "keep fewer trees")
+    check_search(problem, settings)
+    return JobPlan(matched.prepared, settings, (*matched.warnings, *warnings), matched.record)
+
+
+def _steering(
+    request: SearchRequest, problem: Problem, alignment: Alignment, context: Context
+) -> tuple[Steering, list[str]]:
+    """The constraints and the start, and warnings about the fields that have had no effect."""
+    from fewsteps.operations.shared.inputs import read_single_tree
+    from fewsteps.search.steering import starting_from, steer
+
+    def read(file: str | bytes | None, field: str) -> Tree | None:
+        return None if file is None else read_single_tree(file, field, request.encoding, alignment)
+
+    steering = steer(
+        problem,
+        outgroup=request.outgroup or (),
+        constraint=read(request.constraint, "constraint"),
+        constraint_mode=request.constraint_mode,
+        start_tree=read(request.start_tree, "start_tree"),
+    )
+    warnings = []
+    if request.constraint is not None and not (steering.groups or steering.absent):
+        warnings.append(
+            "Every tree meets the constraint. To require a group, name the taxa outside it too, "
+            "as in ((a,b),c,d);"
+        )
+    if request.start_from_best:
+        if known := context.best_known_tree(problem.key):
+            try:
+                return starting_from(problem, steering, known.tree), warnings
+            except InputError as error:
+                warnings.append(f"The best known tree is not the start, since it {error.cause}.")
+        else:
+            warnings.append("No tree is known for these data and costs, so none is the start.")
+    return steering, warnings

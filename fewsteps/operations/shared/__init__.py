@@ -1,0 +1,1 @@
+"""The steps that several operations share. These modules load NumPy and the kernels."""

@@ -1,0 +1,105 @@
+"""Reads the files of a request, and turns its other fields into the science's objects."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from fewsteps.analysis.rooting import root_on_outgroup
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.costs import CostModel
+from fewsteps.data.tree import Tree
+from fewsteps.errors import InputError, errors_in_field
+from fewsteps.formats import read_alignment, read_trees
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.alignments import OptionalAlignmentFields, ReadingFields
+from fewsteps.operations.fields.request import Request
+from fewsteps.operations.fields.trees import OneTreeFields, RootingFields
+from fewsteps.operations.shared.work import check_tree_walk
+from fewsteps.search import SearchSettings
+from fewsteps.support import SupportSettings
+
+Settings = TypeVar("Settings", CostModel, SearchSettings, SupportSettings)
+
+
+def settings_from(request: Request, settings_type: type[Settings], **others: Any) -> Settings:
+    """The dataclass, with each attribute that is a field of the request set from it."""
+    names = {attribute.name for attribute in dataclasses.fields(settings_type)}
+    values = request.values_of(type(request))
+    return settings_type(**{name: values[name] for name in values.keys() & names} | others)
+
+
+def read_sent_alignment(file: str | bytes, request: ReadingFields) -> Alignment:
+    with errors_in_field("alignment"):
+        return read_alignment(file, **request.values_of(ReadingFields))
+
+
+def alignment_from(request: OptionalAlignmentFields, context: Context) -> Alignment:
+    if request.alignment is not None:
+        return read_sent_alignment(request.alignment, request)
+    assert request.alignment_id is not None
+    alignment = context.stored_alignment(request.alignment_id)
+    if request.datatype not in (None, alignment.datatype):
+        cause = f"the alignment was stored as {alignment.datatype}"
+        raise InputError(f"{cause}; post it again as {request.datatype}", field="datatype")
+    return alignment
+
+
+def trees_from(request: RootingFields, alignment: Alignment | None = None) -> tuple[Tree, ...]:
+    """The trees of the request, or else those that came with the alignment."""
+    if request.tree is not None:
+        return _read_trees(request.tree, "tree", request.encoding, alignment)
+    if alignment and alignment.trees:
+        return alignment.trees
+    faults = [text for text in alignment.warnings if "file's trees" in text] if alignment else []
+    cause = "is required, unless the alignment's file has trees"
+    raise InputError(". ".join([cause, *faults]).removesuffix("."), field="tree")
+
+
+def rooted_trees_from(
+    request: RootingFields, alignment: Alignment | None = None
+) -> tuple[Tree, ...]:
+    """The same trees, rooted on any outgroup."""
+    return _rooted(trees_from(request, alignment), request.outgroup)
+
+
+def one_tree_from(
+    request: OneTreeFields, alignment: Alignment | None = None
+) -> tuple[Tree, tuple[str, ...]]:
+    """The chosen tree, rooted on any outgroup, and a warning if others are set aside unasked."""
+    trees, number = trees_from(request, alignment), request.tree_number or 1
+    if number > len(trees):
+        raise InputError(f"is {number}, but there are {len(trees)} trees", field="tree_number")
+    (tree,) = _rooted([trees[number - 1]], request.outgroup)
+    if len(trees) == 1 or request.tree_number:
+        return tree, ()
+    return tree, (f"Of {len(trees)} trees the first was used; tree_number picks another.",)
+
+
+def read_single_tree(
+    file: str | bytes, field: str, encoding: str | None, alignment: Alignment | None = None
+) -> Tree:
+    trees = _read_trees(file, field, encoding, alignment)
+    if len(trees) != 1:
+        raise InputError(f"must be one tree, not {len(trees)}", field=field)
+    return trees[0]
+
+
+def _read_trees(
+    file: str | bytes, field: str, encoding: str | None, alignment: Alignment | None
+) -> tuple[Tree, ...]:
+    with errors_in_field(field):
+        return read_trees(file, taxa=alignment.taxa if alignment else (), encoding=encoding)
+
+
+def _rooted(trees: Sequence[Tree], outgroup: Sequence[str] | None) -> tuple[Tree, ...]:
+    if not outgroup:
+        return tuple(trees)
+    check_tree_walk(trees)
+    rooted = []
+    for number, tree in enumerate(trees, 1):
+        try:
+            rooted.append(root_on_outgroup(tree, outgroup))
+        except InputError as error:
+            error.cause += f" (tree {number})" * (len(trees) > 1)
+            raise
+    return tuple(rooted)

@@ -1,0 +1,197 @@
+"""Paragraphs for a paper's methods, with their references.
+
+A sentence cites a work by putting its key in braces.
+"""
+
+import re
+from collections.abc import Mapping
+
+from fewsteps.data.prepare import Prepared
+from fewsteps.search import SearchResult
+from fewsteps.support import SupportResult
+
+_WORKS = {
+    "Bremer 1988": "Bremer K (1988). Evolution 42: 795-803.",
+    "Camin and Sokal 1965": "Camin JH, Sokal RR (1965). Evolution 19: 311-326.",
+    "Farris 1970": "Farris JS (1970). Systematic Zoology 19: 83-92.",
+    "Farris 1972": "Farris JS (1972). American Naturalist 106: 645-668.",
+    "Farris 1977": "Farris JS (1977). Systematic Zoology 26: 77-88.",
+    "Farris 1989": "Farris JS (1989). Cladistics 5: 417-419.",
+    "Farris et al. 1996": (
+        "Farris JS, Albert VA, Källersjö M, Lipscomb D, Kluge AG (1996). Cladistics 12: 99-124."
+    ),
+    "Felsenstein 1985": "Felsenstein J (1985). Evolution 39: 783-791.",
+    "Fitch 1971": "Fitch WM (1971). Systematic Zoology 20: 406-416.",
+    "Goloboff 1999": "Goloboff PA (1999). Cladistics 15: 415-428.",
+    "Goloboff and Farris 2001": "Goloboff PA, Farris JS (2001). Cladistics 17: S26-S34.",
+    "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
+    "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
+    "Margush and McMorris 1981": (
+        "Margush T, McMorris FR (1981). Bulletin of Mathematical Biology 43: 239-244."
+    ),
+    "Nixon 1999": "Nixon KC (1999). Cladistics 15: 407-414.",
+    "Prager and Wilson 1988": (
+        "Prager EM, Wilson AC (1988). Journal of Molecular Evolution 27: 326-335."
+    ),
+    "Robinson and Foulds 1981": (
+        "Robinson DF, Foulds LR (1981). Mathematical Biosciences 53: 131-147."
+    ),
+    "Sankoff 1975": "Sankoff D (1975). SIAM Journal on Applied Mathematics 28: 35-42.",
+    "Swofford and Maddison 1987": (
+        "Swofford DL, Maddison WP (1987). Mathematical Biosciences 87: 199-229."
+    ),
+    "Templeton 1983": "Templeton AR (1983). Evolution 37: 221-244.",
+}
+_CITATION = re.compile(r"\{([^{}]+)\}")
+_MODELS = {
+    "unordered": "as unordered {Fitch 1971}",
+    "ordered": "as ordered {Farris 1970}",
+    "irreversible": "as irreversible {Camin and Sokal 1965}",
+    "dollo": "as Dollo characters {Farris 1977}",
+    "step_matrix": "under a step matrix {Sankoff 1975}",
+}
+_HEURISTIC = (
+    "random addition, TBR swapping, the ratchet {Nixon 1999}, and sectorial search and tree fusing "
+    "{Goloboff 1999}"
+)
+_SEARCHES = {
+    "exhaustive": "exhaustive search",
+    "branch_and_bound": "branch and bound {Hendy and Penny 1982}",
+    "heuristic": _HEURISTIC,
+}
+
+_UNSTABLE = (
+    "The strict consensus was not shown to be stable, and may have groups that some shortest tree "
+    "lacks."
+)
+
+_MEASURED_CONSENSUS = {
+    True: "The groups are those of the strict consensus of all the shortest trees that were found.",
+    False: f"The groups are those of the shortest trees that were found. {_UNSTABLE}",
+}
+SCORING = (
+    "Tree lengths, the consistency index {Kluge and Farris 1969} and the retention index "
+    "{Farris 1989} include uninformative characters."
+)
+DISTANCES = "Trees were compared by their symmetric difference {Robinson and Foulds 1981}."
+PAIRED_SITES = (
+    "Each tree was tested against the shortest by the two-sided signed-ranks test {Templeton 1983} "
+    f"and winning-sites test {{Prager and Wilson 1988}}. {DISTANCES}"
+)
+CONSENSUS = {
+    "strict": "The trees were summarised by their strict consensus.",
+    "majority": "The trees were summarised by majority rule {Margush and McMorris 1981}.",
+}
+ROOTING = {
+    "outgroup": "Trees were rooted on the outgroup.",
+    "midpoint": "Trees were rooted at the midpoint of their longest path {Farris 1972}.",
+}
+COMMON = "Only what holds in each of the {count} trees is reported, on their strict consensus."
+RECONSTRUCTION = {
+    "mpr": (
+        "All most parsimonious reconstructions of the ancestors' states were found {Sankoff 1975}, "
+        "and branch lengths are means over them."
+    ),
+    "acctran": "Characters were optimised by ACCTRAN {Swofford and Maddison 1987}.",
+    "deltran": "Characters were optimised by DELTRAN {Swofford and Maddison 1987}.",
+}
+
+
+def of_data(prepared: Prepared) -> str:
+    problem, weights = prepared.problem, prepared.site_weights
+    kinds = [group.type for group in problem.groups if group.weights.any()]
+    models = list(dict.fromkeys(_MODELS[kind.model] for kind in kinds))
+    text = f"The matrix has {len(problem.taxa)} taxa and {len(weights)} characters"
+    text += f", of which {excluded} were excluded." if (excluded := (weights == 0).sum()) else "."
+    if models:
+        weighting = "equal" if len(set(weights[weights > 0].tolist())) == 1 else "unequal"
+        text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
+    if prepared.ordered_sets:
+        reading = "any state in their range" if prepared.ordered_sets == "range" else "only those"
+        text += f" Ordered cells that list several states could take {reading}."
+    if any("-" in kind.states for kind in kinds):
+        return f"{text} Gaps were treated as a state."
+    return f"{text} Any gaps were treated as missing data."
+
+
+def of_search(result: SearchResult, settings: Mapping[str, object]) -> list[str]:
+    """`settings` are the request's fields as a `Record` keeps them."""
+    if result.consensus_stable is None:  # An earlier release made it, and knew no more.
+        return [_how_searched(result, settings)]
+    return [_how_searched(result, settings), *_of_ties(result)]
+
+
+def _how_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
+    method, count = result.method, len(result.trees)
+    text = f"The shortest trees were sought by {_SEARCHES[method]}"
+    if method == "heuristic":
+        text += f", with effort {settings['effort']} and seed {result.seed}"
+    text += " under a topological constraint." if "constraint" in settings else "."
+    if result.stopped_by in (None, "time_limit", "stop_at_score"):
+        text += f" The search was stopped after {result.seconds:g} s."
+    if settings.get("collapse"):
+        which = "greatest" if settings.get("collapse_rule") == "max_length" else "least"
+        text += f" Branches whose {which} length is zero were collapsed."
+    proof = "is proven" if result.proven_optimal else "is not proven"
+    trees = f"{count} trees were" if count > 1 else "One tree was"
+    return f"{text} {trees} kept, of length {result.score}, which {proof} to be the least."
+
+
+def _of_ties(result: SearchResult) -> list[str]:
+    """The indices, and how complete the list and the consensus are."""
+    indices = [
+        f"the {name} index {work} is {value:.3f}"
+        for name, work, value in (
+            ("consistency", "{Kluge and Farris 1969}", result.consistency_index),
+            ("retention", "{Farris 1989}", result.retention_index),
+        )
+        if value is not None
+    ]
+    sentences = [f"With uninformative characters, {' and '.join(indices)}."] if indices else []
+    if result.truncated:
+        is_cut_short = result.stopped_by not in ("completed", "converged")
+        cause = "the search was stopped" if is_cut_short else "more tie than were kept"
+        sentences.append(f"The list of trees is incomplete, since {cause}.")
+    if result.consensus_proven or result.all_trees_found:
+        sentences.append("The strict consensus is proven to be that of all the shortest trees.")
+    elif result.consensus_stable:
+        sentences.append(
+            "The strict consensus covers every shortest tree that was met, whether kept or not: "
+            "rearrangements of no cost {Goloboff and Farris 2001}, searches with each group ruled "
+            "out and further searches were made until it stopped changing."
+        )
+    else:
+        sentences.append(_UNSTABLE)
+    return sentences
+
+
+def of_support(result: SupportResult, settings: Mapping[str, object]) -> list[str]:
+    sentences = [_how_measured(result, settings)]
+    if result.consensus_stable is not None:
+        sentences.append(_MEASURED_CONSENSUS[result.consensus_stable])
+    return sentences
+
+
+def _how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
+    if result.method == "bremer":
+        is_exact = all(clade.exact for clade in result.clades)
+        how = _SEARCHES["branch_and_bound"] if is_exact else f"{_HEURISTIC}, as upper bounds,"
+        return (
+            f"Decay values {{Bremer 1988}} were found by {how} with each group ruled out in turn."
+        )
+    scheme = "bootstrap replicates {Felsenstein 1985}"
+    if result.method == "jackknife":
+        scheme = "jackknife replicates {Farris et al. 1996}, with a chance of deletion of "
+        scheme += str(settings.get("deletion", "1/e"))
+    search = _SEARCHES["branch_and_bound" if result.is_exact else "heuristic"]
+    return (
+        f"Support was estimated from {result.replicates} {scheme} (seed {result.seed}). Each "
+        f"was searched by {search}, and its tied trees shared its weight equally."
+    )
+
+
+def paragraph(version: str, *sentences: str) -> tuple[str, list[str]]:
+    """The text with its citations written out, and the works that it cites."""
+    text = " ".join([f"The analysis used maximum parsimony in fewsteps {version}.", *sentences])
+    references = [_WORKS[key] for key in sorted(set(_CITATION.findall(text)))]
+    return _CITATION.sub(r"(\1)", text), references

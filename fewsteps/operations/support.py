@@ -1,0 +1,120 @@
+"""Measure the support for each group of a tree: bootstrap, jackknife or Bremer's."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Self
+
+from marshmallow import fields, validate
+
+from fewsteps.data.choices import (
+    DEFAULT_MAX_TREES,
+    DEFAULT_REPLICATES,
+    SupportMethod,
+)
+from fewsteps.errors import InputError
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.matrices import (
+    MatrixAndOneTreeFields,
+)
+from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import (
+    FileText,
+    WholeNumber,
+    about,
+    choice,
+)
+from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
+
+_MEANINGLESS_FIELDS = {"bootstrap": ["deletion"], "bremer": ["deletion", "replicates", "max_trees"]}
+
+
+class SupportRequest(MatrixAndOneTreeFields, JobFields):
+    """A field that is named for an attribute of `SupportSettings` sets it."""
+
+    tree: str | bytes | None = declare(
+        FileText(),
+        "The tree whose groups are measured. By default the strict consensus of the shortest.",
+    )
+    method: SupportMethod = declare(
+        choice(SupportMethod),
+        "`bremer` counts the extra steps of the shortest tree without a group.",
+        default="bootstrap",
+        always_recorded=True,
+    )
+    replicates: int = declare(
+        WholeNumber(validate=validate.Range(1, 1_000_000)),
+        "How many resampled matrices are searched.",
+        default=DEFAULT_REPLICATES,
+    )
+    deletion: float | None = declare(
+        fields.Float(validate=validate.Range(0, 1, min_inclusive=False, max_inclusive=False)),
+        "The jackknife's chance of leaving a site out. By default 1/e.",
+        example=0.5,
+    )
+    max_trees: int = declare(
+        WholeNumber(validate=validate.Range(1, 10_000)),
+        "The most tied trees that share a replicate's vote.",
+        default=DEFAULT_MAX_TREES,
+    )
+    parallel: int | None = declare(
+        WholeNumber(validate=validate.Range(1, MOST_CHAINS)),
+        "The most workers that share the job. By default all; the result is the same.",
+    )
+
+    def checked(self) -> Self:
+        checked = super().checked()
+        for name in _MEANINGLESS_FIELDS.get(self.method, []):
+            if name in self.given:
+                raise InputError(f"has no meaning for the method {self.method}", field=name)
+        for name in "prune", "tree_number":
+            if self.given.get(name) and self.tree is None:
+                raise InputError("has no meaning without tree", field=name)
+        return checked
+
+
+class CladeSupportSchema(Reply):
+    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
+    support = fields.Float(
+        **always("In percent, or for Bremer in steps; null if no tree lacks it.", 87, or_null=True)
+    )
+    exact = fields.Boolean(
+        metadata=about("For Bremer: whether the value is proven. If not, it is an upper bound.")
+    )
+
+
+class SupportResultSchema(AboutAlignment, Recorded):
+    method = fields.String(**always("The kind of support.", "bootstrap"))
+    newick = fields.String(**always("The tree, with the support as its inner labels."))
+    clades = fields.List(fields.Nested(CladeSupportSchema), **always("Its groups, in preorder."))
+    majority_newick = fields.String(
+        **always("The majority-rule consensus of the replicates.", or_null=True)
+    )
+    replicates = fields.Integer(**always("How many are done.", 100, or_null=True))
+    score = fields.Float(**always("The least length found, if it was searched for.", or_null=True))
+    rooted = fields.Boolean(**always("Whether the costs make the root matter."))
+    seed = fields.Integer(**always("The seed that repeats the job.", 1))
+    seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
+    is_partial = fields.Boolean(data_key="partial", **always("Whether the job has not finished."))
+    cached = fields.Boolean(**always("False: a job computes its result."))
+
+
+def support(request: SupportRequest, context: Context) -> JobPlan:
+    from fewsteps.operations.shared.inputs import settings_from
+    from fewsteps.operations.shared.matched_input import matched_input_without_trees, matched_tree
+    from fewsteps.scoring import check_feasible
+    from fewsteps.support import SupportSettings, support_settings
+
+    # The job itself roots its result, so the tree is taken as it comes.
+    outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)
+    match = matched_input_without_trees if request.tree is None else matched_tree
+    matched = match(unrooted, context)
+    prepared, tree = matched.prepared, next(iter(matched.trees), None)
+    check_feasible(prepared)
+    asked = settings_from(request, SupportSettings, tree=tree, outgroup=outgroup)
+    settings = support_settings(prepared, asked)
+    chains = request.parallel or min(context.worker_count(), MOST_CHAINS)
+    tasks = len(prepared.problem.taxa) if settings.method == "bremer" else settings.replicates
+    settings = replace(settings, chains=max(1, min(chains, tasks)))
+    return JobPlan(prepared, settings, matched.warnings, matched.record)

@@ -1,0 +1,84 @@
+"""The least and the most steps that a site can have on any tree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps import _kernels
+from fewsteps.data.choices import SiteClass
+from fewsteps.data.costs import CostModel
+from fewsteps.data.patterns import SitePatterns
+from fewsteps.data.prepare import Prepared, prepare_patterns
+from fewsteps.data.problem import FORBIDDEN, Problem
+from fewsteps.errors import InputError
+
+OUT_OF_REACH = -2
+"""Stands for least steps that would take too long to find."""
+
+_CLASSES: tuple[SiteClass, ...] = ("constant", "uninformative", "informative")
+
+
+@dataclass(frozen=True)
+class SiteClasses:
+    """How many sites are in each class, and the class of each. Uninformative sites are variable."""
+
+    constant: int
+    uninformative: int
+    informative: int
+    sites: tuple[SiteClass, ...]
+
+
+def step_limits(problem: Problem) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Each pattern's least and most steps, unweighted, in units of `1 / problem.cost_scale`.
+
+    The least is `FORBIDDEN` if no tree can explain the pattern, and may be `OUT_OF_REACH`. The most
+    is the length on the star tree, and is `FORBIDDEN` if that is infinite.
+    """
+    all_least, all_most = [], []
+    for group in problem.groups:
+        kind = group.type
+        root_state = -1 if kind.root_state is None else kind.root_state
+        least, star = _kernels.portable.step_limits(
+            group.codes, group.state_sets, kind.costs, kind.root_costs, root_state, kind.model
+        )
+        if kind.model != "step_matrix":
+            least = np.where(least < 0, least, least * problem.cost_scale)
+        all_least.append(least)
+        all_most.append(star - group.surcharges)
+    return np.concatenate(all_least), np.concatenate(all_most)
+
+
+def classify_sites(site_patterns: SitePatterns) -> SiteClasses:
+    """Class the sites as unordered characters with gaps missing.
+
+    A site is constant if it needs no step, and uninformative if it needs the same on every tree.
+    """
+    prepared = prepare_patterns(site_patterns, CostModel(assumptions="ignore"))
+    least, most = step_limits(prepared.problem)
+    classes = np.select([most == 0, least == most], [0, 1], 2)[prepared.pattern_of_site]
+    constant, uninformative, informative = np.bincount(classes, minlength=3).tolist()
+    sites = tuple(_CLASSES[index] for index in classes.tolist())
+    return SiteClasses(constant, uninformative, informative, sites)
+
+
+def check_feasible(prepared: Prepared) -> None:
+    """Raise an `InputError` if a site with weight has no finite reconstruction on any tree."""
+    groups = prepared.problem.groups
+    if any((group.type.costs == FORBIDDEN).any() for group in groups):
+        require_finite(prepared, step_limits(prepared.problem)[0], "any tree")
+
+
+def require_finite(prepared: Prepared, pattern_steps: NDArray[np.int64], trees: str) -> None:
+    """Name the first site with weight whose steps are infinite, if there is one."""
+    infinite = pattern_steps[prepared.pattern_of_site] == FORBIDDEN
+    sites = np.flatnonzero(infinite & (prepared.site_weights > 0))
+    if not len(sites):
+        return
+    kind = prepared.problem.locate(int(prepared.pattern_of_site[sites[0]]))[0].type
+    others = f" (nor have {len(sites) - 1} more)" if len(sites) > 1 else ""
+    raise InputError(
+        f"site {sites[0] + 1} has no finite reconstruction on {trees}{others}: "
+        "it needs a forbidden change",
+        field="step_matrix" if kind.model == "step_matrix" else "root_state",
+    )

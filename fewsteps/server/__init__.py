@@ -1,0 +1,1 @@
+"""What only a running service needs: its settings, logs, store and supervisor."""

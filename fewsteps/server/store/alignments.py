@@ -1,0 +1,30 @@
+"""One owner's alignments, each kept for a time after its last use."""
+
+from fewsteps.data.alignment import Alignment
+from fewsteps.server.codec import encode
+from fewsteps.server.store import keys
+from fewsteps.server.store.connection import decode_reply, guarded
+from fewsteps.server.store.ledger import Ledger
+
+
+class Alignments:
+    def __init__(self, ledger: Ledger, owner: str) -> None:
+        self._ledger = ledger
+        self._owner = owner
+
+    @guarded
+    def put(self, alignment_id: str, alignment: Alignment) -> None:
+        key, value = keys.alignment(self._owner, alignment_id), encode(alignment)
+        ledger = self._ledger
+        ledger.making_room(lambda: ledger.redis.set(key, value, px=ledger.retention_milliseconds))
+
+    @guarded
+    def get(self, alignment_id: str) -> Alignment | None:
+        key = keys.alignment(self._owner, alignment_id)
+        reply = self._ledger.redis.getex(key, px=self._ledger.retention_milliseconds)
+        return decode_reply(Alignment, reply)
+
+    @guarded
+    def delete(self, alignment_id: str) -> bool:
+        """Erase an alignment, and say whether there was one."""
+        return bool(self._ledger.redis.delete(keys.alignment(self._owner, alignment_id)))

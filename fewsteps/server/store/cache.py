@@ -1,0 +1,101 @@
+"""Answers that can be computed again. They have a budget, and give way to everything else."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, TypeVar, cast
+
+from redis import Redis, RedisError
+
+from fewsteps.server.codec import encode
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import keys
+from fewsteps.server.store.connection import decode_reply
+
+T = TypeVar("T")
+
+_PAUSE_SECONDS = 2.0
+"""How long the cache is left alone after it has failed, so that requests don't wait for it."""
+
+_OVERHEAD_BYTES = 400
+
+# The ledger lists "size key" from the oldest to the newest. An entry that has expired or been
+# written again counts until its turn comes, which errs on the safe side.
+_PUT = """
+local size, budget = tonumber(ARGV[3]), tonumber(ARGV[4])
+local memory = redis.call('info', 'memory')
+local most = tonumber(string.match(memory, '\\nmaxmemory:(%d+)') or 0)
+if most > 0 then
+  if tonumber(string.match(memory, '\\nused_memory:(%d+)')) + size > most / 2 then return 0 end
+  budget = math.min(budget, most / 4)
+end
+if size > budget / 4 then return 0 end
+local total = redis.call('incrby', KEYS[2], size)
+while total > budget do
+  local oldest = redis.call('lpop', KEYS[1])
+  if not oldest then break end
+  local freed, key = string.match(oldest, '(%d+) (.*)')
+  redis.call('del', key)
+  total = redis.call('decrby', KEYS[2], freed)
+end
+redis.call('set', KEYS[3], ARGV[1], 'px', ARGV[2])
+redis.call('rpush', KEYS[1], size .. ' ' .. KEYS[3])
+redis.call('pexpire', KEYS[1], ARGV[2])
+redis.call('pexpire', KEYS[2], ARGV[2])
+return 1
+"""
+
+
+class Cache:
+    """No method raises when the store fails: the cache is then empty and takes nothing."""
+
+    def __init__(self, redis: Redis, settings: Settings) -> None:
+        self._redis = redis
+        self._budget = settings.cache_bytes
+        self._milliseconds = max(1, round(settings.score_cache_hours * 3_600_000))
+        self._put = redis.register_script(_PUT)
+        self._resting_until = 0.0
+
+    def get(self, key: str) -> object:
+        return self._attempt(lambda: self._redis.get(key))
+
+    def put(self, key: str, value: bytes) -> bool:
+        """Says whether there was room. Of a store's limit, the cache takes at most a quarter."""
+        names = [keys.CACHE_LEDGER, keys.CACHE_BYTES, key]
+        sizes = [len(value) + _OVERHEAD_BYTES, self._budget]
+        return bool(self._attempt(lambda: self._put(names, [value, self._milliseconds, *sizes])))
+
+    def _attempt(self, action: Callable[[], T]) -> T | None:
+        if time.monotonic() >= self._resting_until:
+            with suppress(RedisError):
+                return action()
+            self._resting_until = time.monotonic() + _PAUSE_SECONDS
+        return None
+
+
+def empty_cache(redis: Redis) -> bool:
+    """Make room in a full store, and say whether there was anything to drop."""
+    dropped = False
+    while entries := cast(list[bytes], redis.lpop(keys.CACHE_LEDGER, 500)):
+        dropped |= bool(redis.delete(*(entry.split(b" ", 1)[1] for entry in entries)))
+    redis.delete(keys.CACHE_BYTES)
+    return dropped
+
+
+class Cached(Generic[T]):
+    """One owner's values of one kind."""
+
+    def __init__(self, cache: Cache, kind: str, value_type: type[T], owner: str) -> None:
+        self.kind = kind
+        self._cache = cache
+        self._value_type = value_type
+        self._owner = owner
+
+    def get(self, name: str) -> T | None:
+        return decode_reply(self._value_type, self._cache.get(self._key(name)))
+
+    def put(self, name: str, value: T) -> bool:
+        return self._cache.put(self._key(name), encode(value))
+
+    def _key(self, name: str) -> str:
+        return keys.cached(self.kind, keys.owned(self._owner, name))

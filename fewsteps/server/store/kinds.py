@@ -1,0 +1,105 @@
+"""How the saved states and the result of each kind of job are stored."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from fewsteps.data.problem import Problem
+from fewsteps.data.tree_batch import TreeBatch
+from fewsteps.operations.shared.job_kinds import SEARCH, SUPPORT, JobKind
+from fewsteps.search import SearchResult
+from fewsteps.search.found import Found
+from fewsteps.search.state import ChainState
+from fewsteps.server.codec import UnreadableDataError, decode, encode
+from fewsteps.support import SupportResult
+from fewsteps.support.chain import Rival, SupportState
+from fewsteps.support.resampling import Tally
+
+
+@dataclass(frozen=True)
+class StoredKind:
+    science: JobKind
+    encode_state: Callable[[Any], bytes]
+    decode_state: Callable[[bytes], Any]
+    encode_result: Callable[[Any], bytes]
+    decode_result: Callable[[bytes], Any]
+
+    def combine(self, problem: Problem, settings: Any, saved: Sequence[bytes]) -> Any:
+        return self.science.combine(problem, settings, list(map(self.decode_state, saved)))
+
+
+@dataclass(frozen=True, eq=False)
+class _StableFields:
+    """The fields of a `ChainState` that mean the same in every release."""
+
+    best: Found | None = None
+    history: tuple[tuple[float, int], ...] = ()
+    seconds: float = 0.0
+
+
+def _decode_search_state(data: bytes) -> ChainState:
+    """Of a state with fields that this release lacks, enough is read to start from its best."""
+    try:
+        return decode(ChainState, data)
+    except (UnreadableDataError, TypeError, ValueError):
+        return ChainState(**vars(decode(_StableFields, data, in_part=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class _StoredSupportState:
+    """A `SupportState` with its searches' states encoded apart, so that each is read leniently."""
+
+    chain: int = 0
+    shortest: bytes | None = None
+    has_shortest: bool = False
+    tally: Tally = field(default_factory=Tally)
+    rivals: tuple[Rival, ...] = ()
+    rival: bytes | None = None
+    finished: bool = False
+    seconds: float = 0.0
+
+
+def _encode_support_state(state: SupportState) -> bytes:
+    return encode(_StoredSupportState(**_with_searches(vars(state), encode)))
+
+
+def _decode_support_state(data: bytes) -> SupportState:
+    stored = decode(_StoredSupportState, data)
+    return SupportState(**_with_searches(vars(stored), _decode_search_state))
+
+
+def _with_searches(fields: dict[str, Any], convert: Callable[[Any], object]) -> dict[str, Any]:
+    return fields | {name: convert(fields[name]) for name in ("shortest", "rival") if fields[name]}
+
+
+@dataclass(frozen=True, eq=False)
+class _StoredSearch(SearchResult):
+    """A result with its trees end to end, which is many times quicker to write and to read."""
+
+    batch: TreeBatch | None = None
+
+
+def _encode_search(result: SearchResult) -> bytes:
+    return encode(
+        _StoredSearch(**vars(replace(result, trees=())), batch=TreeBatch.of(result.trees))
+    )
+
+
+def _decode_search(data: bytes) -> SearchResult:
+    fields = vars(decode(_StoredSearch, data))
+    if batch := fields.pop("batch"):
+        fields["trees"] = batch.trees(fields["consensus"].names)
+    return SearchResult(**fields)
+
+
+KINDS = {
+    SEARCH.name: StoredKind(SEARCH, encode, _decode_search_state, _encode_search, _decode_search),
+    SUPPORT.name: StoredKind(
+        SUPPORT,
+        _encode_support_state,
+        _decode_support_state,
+        encode,
+        partial(decode, SupportResult),
+    ),
+}

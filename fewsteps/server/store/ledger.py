@@ -1,0 +1,174 @@
+"""The steps from which every change to a job is made.
+
+A job's record is the truth, and rq only carries offers of a turn at one of its chains. A change
+watches the record, reads it, and writes the new record with all that follows from it, offers
+included, in one transaction. If the record changed meanwhile, the change starts again.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+from redis import OutOfMemoryError, Redis, WatchError
+from redis.client import Pipeline
+from rq import Queue
+
+from fewsteps.data.problem import Problem
+from fewsteps.operations.jobs import JobStatus
+from fewsteps.server.codec import decode, encode
+from fewsteps.server.settings import Settings
+from fewsteps.server.store import keys
+from fewsteps.server.store.cache import empty_cache
+from fewsteps.server.store.connection import decode_reply
+from fewsteps.server.store.kinds import KINDS
+from fewsteps.server.store.records import Job
+
+T = TypeVar("T")
+
+_TASK = "workers.tasks.run_slice"
+_NOTICE_SECONDS = 60
+
+
+class Ledger:
+    def __init__(self, redis: Redis, settings: Settings) -> None:
+        self.redis = redis
+        self.settings = settings
+        self.queue = Queue(keys.QUEUE, connection=redis, serializer="json")
+        self.retention_milliseconds = max(1, round(settings.retention_days * 86_400_000))
+
+    def read(self, job_id: str) -> Job | None:
+        return decode_reply(Job, self.redis.get(keys.job(job_id)))
+
+    def transact(self, watched: str, body: Callable[[Pipeline, object], T]) -> T:
+        """Call `body` with a transaction and a key's value; commit if the key is unchanged."""
+        return self.making_room(lambda: self._transact(watched, body))
+
+    def making_room(self, write: Callable[[], T]) -> T:
+        """In a store that is full, the cache gives way."""
+        try:
+            return write()
+        except OutOfMemoryError:
+            if not empty_cache(self.redis):
+                raise
+        return write()
+
+    def _transact(self, watched: str, body: Callable[[Pipeline, object], T]) -> T:
+        while True:
+            with self.redis.pipeline() as transaction:
+                try:
+                    transaction.watch(watched)  # type: ignore[no-untyped-call]
+                    value = transaction.get(watched)
+                    transaction.multi()
+                    outcome = body(transaction, value)
+                    transaction.execute()
+                except WatchError:
+                    continue
+                return outcome
+
+    def change(self, job_id: str, body: Callable[[Pipeline, Job], T]) -> T | None:
+        """Run one atomic change to a job. Gives None if there is no such job."""
+
+        def apply(transaction: Pipeline, record: object) -> T | None:
+            job = decode_reply(Job, record)
+            return None if job is None else body(transaction, job)
+
+        return self.transact(keys.job(job_id), apply)
+
+    def write(self, transaction: Pipeline, job: Job) -> None:
+        transaction.set(keys.job(job.id), encode(job))
+
+    def offer(self, transaction: Pipeline, job: Job, number: int, *, first: bool = False) -> Job:
+        """Queue a chain's next turn, which voids its present one. The caller writes the record."""
+        chain = job.chains[number]
+        transaction.delete(keys.lease(job.id, number, chain.turn))
+        turn = chain.turn + 1
+        self.queue.enqueue_call(
+            _TASK,
+            args=(job.id, number, turn),
+            job_id=keys.message(job.id, number, turn),
+            timeout=-1,
+            result_ttl=0,
+            failure_ttl=_NOTICE_SECONDS,
+            at_front=first,
+            pipeline=transaction,
+        )
+        return job.with_chain(number, replace(chain, turn=turn, worker=None))
+
+    def end(
+        self, transaction: Pipeline, job: Job, status: JobStatus, error: str | None = None
+    ) -> Job:
+        """Write a job's last record, stop its workers and wake those who wait for it."""
+        job = replace(job, status=status, error=error, ended_at=time.time())
+        self.write(transaction, job)
+        self.retire(transaction, job)
+        for key in keys.job(job.id), keys.inputs(job.id), keys.states(job.id):
+            transaction.pexpire(key, self.retention_milliseconds)
+        if job.alignment_id:
+            alignment = keys.alignment(job.owner, job.alignment_id)
+            transaction.pexpire(alignment, self.retention_milliseconds)
+        self.call_back(transaction, job, job.callbacks)
+        if self.is_latest(job):
+            transaction.pexpire(
+                keys.work(job.owner, job.kind, job.work_key), self.retention_milliseconds
+            )
+        return job
+
+    def call_back(self, transaction: Pipeline, job: Job, urls: tuple[str, ...]) -> None:
+        if urls:
+            transaction.zadd(keys.OUTBOX, {f"{job.id} {url}": time.time() for url in urls}, nx=True)
+
+    def retire(self, transaction: Pipeline, job: Job) -> None:
+        """Revoke a job's leases and announce its end. Workers drop its offers as they come."""
+        self.release(transaction, job)
+        transaction.xadd(keys.ending(job.id), {"job": job.id})
+        transaction.expire(keys.ending(job.id), _NOTICE_SECONDS)
+
+    def release(self, commands: Pipeline, job: Job) -> None:
+        """The part of `retire` that takes no memory."""
+        for number, chain in enumerate(job.chains):
+            commands.delete(keys.lease(job.id, number, chain.turn))
+        commands.delete(keys.shared_progress(job.id))
+        commands.srem(keys.ACTIVE_JOBS, job.id)
+        commands.srem(keys.active_jobs(job.owner), job.id)
+        commands.zrem(keys.WAITING_JOBS, job.id)
+
+    def is_latest(self, job: Job) -> bool:
+        """Whether equal requests are led to this job."""
+        return self.redis.get(keys.work(job.owner, job.kind, job.work_key)) == job.id.encode()
+
+    def keep_result(self, transaction: Pipeline, job: Job, result: object) -> None:
+        """Put the result in place of the saved states, which only this release need understand."""
+        if result is not None:
+            stored = KINDS[job.kind].encode_result(result)
+            transaction.set(keys.result(job.id), stored, px=self.retention_milliseconds)
+        transaction.hdel(keys.inputs(job.id), "settings")
+        transaction.delete(keys.states(job.id))
+
+    def settle(self, job_id: str) -> None:
+        """Turn what a canceled or failed job had saved into its stored result."""
+        self.change(job_id, lambda step, job: self.keep_result(step, job, self.result(job)))
+
+    def result(self, job: Job) -> Any:
+        """The stored result, or else the best that the saved states hold, or else None."""
+        with self.redis.pipeline() as snapshot:
+            snapshot.get(keys.result(job.id))
+            snapshot.hgetall(keys.inputs(job.id))
+            snapshot.hgetall(keys.states(job.id))
+            stored, inputs, states = snapshot.execute()
+        kind = KINDS[job.kind]
+        if stored is not None:
+            return kind.decode_result(stored)
+        if not states:
+            return None
+        saved = [states[number] for number in sorted(states, key=int)]
+        return kind.combine(*decode_inputs(job, inputs), saved)
+
+    def states(self, job_id: str) -> dict[int, bytes]:
+        saved = cast(dict[bytes, bytes], self.redis.hgetall(keys.states(job_id)))
+        return {int(number): state for number, state in saved.items()}
+
+
+def decode_inputs(job: Job, inputs: Mapping[bytes, bytes]) -> tuple[Problem, Any]:
+    settings_type = KINDS[job.kind].science.settings_type
+    return decode(Problem, inputs[b"problem"]), decode(settings_type, inputs[b"settings"])

@@ -1,0 +1,94 @@
+"""What is known of a job. Records are stored, so a new field needs a default."""
+
+import secrets
+import time
+from dataclasses import dataclass, replace
+from typing import Self
+
+from fewsteps.operations.jobs import JobStatus
+from fewsteps.search import Progress
+from fewsteps.search.slices import overall_progress
+from fewsteps.server.store.keys import NO_OWNER
+
+
+@dataclass(frozen=True)
+class Chain:
+    """One run of slices, each of which starts from the state that the last one saved.
+
+    `turn` is the fencing token. It rises whenever the chain is offered to the workers, and only
+    the first worker to claim the current turn may write. `worker` is that worker, or None while
+    the chain waits. `losses` counts the workers that have died since a slice was last completed.
+    """
+
+    turn: int = 0
+    worker: str | None = None
+    done: bool = False
+    losses: int = 0
+    progress: Progress | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a job keeps of its request beside the work. Each field is one of the `Job`'s.
+
+    `record` is the service's own JSON, from which it writes a result's provenance.
+    """
+
+    warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    alignment_id: str | None = None
+    callbacks: tuple[str, ...] = ()
+    record: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A job stays `running` between its slices. Times are seconds since 1970.
+
+    `work_key` is equal for equal requests. `cached` is set only on what a submission returns, and
+    says that the same work was already finished.
+    """
+
+    id: str
+    kind: str
+    work_key: str
+    pattern_hash: str
+    chains: tuple[Chain, ...]
+    created_at: float
+    status: JobStatus = JobStatus.QUEUED
+    started_at: float | None = None
+    ended_at: float | None = None
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+    cached: bool = False
+    problem_key: str | None = None
+    assumptions: tuple[str, ...] = ()
+    owner: str = NO_OWNER
+    alignment_id: str | None = None
+    callbacks: tuple[str, ...] = ()
+    record: str = ""
+
+    @property
+    def progress(self) -> Progress:
+        """That of the chain with the best tree. A tree as short is always in the store."""
+        reports = [chain.progress for chain in self.chains]
+        if not any(reports):
+            return Progress(None, "queued" if self.started_at is None else "starting", 0.0, None)
+        done = None if self.status.ended else [chain.done for chain in self.chains]
+        return overall_progress(reports, done)
+
+    def with_chain(self, number: int, chain: Chain) -> Self:
+        return replace(self, chains=(*self.chains[:number], chain, *self.chains[number + 1 :]))
+
+
+@dataclass(frozen=True)
+class JobPage:
+    """Jobs from the newest to the oldest. `next_cursor` is None on the last page."""
+
+    jobs: tuple[Job, ...]
+    next_cursor: str | None
+
+
+def new_job_id() -> str:
+    """Ids sort by age, which orders the list of jobs, and are too random to guess."""
+    return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"

@@ -1,0 +1,98 @@
+"""The operations that are answered at once."""
+
+from flask import Response
+
+from fewsteps.operations.compare import CompareRequest, ComparisonSchema, compare
+from fewsteps.operations.consensus import ConsensusRequest, ConsensusSchema, consensus
+from fewsteps.operations.document import SVG, TABLE_TYPES, TEXT
+from fewsteps.operations.figure import FigureRequest, figure
+from fewsteps.operations.reconstruct import ReconstructionSchema, ReconstructRequest, reconstruct
+from fewsteps.operations.root import RootedSchema, RootRequest, root
+from fewsteps.operations.score import ScoreRequest, ScoreSchema, score
+from service.context import context
+from service.replies import reply_with
+from service.routes.blueprint import NO_CACHE, Blueprint
+from service.routes.examples import ALIGNMENT, TREE, TREES
+
+scores = Blueprint("score", __name__, url_prefix="/v1/score", description="Score trees at once.")
+ancestors = Blueprint(
+    "reconstruct",
+    __name__,
+    url_prefix="/v1/reconstruct",
+    description="Ancestral states, the changes on each branch, and branch lengths.",
+)
+trees = Blueprint(
+    "trees", __name__, url_prefix="/v1", description="Root, combine and compare trees."
+)
+figures = Blueprint("figure", __name__, url_prefix="/v1/figure", description="Draw a tree.")
+blueprints = [scores, ancestors, trees, figures]
+
+
+@scores.post("")
+@scores.doc(parameters=[NO_CACHE])
+@scores.takes(ScoreRequest, example={"alignment": ALIGNMENT, "tree": TREE})
+@scores.response(200, ScoreSchema, description="The scores.")
+@scores.also_as("The scores.", *TABLE_TYPES.values())
+@scores.looks_up
+def score_trees(request: ScoreRequest) -> Response:
+    """Score one or more trees
+
+    `scores` has each tree's length. All else is about the first shortest tree. An inline alignment
+    is scored even when the store is down.
+    """
+    return reply_with(score(request, context()))
+
+
+@ancestors.post("")
+@ancestors.doc(parameters=[NO_CACHE])
+@ancestors.takes(ReconstructRequest, example={"alignment": ALIGNMENT, "tree": TREE})
+@ancestors.response(200, ReconstructionSchema, description="The reconstruction.")
+@ancestors.also_as("The reconstruction.", TEXT, *TABLE_TYPES.values())
+@ancestors.looks_up
+def reconstruct_states(request: ReconstructRequest) -> Response:
+    """Reconstruct the ancestors of one tree, or what several trees have in common"""
+    return reply_with(reconstruct(request, context()))
+
+
+@trees.post("/root")
+@trees.takes(RootRequest, example={"tree": TREE, "outgroup": ["mouse"]})
+@trees.response(200, RootedSchema, description="The rooted trees.")
+def root_trees(request: RootRequest) -> Response:
+    """Root trees on an outgroup or at the midpoint
+
+    Lengths and support values stay with their branches.
+    """
+    return reply_with(root(request, context()))
+
+
+@trees.post("/consensus")
+@trees.takes(ConsensusRequest, example={"tree": TREES, "method": "majority"})
+@trees.response(200, ConsensusSchema, description="The consensus.")
+def find_consensus(request: ConsensusRequest) -> Response:
+    """Find the groups that trees agree on"""
+    return reply_with(consensus(request, context()))
+
+
+@trees.post("/compare")
+@trees.doc(parameters=[NO_CACHE])
+@trees.takes(CompareRequest, example={"alignment": ALIGNMENT, "tree": TREES})
+@trees.response(200, ComparisonSchema, description="Each tree against the shortest.")
+@trees.looks_up
+def compare_trees(request: CompareRequest) -> Response:
+    """Test each tree against the shortest, and measure their distances
+
+    Without an alignment there are only the distances.
+    """
+    return reply_with(compare(request, context()))
+
+
+@figures.post("")
+@figures.takes(FigureRequest, example={"alignment": ALIGNMENT, "tree": TREE, "changes": True})
+@figures.also_as("The figure.", SVG)
+@figures.looks_up
+def draw_figure(request: FigureRequest) -> Response:
+    """Draw one tree as SVG
+
+    With an alignment it can show the changes on the branches, or one character's states.
+    """
+    return reply_with(figure(request, context()))
