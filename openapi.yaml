@@ -2502,7 +2502,7 @@ components:
           default: 1
           minimum: 0
           maximum: 9007199254740991
-          description: A job that a time limit didn't cut repeats exactly for a seed.
+          description: The same seed gives the same result, unless a time limit stops the job.
         effort:
           type: integer
           default: 3
@@ -2803,7 +2803,7 @@ components:
           default: 1
           minimum: 0
           maximum: 9007199254740991
-          description: A job that a time limit didn't cut repeats exactly for a seed.
+          description: The same seed gives the same result, unless a time limit stops the job.
         effort:
           type: integer
           default: 3

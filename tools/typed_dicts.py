@@ -47,8 +47,11 @@ def replies() -> str:
         if schema.__module__.startswith("fewsteps.operations.")
     )
     written: set[type[Schema]] = {Reply}
-    for schema in sorted(set(schemas), key=_name):
+    for schema in (found := sorted(set(schemas), key=_name)):
         lines += _reply(schema, written)
+    # The others are only parts, which the OpenAPI description doesn't name either.
+    whole = [_name(schema) for schema in found if schema.__name__.endswith("Schema")]
+    lines.append(f"__all__ = {whole}")
     return _formatted(lines)
 
 

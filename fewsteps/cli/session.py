@@ -89,7 +89,7 @@ class Session:
         for warning in reply.get("warnings", ()):
             tell(f"Warning: {warning}")
         if applied := reply.get("assumptions"):
-            tell(f"Applied from the file: {', '.join(applied)}")
+            tell(f"Applied from the file: {'; '.join(applied)}")
         if self.methods and (record := reply.get("provenance")):
             lines = [record["methods"], "", *record["references"], ""]
             if str(self.methods) == "-":

@@ -7,8 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.choices import GapMode, NamedModel
+from fewsteps.data.site_ranges import describe_sites
 
 Aspect = Literal["types", "weights", "exclusions", "gaps", "other"]
+
+# The texts of the remarks on TNT's `ccode`. They are stored, and go into an `alignment_id`, so they
+# cannot change. Users see what the command has done instead.
+CCODE_ORDER = "ccode: additive or not"
+CCODE_STEP_MATRICES = "ccode: Sankoff or not"
+CCODE_EXCLUSIONS = "ccode: active or not"
+CCODE_WEIGHTS = "ccode: weights"
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,12 @@ class Remark:
     text: str
     line: int
 
+    @property
+    def command(self) -> str:
+        return (
+            "ccode" if self.outcome == "applied" and self.text.startswith("ccode: ") else self.text
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Assumptions:
@@ -50,11 +64,39 @@ class Assumptions:
     @property
     def applied(self) -> tuple[str, ...]:
         """What a request without costs of its own takes from the file."""
+        effects = self._ccode_effects() if self.file_format == "TNT" else {}
+        described: dict[tuple[str, int | None], list[int]] = {}
+        for remark in self.remarks:
+            if remark.outcome == "applied":
+                # What all the ccode commands of one kind have done is said once.
+                is_ccode = remark.text in effects
+                key = (effects[remark.text], None) if is_ccode else (remark.text, remark.line)
+                described.setdefault(key, []).append(remark.line)
         return tuple(
-            f"{remark.text} (line {remark.line})"
-            for remark in self.remarks
-            if remark.outcome == "applied"
+            f"{text} (line {lines[0]})"
+            if len(lines) == 1
+            else f"{text} (lines {lines[0]} to {lines[-1]})"
+            for (text, _), lines in described.items()
         )
+
+    def _ccode_effects(self) -> dict[str, str]:
+        def effect(verb: str, chosen: NDArray[np.bool_]) -> str:
+            if not len(sites := np.flatnonzero(chosen)):
+                return f"ccode {verb} no character"
+            if len(sites) == len(chosen):
+                return f"ccode {verb} every character"
+            plural = "s" * (len(sites) > 1)
+            return f"ccode {verb} character{plural} {describe_sites(sites)}, counted from 1"
+
+        is_ordered = np.array([kind.model == "ordered" for kind in self.types])
+        has_matrix = np.array([kind.model is None for kind in self.types])
+        is_weighted = np.array([float(weight) != 1 for weight in self.weights])
+        return {
+            CCODE_ORDER: effect("orders", is_ordered[self.site_types]),
+            CCODE_STEP_MATRICES: effect("gives a step matrix to", has_matrix[self.site_types]),
+            CCODE_EXCLUSIONS: effect("excludes", self.excluded),
+            CCODE_WEIGHTS: effect("changes the weight of", is_weighted[self.site_weights]),
+        }
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -103,7 +103,7 @@ def _relied_on(
     for remark in file.remarks:
         if remark.aspect in replacing and remark.outcome == "applied":
             field = replacing[remark.aspect]
-            warnings.append(f"The request's {field} took the place of the file's {remark.text}.")
+            warnings.append(f"The request's {field} took the place of the file's {remark.command}.")
         elif remark.aspect not in replacing and remark.outcome == "fault":
             raise InputError(
                 f"{remark.text}; set assumptions to ignore to do without the file's own",

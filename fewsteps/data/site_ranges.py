@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fewsteps.errors import InputError
 
+_MOST_RUNS_SHOWN = 30
 _RANGE = re.compile(r"([0-9]{1,18}|\.)(?:-([0-9]{1,18}|\.)(?:[\\/]([0-9]{1,18}))?)?")
 
 
@@ -32,3 +33,12 @@ def parse_sites(text: str, site_count: int, *, field: str) -> NDArray[np.intp]:
             raise InputError(f"the range {item} holds no sites", field=field)
         chosen[first - 1 : last : stride] = True
     return np.flatnonzero(chosen)
+
+
+def describe_sites(sites: NDArray[np.intp]) -> str:
+    """Sorted sites, counted from 0, as people write them: "3, 7 and 12-15"."""
+    runs = np.split(sites + 1, np.flatnonzero(np.diff(sites) > 1)[:_MOST_RUNS_SHOWN] + 1)
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    if len(runs) > _MOST_RUNS_SHOWN:
+        parts[-1] = f"{len(runs[-1])} more"
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

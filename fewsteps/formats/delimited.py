@@ -1,4 +1,4 @@
-"""CSV and TSV: rows of cells parted by tabs, semicolons or commas, read as a `table`."""
+"""CSV and TSV: rows of cells separated by tabs, semicolons or commas, read as a `table`."""
 
 import csv
 import math

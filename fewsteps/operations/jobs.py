@@ -38,7 +38,7 @@ _LARGEST_EXACT_IN_JSON = 2**53 - 1
 class JobFields(MatrixFields, AlignmentFields):
     seed: int = declare(
         WholeNumber(validate=validate.Range(0, _LARGEST_EXACT_IN_JSON)),
-        "A job that a time limit didn't cut repeats exactly for a seed.",
+        "The same seed gives the same result, unless a time limit stops the job.",
         default=DEFAULT_SEED,
         always_recorded=True,
     )

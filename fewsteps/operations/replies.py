@@ -234,3 +234,28 @@ class SupportResult(AboutAlignment, Recorded):
     seconds: float
     partial: bool
     cached: bool
+
+
+__all__ = [
+    "Alignment",
+    "Change",
+    "CladeFrequency",
+    "CladeSupport",
+    "Comparison",
+    "Consensus",
+    "Improvement",
+    "Job",
+    "JobPage",
+    "Node",
+    "Progress",
+    "Provenance",
+    "Reconstruction",
+    "Rooted",
+    "Score",
+    "ScoreCount",
+    "SearchResult",
+    "Submission",
+    "SupportResult",
+    "Synapomorphy",
+    "TreeComparison",
+]

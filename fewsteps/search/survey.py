@@ -35,6 +35,11 @@ _HARD_BUDGETS = 4
 _MOST_IDLE_BUDGETS = 4
 """After a find, the survey goes on for as long again as that took, or for this many budgets."""
 
+_MANY_ISLANDS = 6
+_MOST_BUDGETS_FOR_ISLANDS = 12
+"""Where searches have come upon many islands, a small one is likely still to be missing. If the
+list has room for it, the survey waits a budget for each island so far, up to this many."""
+
 _EASY_HITS = 3
 _MANY_TIES = 100
 _WORK_A_STEP = 40_000_000
@@ -174,7 +179,10 @@ class Survey:
             return False
         last_find = state.work - state.idle_work
         longest_wait = max(_MOST_IDLE_BUDGETS * state.budget, state.search_work // 8)
-        return state.idle_work >= min(last_find, longest_wait)
+        wait = min(last_find, longest_wait)
+        if (islands := len(state.landings)) >= _MANY_ISLANDS and not self._list.full:
+            wait = max(wait, min(islands, _MOST_BUDGETS_FOR_ISLANDS) * state.budget)
+        return state.idle_work >= wait
 
     @property
     def _has_many_ties(self) -> bool:

@@ -51,12 +51,11 @@ function forget() {
 function showSummary(read) {
   const kind = read.datatype === "dna" ? "DNA" : read.datatype;
   const size = `${count(read.taxa.length, "taxon", "taxa")}, ${count(read.site_count, `${kind} character`)}`;
-  const trees = read.tree_count ? `, with ${count(read.tree_count, "tree")}` : "";
-  const applied = read.assumptions.length ? ` It sets ${read.assumptions.join(", ")}.` : "";
+  const trees = read.tree_count ? `, ${count(read.tree_count, "tree")}` : "";
+  const applied = read.assumptions.length ? `Applied from the file: ${read.assumptions.join("; ")}.` : "";
   fill(byId("summary"), [
-    element("strong", {}, size),
-    element("p", { className: "quiet" },
-      `Read as ${read.format.toUpperCase()}${trees}; ${read.informative_sites} informative.${applied}`),
+    element("strong", {}, `${read.format.toUpperCase()}: ${size} (${read.informative_sites} informative)${trees}`),
+    element("p", { className: "quiet", hidden: !applied }, applied),
     fill(element("ul", { className: "warnings" }), listItems(read.warnings)),
     element("details", {}, element("summary", {}, "Taxa"), fill(element("ol", {}), listItems(read.taxa))),
   ]).hidden = false;

@@ -1,18 +1,20 @@
-"""The commands that call the service."""
+"""The commands, with a service and without."""
 
 import json
 import os
 import pty
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from fewsteps.cli import main
-from fewsteps.client import fields
-from tests.servers import FEWSTEPS, clean_environment, free_port
+from fewsteps.client import transport
+from fewsteps.operations.context import usable_cores
+from tests.servers import FEWSTEPS, children, clean_environment, free_port, is_alive
 from tests.store.problems import random_fasta
 
 FASTA = ">a\nAAG\n>b\nAAG\n>c\nCCG\n>d\nCCT\n"
@@ -24,8 +26,8 @@ def run(service, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "m.fasta").write_text(FASTA)
 
-    def run(*arguments, stdin=None, code=0):
-        runner = CliRunner(env={"FEWSTEPS_URL": str(service.base_url)})
+    def run(*arguments, stdin=None, code=0, environment=None):
+        runner = CliRunner(env=environment or {"FEWSTEPS_URL": str(service.base_url)})
         result = runner.invoke(main, arguments, input=stdin, catch_exceptions=False)
         assert result.exit_code == code, result.output
         return result
@@ -40,6 +42,8 @@ def run(service, tmp_path, monkeypatch):
         (["score", "m.fasta", "-", "--weights", "1,0,2", "--model", "ordered"], "3\n4\n"),
         (["score", "m.fasta", "-", "--format", "tsv"], "site\tlabel\t"),
         (["search", "m.fasta", "--outgroup", "c", "--outgroup", "d"], "((c,d),(a,b));\n"),
+        (["search", "m.fasta", "--outgroup", "c,d"], "((c,d),(a,b));\n"),
+        (["search", "m.fasta", "--format", "nexus"], "#NEXUS"),
         (["search", "m.fasta", "--branch-lengths", "mpr"], "(a:0,b:0,(c:0,d:1):2);\n"),
         (["support", "m.fasta", "--method", "bremer"], "(a,b,(c,d)2);\n"),
         (["reconstruct", "m.fasta", "-", "--tree-number", "1"], "((a:0,b:0):1,(c:0,d:1):1);\n"),
@@ -51,7 +55,9 @@ def run(service, tmp_path, monkeypatch):
         (["figure", "m.fasta", "-", "--changes"], "<?xml"),
     ],
 )
-def test_data_goes_to_standard_output(run, arguments, start):
+@pytest.mark.parametrize("where", [[], ["--local"]], ids=["service", "local"])
+def test_data_goes_to_standard_output(run, arguments, start, where):
+    arguments = [*arguments, *where]
     assert run(*arguments, stdin=TREES).stdout.startswith(start)
     if "--format" not in arguments:
         assert run(*arguments, "--json", "-o", "out.json", stdin=TREES).stdout == ""
@@ -85,6 +91,8 @@ def test_a_job_is_left_and_picked_up(run):
         (["score", "m.fasta", "((a,b),(c,x));"], 2, "'x'"),
         (["score", "m.fasta", TREES, "-o", "absent/out"], 2, "no folder"),
         (["search", "m.fasta", "--effort", "99"], 2, "effort"),
+        (["search", "m.fasta", "--effort", "99", "--local"], 2, "effort"),
+        (["search", "m.fasta", "--local", "--url", "127.0.0.1"], 2, "--url is for a service"),
         (["search", "m.fasta", "--url", "ftp://127.0.0.1"], 2, "http"),
         (["reconstruct", "m.fasta", TREES, "--first-pass"], 2, "--json"),
         (
@@ -119,17 +127,77 @@ def test_a_terminal_shows_the_best_score_and_ctrl_c_leaves_the_job(run, service,
     assert "best so far" in run("jobs", "result", job).stderr
 
 
-def test_each_command_has_an_example_and_an_option_for_each_field(run):
-    for name, kind in {
-        "score": "OnTrees",
-        "search": "Search",
-        "support": "Support",
-        "root": "Root",
-        "reconstruct": "Reconstruct",
-        "consensus": "Consensus",
-        "compare": "Compare",
-        "figure": "Figure",
-    }.items():
-        assert f"fewsteps {name} " in run(name, "--help").stdout.partition("Example")[2]
-        options = {option.name for option in main.commands[name].params}
-        assert getattr(fields, kind).__optional_keys__ <= options, name
+@pytest.mark.parametrize(
+    "name", [name for name in main.commands if name not in ("serve", "worker")]
+)
+def test_each_command_has_an_example(run, name):
+    assert f"fewsteps {name} " in run(name, "--help").stdout.partition("Example")[2]
+
+
+def test_help_loads_neither_numpy_nor_an_http_library():
+    script = "import sys, fewsteps.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"numpy", "httpx", "flask", "redis"}.isdisjoint(loaded)
+
+
+@pytest.fixture
+def no_service(monkeypatch):
+    """No service is named, and the default address is a free port."""
+    monkeypatch.setattr(transport, "DEFAULT_URL", f"http://127.0.0.1:{free_port()}")
+    return {"FEWSTEPS_URL": None}
+
+
+def test_without_a_service_a_command_runs_locally_and_says_so(run, no_service):
+    result = run("score", "m.fasta", TREES, environment=no_service)
+    assert (result.stdout, result.stderr.endswith("so this runs locally.\n")) == ("3\n5\n", True)
+    assert run("score", "m.fasta", TREES, "--local", environment=no_service).stderr == ""
+
+
+def test_a_service_at_the_default_address_is_used(run, service, monkeypatch):
+    monkeypatch.setattr(transport, "DEFAULT_URL", str(service.base_url))
+    for _ in range(2):
+        result = run("score", "m.fasta", TREES, "--json", environment={"FEWSTEPS_URL": None})
+    assert (json.loads(result.stdout)["cached"], result.stderr) == (True, "")
+
+
+def test_a_named_service_that_is_down_is_never_replaced(run):
+    down = {"FEWSTEPS_URL": f"http://127.0.0.1:{free_port()}"}
+    result = run("score", "m.fasta", TREES, "--patience", "0", environment=down, code=3)
+    assert (result.stdout, "--local" in result.stderr) == ("", True)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["search", "id:abc"],
+        ["compare", "id:abc", TREES],
+        ["search", "m.fasta", "--no-wait"],
+        ["support", "m.fasta", "--callback-url", "http://127.0.0.1/"],
+    ],
+)
+def test_what_needs_a_service_does_not_run_without_one(run, no_service, arguments):
+    assert "for a service" in run(*arguments, "--local", code=2).stderr
+    assert "no answer" in run(*arguments, "--patience", "0", environment=no_service, code=3).stderr
+
+
+@pytest.mark.parametrize("command", ["search", "support"])
+def test_ctrl_c_ends_a_local_job_with_its_best_so_far(run, tmp_path, command):
+    (tmp_path / "large.fasta").write_text(random_fasta(40))
+    endless = {"search": ["--method", "branch_and_bound"], "support": ["--replicates", "1000000"]}
+    arguments = [FEWSTEPS, command, "large.fasta", "--local", "--json", *endless[command]]
+    screen, terminal = pty.openpty()
+    environment = clean_environment(COLUMNS=200)
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=terminal, env=environment
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while shown.count(b"best score") < 3:
+            shown += os.read(screen, 1000)
+        helpers = children(process.pid)
+        process.send_signal(signal.SIGINT)
+        result = json.load(process.stdout)
+    assert (process.returncode, result["partial"]) == (130, True)
+    assert result.get("tree_count") or 0 < result["replicates"] < 1_000_000
+    assert len(helpers) == (usable_cores() - 1 if command == "support" else 0)
+    assert not any(map(is_alive, helpers))

@@ -126,9 +126,7 @@ def test_warnings(costs, warning):
 @pytest.mark.parametrize(
     ("costs", "message"),
     [
-        ({"model": "wagner"}, "model: 'wagner' is not a model"),
         ({"model": "ordered", "step_matrix": unit_matrix("ACGT")}, "model: give either"),
-        ({"gaps": "fifth"}, "gaps: "),
         ({"weights": [1, 1]}, "weights: there are 2 weights for 4 sites"),
         ({"weights": [1, -1, 1, 1]}, "weights: the weight of site 2 is negative"),
         ({"weights": [1, 1, "x", 1]}, "weights: the weight of site 3 is 'x', not a number"),

@@ -51,3 +51,14 @@ def test_numbered_tips_are_an_alignments_rows_from_zero():
 )
 def test_errors_name_the_line_and_the_cause(refusal, text, message):
     assert refusal(read_alignment, text).startswith(f"TNT, {message}")
+
+
+def test_what_ccode_has_done_is_said_in_words():
+    rows = f"xread 16 2 a {'0' * 16} b {'1' * 16};"
+    alignment = read_alignment(f"{rows}\nccode + 2 6 11.14;\nccode - 0 ] 3 * /2 .;\nccode ) 1;")
+    assert alignment.assumptions.applied == (
+        "ccode orders characters 3, 7 and 12-15, counted from 1 (lines 2 to 3)",
+        "ccode excludes character 4, counted from 1 (line 3)",
+        "ccode changes the weight of every character (line 3)",
+        "ccode gives a step matrix to no character (line 4)",
+    )

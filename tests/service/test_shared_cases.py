@@ -1,11 +1,11 @@
-"""The worked examples and traps of ../shared/cases, through HTTP."""
+"""The worked examples and traps of tests/cases, through HTTP."""
 
 import json
 from pathlib import Path
 
 import pytest
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "cases"
+FOLDER = Path(__file__).resolve().parents[1] / "cases"
 ROUTES = {
     "score": "/v1/score",
     "alignments": "/v1/alignments",
@@ -16,7 +16,6 @@ CASES = [
     pytest.param(case, id=case["id"])
     for path in sorted(FOLDER.glob("*.json"))
     for case in json.loads(path.read_text())
-    if case["endpoint"] in ROUTES
 ]
 
 
@@ -40,7 +39,7 @@ def by_clade(nodes):
     }
 
 
-def test_every_route_has_cases(shared):
+def test_every_route_has_cases():
     assert {case.values[0]["endpoint"] for case in CASES} == set(ROUTES)
 
 

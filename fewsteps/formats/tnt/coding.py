@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from fewsteps.data import assumptions
 from fewsteps.data.alignment import GAP, Alignment, Alphabet
 from fewsteps.data.assumptions import FileType
 from fewsteps.errors import InputError
@@ -85,16 +86,16 @@ class _Coding:
                 sites = [self._scope(word)]
                 if "+-" in codes:
                     draft.fill(self._additive, sites, codes["+-"] == "+")
-                    draft.note("types", "ccode: additive or not", command.line)
+                    draft.note("types", assumptions.CCODE_ORDER, command.line)
                 if "()" in codes:
                     draft.fill(self._sankoff, sites, codes["()"] == "(")
-                    draft.note("types", "ccode: Sankoff or not", command.line)
+                    draft.note("types", assumptions.CCODE_STEP_MATRICES, command.line)
                 if "[]" in codes:
                     draft.set_excluded(sites, codes["[]"] == "]")
-                    draft.note("exclusions", "ccode: active or not", command.line)
+                    draft.note("exclusions", assumptions.CCODE_EXCLUSIONS, command.line)
                 if "/" in codes:
                     draft.set_weight(sites, codes["/"])
-                    draft.note("weights", "ccode: weights", command.line)
+                    draft.note("weights", assumptions.CCODE_WEIGHTS, command.line)
 
     def _costs(self, scopes: list[range], changes: tuple[_Change, ...]) -> None:
         for sites in scopes:

@@ -1,62 +1,20 @@
-"""The client against the real service, and the functions that need none."""
+"""What only the HTTP client does: stored alignments, shared jobs and retries."""
 
-import io
 import pickle
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import get_type_hints
 
-import dendropy
 import numpy as np
 import pytest
-from Bio import Align, AlignIO, Phylo, SeqIO
 
 import fewsteps
-from fewsteps.client import fields, replies
-from tests.servers import ROOT, Service, eventually, free_port, kill, parts_of
+from tests.servers import Service, eventually, free_port, kill, parts_of
 from tests.store.problems import random_fasta
 
 FASTA = ">a_1\nAAG\n>b\nAAG\n>c\nCCG\n>d\nCCT\n"
 NEWICK = "((a_1,b),(c,d));"
-MORPHOLOGY = ROOT / "examples/morphology.nex"
-
-
-@pytest.fixture
-def client(service):
-    with fewsteps.Client(str(service.base_url)) as client:
-        yield client
-
-
-def test_every_kind_of_source_gives_the_same_score(client, tmp_path):
-    (tmp_path / "a (1).fasta").write_text(FASTA)
-    (tmp_path / "t.nwk").write_text(NEWICK)
-    alignments = [
-        FASTA,
-        FASTA.encode("utf-16"),
-        tmp_path / "a (1).fasta",
-        str(tmp_path / "a (1).fasta"),
-        {"a 1": "AAG", "b": "AAG", "c": "CCG", "d": "CCT"},
-        {"a_1": [0, 0, 0], "b": np.array([0, 0, 0]), "c": (1, 1, 0), "d": list("111")},
-        io.BytesIO(FASTA.encode()),
-        AlignIO.read(io.StringIO(FASTA), "fasta"),
-        Align.read(io.StringIO(FASTA), "fasta"),
-        SeqIO.parse(io.StringIO(FASTA), "fasta"),
-        dendropy.DnaCharacterMatrix.get(data=FASTA, schema="fasta"),
-        client.store_alignment(FASTA),
-    ]
-    trees = [
-        [NEWICK],
-        [tmp_path / "t.nwk"],
-        Phylo.read(io.StringIO(NEWICK), "newick"),
-        dendropy.Tree.get(data=NEWICK, schema="newick"),
-        dendropy.TreeList.get(data=NEWICK, schema="newick"),
-    ]
-    for alignment, tree in [*((a, NEWICK) for a in alignments), *((FASTA, t) for t in trees)]:
-        assert client.score(alignment, tree, weights=np.array([1, 2, 0.5]))["scores"] == [3.5]
-    with pytest.raises(FileNotFoundError):
-        client.score("absent.fasta", NEWICK)
 
 
 def test_a_refusal_has_its_field_and_line(client):
@@ -146,58 +104,3 @@ def test_a_canceled_job_is_an_error_of_its_own(client):
     job = client.submit_search(random_fasta(40, seed="canceled"), method="branch_and_bound")
     with pytest.raises(fewsteps.JobError, match="canceled"):
         client.wait(job["id"], lambda state: client.cancel(state["id"]))
-
-
-def test_the_types_are_the_service_s(description):
-    schemas = {
-        name: set(schema.get("properties", ()))
-        for name, schema in description["components"]["schemas"].items()
-    }
-    positional = {"alignment", "alignment_id", "tree"}
-    requests = {"Reading": "Alignment", "OnTrees": "Score"}
-    for name in [
-        *requests,
-        "Reconstruct",
-        "Figure",
-        "Compare",
-        "Root",
-        "Consensus",
-        "Search",
-        "Support",
-    ]:
-        expected = schemas[f"{requests.get(name, name)}Request"] - positional
-        assert set(get_type_hints(getattr(fields, name))) == expected, name
-    public = [
-        name
-        for name, kind in vars(replies).items()
-        if hasattr(kind, "__total__") and name[0] != "_"
-    ]
-    assert {name: set(get_type_hints(getattr(replies, name))) for name in public} == {
-        name: schemas[name] for name in public
-    }
-
-
-def test_the_library_agrees_with_the_service(client):
-    costs = {
-        "partitions": [
-            {
-                "sites": "2",
-                "step_matrix": {
-                    "states": ["0", "1", "2"],
-                    "costs": [[0, 1, 2], [1, 0, 1], [2, 1, 0]],
-                },
-            }
-        ]
-    }
-    found = fewsteps.search_trees(MORPHOLOGY, outgroup=["Ancestor"], **costs)
-    assert list(found.trees) == client.search(MORPHOLOGY, outgroup="Ancestor", **costs)["trees"]
-    scored = fewsteps.score_trees(MORPHOLOGY, found.trees, model="dollo")
-    assert scored.site_scores == client.score(MORPHOLOGY, found.trees, model="dollo")["site_scores"]
-    nodes = client.reconstruct(MORPHOLOGY, found.consensus)["nodes"]
-    assert fewsteps.reconstruct_states(MORPHOLOGY, found.consensus).states == [
-        n["states"] for n in nodes
-    ]
-    faults = {"method": "quick", "effort": 99, "seed": 1.5, "time_limit": 0, "root_state": 7}
-    for name, value in (faults | {"partitions": [{"site": "1"}], "step_matrix": {}}).items():
-        with pytest.raises(fewsteps.InputError, match=name):
-            fewsteps.search_trees(MORPHOLOGY, **{name: value})
