@@ -15,6 +15,9 @@ INSTALL_FEWSTEPS = PATH="$(abspath $(BIN)):$$PATH" $(PIP_INSTALL) --no-build-iso
 	--config-settings=build-dir=$(BUILD) \
 	--config-settings=cmake.define.FEWSTEPS_WERROR=$(WERROR) \
 	--config-settings=cmake.define.FEWSTEPS_SANITIZE=$(SANITIZE)
+# pip would do this on one core, and for the libraries' own tests too. A file that it cannot compile
+# is no fault, here as in pip.
+COMPILE_PYTHON = $(BIN)/python -m compileall -qq -j0 -x /tests/ $(VENV)/lib fewsteps service workers || true
 
 install: $(VENV)/.installed
 install-dev: $(VENV)/.installed-dev
@@ -28,12 +31,14 @@ $(VENV)/.tools:
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 	@echo "Installing what fewsteps needs to run, and compiling its kernels. This takes about a minute."
 	@$(INSTALL_FEWSTEPS) --config-settings=cmake.define.FEWSTEPS_EVERY_PROCESSOR=OFF --editable .
+	@$(COMPILE_PYTHON)
 	@echo "Installed. The command is $(BIN)/fewsteps."
 	@touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.tools pyproject.toml $(KERNELS)
 	@echo "Installing the test tools, and compiling the kernels for every instruction set."
 	@$(INSTALL_FEWSTEPS) --config-settings=cmake.define.FEWSTEPS_EVERY_PROCESSOR=ON --editable ".[dev]"
+	@$(COMPILE_PYTHON)
 	@touch $(VENV)/.installed $@
 
 run: install

@@ -50,7 +50,7 @@ class Courier:
                 if self._is_over(callback):
                     self._outbox.remove(callback)
                 else:
-                    self._outbox.put_off(callback, 2 ** (callback.attempt - 1))
+                    self._outbox.postpone(callback, 2 ** (callback.attempt - 1))
         finally:
             self._hands.release()
 

@@ -59,7 +59,7 @@ class Worker:
                     if wait([horse.sentinel, self._stop_reader], RECOVERY_SECONDS):
                         break
                     self._recover()
-                self._bury(horse)
+                self._stop_horse(horse)
                 if horse.exitcode and self._is_stopped(within=RESTART_SECONDS):
                     break
         finally:
@@ -98,7 +98,7 @@ class Worker:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         return child
 
-    def _bury(self, horse: BaseProcess) -> None:
+    def _stop_horse(self, horse: BaseProcess) -> None:
         horse.terminate()
         horse.join(GRACE_SECONDS)
         horse.kill()

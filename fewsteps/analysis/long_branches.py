@@ -46,7 +46,7 @@ def long_branch_warnings(problem: Problem, tree: Tree, found: Reconstruction) ->
             suspects.append((parallels - lengths[third], node, far))
     return tuple(
         f"The tree joins two unusually long branches, which lead to "
-        f"{_beyond(tree, node, far[0])} and to {_beyond(tree, node, far[1])}. This may be "
+        f"{_taxa_past(tree, node, far[0])} and to {_taxa_past(tree, node, far[1])}. This may be "
         "long-branch attraction: see if each keeps its place without the other."
         for _, node, far in sorted(suspects, reverse=True)[:_MOST_WARNINGS]
     )
@@ -72,7 +72,7 @@ def _chance_of_parallels(problem: Problem, found: Reconstruction) -> tuple[float
     return chance, max(_LEAST_PARALLELS * step, _LEAST_PARALLELS_A_VARIABLE_SITE * one_step_each)
 
 
-def _beyond(tree: Tree, node: int, neighbour: int) -> str:
+def _taxa_past(tree: Tree, node: int, neighbour: int) -> str:
     """Names the taxa that lie past a neighbour of a node."""
     is_above = tree.parents[node] == neighbour
     top = node if is_above else neighbour

@@ -95,7 +95,7 @@ class Assumptions:
             CCODE_ORDER: effect("orders", is_ordered[self.site_types]),
             CCODE_STEP_MATRICES: effect("gives a step matrix to", has_matrix[self.site_types]),
             CCODE_EXCLUSIONS: effect("excludes", self.excluded),
-            CCODE_WEIGHTS: effect("changes the weight of", is_weighted[self.site_weights]),
+            CCODE_WEIGHTS: effect("gives a weight other than 1 to", is_weighted[self.site_weights]),
         }
 
     @property

@@ -119,7 +119,7 @@ def longest_site(kind: CharacterType, taxon_count: int) -> int:
 
 
 def triangle_warning(kind: CharacterType) -> str | None:
-    """Name a change that is dearer than a detour, if there is one."""
+    """Name a change that costs more than a detour, if there is one."""
     costs = np.where(kind.costs == FORBIDDEN, 2 * LONGEST, kind.costs)
     shortcuts = np.argwhere(costs[:, :, None] + costs[None] < costs[:, None, :])
     if not len(shortcuts):

@@ -34,7 +34,7 @@ class SiteCosts:
 def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str]) -> SiteCosts:
     """Apply the file's assumptions, the partitions and the weights, and make the weights whole."""
     site_count = alignment.site_count
-    file = _relied_on(alignment.assumptions, cost_model, warnings)
+    file = _assumptions_in_effect(alignment.assumptions, cost_model, warnings)
     choice_of: dict[Costs, int] = {}
     fields: list[str] = []
 
@@ -87,7 +87,7 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
     )
 
 
-def _relied_on(
+def _assumptions_in_effect(
     file: Assumptions | None, cost_model: CostModel, warnings: list[str]
 ) -> Assumptions | None:
     """The file's assumptions, without the remarks on those that the request replaces."""

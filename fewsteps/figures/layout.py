@@ -45,7 +45,7 @@ def lay_out(figure: Figure) -> Layout:
             parent = parents[node]
             lows[parent], highs[parent] = min(lows[parent], y[node]), max(highs[parent], y[node])
 
-    stem = max(_room(figure, 0), _NARROWEST_STEP)
+    stem = max(_width_needed(figure, 0), _NARROWEST_STEP)
     if figure.style == "phylogram":
         assert tree.lengths is not None
         depths = [0.0] * len(parents)
@@ -55,7 +55,9 @@ def lay_out(figure: Figure) -> Layout:
         return Layout([stem + depth * scale for depth in depths], y, row_height, scale)
     levels = _heights(parents, [1.0] * len(parents))[0]
     step = min(max(_CLADOGRAM_WIDTH / max(levels, 1), _NARROWEST_STEP), _WIDEST_STEP)
-    heights = _heights(parents, [max(step, _room(figure, node)) for node in range(len(parents))])
+    heights = _heights(
+        parents, [max(step, _width_needed(figure, node)) for node in range(len(parents))]
+    )
     return Layout([stem + heights[0] - height for height in heights], y, row_height, 0.0)
 
 
@@ -71,7 +73,7 @@ def support_room(figure: Figure, node: int) -> float:
     return lettering.width(support, SUPPORT_SIZE) + 4 + 4 * bool(figure.trace) if support else 0
 
 
-def _room(figure: Figure, node: int) -> float:
+def _width_needed(figure: Figure, node: int) -> float:
     """The width that a branch needs for what is written on it."""
     marks = figure.marks[node] if figure.marks else ()
     listed = sum(map(mark_width, marks)) if len(marks) <= MOST_MARKS else 30

@@ -12,7 +12,7 @@ class Labels:
     characters: dict[int, str] = field(default_factory=dict)
     states: dict[int, list[str]] = field(default_factory=dict)
 
-    def put_on(self, alignment: Alignment, symbols: str) -> Alignment:
+    def apply_to(self, alignment: Alignment, symbols: str) -> Alignment:
         sites = range(alignment.site_count)
         if beyond := [site + 1 for site in (*self.characters, *self.states) if site not in sites]:
             alignment = alignment.warning(

@@ -199,7 +199,7 @@ def _read_data_set(text: str, header: re.Match[str], options: ReadOptions) -> Al
     complete = list(filter(body.is_complete, body.readings(give_up=True)))
     if not complete:
         readings = body.readings(give_up=False)
-        raise body.shortfall(max(readings, key=lambda reading: _merit(body, reading)))
+        raise body.shortfall(max(readings, key=lambda reading: _plausibility(body, reading)))
     # A wrong reading takes bits of sequence for names, so those with repeats come second.
     candidates = [reading for reading in complete if len(set(reading.taxa)) == body.taxon_count]
     candidates = candidates or [_numbered(each) for each in complete if each.dialect is _STRICT]
@@ -228,7 +228,7 @@ def _numbered(reading: _Reading) -> _Reading:
     return replace(reading, taxa=taxa, warnings=(warning,))
 
 
-def _merit(body: _Body, reading: _Reading) -> tuple[int, int]:
+def _plausibility(body: _Body, reading: _Reading) -> tuple[int, int]:
     """The reading that was meant has the most full rows or, if the header is wrong, equal ones."""
     return body.full_rows(reading), len(reading.rows) - len(set(map(len, reading.rows)))
 

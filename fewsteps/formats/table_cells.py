@@ -132,7 +132,7 @@ def _characters(body: Body, datatype: Datatype | None) -> Alignment:
         warnings.append("Blank cells were read as missing data.")
     matrix = Matrix(body.file_format, body.taxa, rows, body.line_of)
     alignment = build_alignment(matrix, Notation(datatype, sets=stand_ins.sets))
-    return labels.put_on(alignment, STANDARD_ORDER).warning(*warnings)
+    return labels.apply_to(alignment, STANDARD_ORDER).warning(*warnings)
 
 
 def _column(body: Body, column: int, symbols: dict[str, str], labels: Labels) -> list[str]:

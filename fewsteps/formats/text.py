@@ -46,10 +46,10 @@ def load(source: str | bytes, encoding: str | None = None) -> tuple[str, str | N
         if encoding or codec != "utf-8":
             place = getattr(error, "start", 0)
             raise InputError(f"the {codec} text is damaged at byte {place}") from None
-    mended = source.decode(errors="replace")
-    strays = mended.count("\ufffd")
-    if len(source) - len(mended) > 2 * strays:
-        return _normalise(mended), "UTF-8 with a few stray bytes"
+    repaired = source.decode(errors="replace")
+    strays = repaired.count("\ufffd")
+    if len(source) - len(repaired) > 2 * strays:
+        return _normalise(repaired), "UTF-8 with a few stray bytes"
     codec = _code_page(source)
     return _normalise(source.decode(codec, errors="replace")), _CODE_PAGES[codec]
 

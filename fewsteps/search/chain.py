@@ -322,7 +322,7 @@ class Search(SlicedWork[ChainState]):
         if is_due := at_once or self._is_watcher_due:
             self._share_bound()
         self._stop_if_due()
-        if self.finished or self._hurry():
+        if self.finished or self._cut_short_if_late():
             raise Interrupted
         if is_due:
             self._tell_watcher()
@@ -331,7 +331,7 @@ class Search(SlicedWork[ChainState]):
         limit = self._settings.time_limit
         return limit is not None and self._seconds >= share * limit
 
-    def _hurry(self) -> bool:
+    def _cut_short_if_late(self) -> bool:
         """Whether the time limit calls for leaving the step under way."""
         state = self._state
         if state.best is None and not state.hurried and self._has_used(_FIRST_TREE_SHARE):

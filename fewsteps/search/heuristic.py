@@ -58,7 +58,7 @@ class HeuristicState:
 
     work: int = 0
 
-    def knowing(self, found: Found) -> Self:
+    def with_shorter_tree(self, found: Found) -> Self:
         """With a shorter tree that was found some other way, and so is no hit."""
         own = (self.current, self.best, *self.pool)
         if any(tree and tree.length <= found.length for tree in own):

@@ -16,7 +16,7 @@ def rooted_on(
 
     Without `new_node`, the root is the ingroup's end of that branch, so no branch is split in two.
     The trees share their `names`, have all of them as tips, three or more children at the root,
-    and a branch that parts the outgroup from the rest.
+    and a branch that separates the outgroup from the rest.
     """
     names, batch = trees[0].names, TreeBatch.of(trees)
     count, size = len(trees), len(batch.parents)
@@ -30,7 +30,7 @@ def rooted_on(
     sums = _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
     cuts = np.flatnonzero((sums == len(outgroup)) | (sums == len(names) - len(outgroup) << 32))
     if not np.array_equal(tree_of[cuts], np.arange(count)):
-        raise ValueError("a tree has no single branch that parts the outgroup from the rest")
+        raise ValueError("a tree has no single branch that separates the outgroup from the rest")
     is_outgroup = sums[cuts] == len(outgroup)
 
     # Turn round the path from each cut to the old root. Each node is ranked by where it joins it.

@@ -172,7 +172,7 @@ class TreeSpace:
         return 2 * self.leaves * max_cost * sum(group.weights.tolist())
 
     def _finite_costs(self, kind: CharacterType) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Costs and root costs with a forbidden change made dearer than any way round it."""
+        """Costs and root costs with a forbidden change made to cost more than any way round it."""
         # If the root may have a state that can change into all others, each site has a way round
         # on every tree. If not, a tree without one must be longer than all trees that have one.
         always_avoidable = ((kind.costs != FORBIDDEN).all(1) & (kind.root_costs != FORBIDDEN)).any()

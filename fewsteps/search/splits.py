@@ -50,7 +50,7 @@ class SplitTree:
         return side in self._children or side ^ self.leaves in self._children
 
     def part(self, one: int, other: int) -> bool:
-        """Resolve a polytomy, if need be, so that a branch parts the two. False if none can."""
+        """Resolve a polytomy, if need be, so that a branch separates the two. False if none can."""
         one, other = one & self.leaves, other & self.leaves
         if one.bit_count() < 2 or other.bit_count() < 2:
             return True

@@ -64,7 +64,7 @@ _ROAMING_ROUNDS = 100
 
 _PERCENT_FOR_GROUPS = 10
 _PERCENT_FOR_ROAMING = 50
-"""Their shares of the work. The rest goes to independent starts, unless those are too dear."""
+"""Their shares of the work. The rest goes to independent starts, unless those cost too much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -329,7 +329,7 @@ class Survey:
     def _take(self, state: SurveyState, found: Found) -> None:
         """End a step with trees that are as short as the others, or shorter."""
         if found.length < state.length:
-            heuristic = state.heuristic.knowing(found)
+            heuristic = state.heuristic.with_shorter_tree(found)
             begun = _begun(found, heuristic, state.budget, state.search_work)
             self._adopt(replace(begun, steps=state.steps))
             return

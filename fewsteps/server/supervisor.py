@@ -44,7 +44,7 @@ class Child:
     _restart_at: float = field(default=0.0, init=False)
     _pause: float = field(default=0.0, init=False)
 
-    def tend(self) -> str | None:
+    def keep_running(self) -> str | None:
         """Start the process if that is due. If it has just died, say how."""
         now = time.monotonic()
         if self._process is None:
@@ -102,7 +102,7 @@ def supervise(
     ready = False
     try:
         while not signals:
-            for death in filter(None, (child.tend() for tier in tiers for child in tier)):
+            for death in filter(None, (child.keep_running() for tier in tiers for child in tier)):
                 if not ready:
                     raise StartError(f"{death} before the service was ready")
                 log.warning("%s; restarting it", death)

@@ -28,18 +28,18 @@ function clearErrors() {
   }
 }
 
-// Beside the field that the service blames, or else beside the fallback.
+// Beside the field that the service names, or else beside the fallback.
 function showError(error, fallback, takesFocus) {
   clearErrors();
-  const blamed = byId(error.field ?? "")?.closest(".field") ? byId(error.field) : null;
-  const control = blamed ?? byId(fallback);
-  const text = blamed ? error.message.replace(new RegExp(`^${error.field}[:,] `), "") : error.message;
+  const faultyField = byId(error.field ?? "")?.closest(".field") ? byId(error.field) : null;
+  const control = faultyField ?? byId(fallback);
+  const text = faultyField ? error.message.replace(new RegExp(`^${error.field}[:,] `), "") : error.message;
   const message = element("p", { id: "error", className: "error", role: "alert" });
   message.textContent = text[0].toUpperCase() + text.slice(1);
   control.closest(".field").append(message);
   control.closest("details")?.setAttribute("open", "");
   control.setAttribute("aria-describedby", "error");
-  if (blamed) control.setAttribute("aria-invalid", "true");
+  if (faultyField) control.setAttribute("aria-invalid", "true");
   if (takesFocus || error.field === "key") control.focus();
 }
 

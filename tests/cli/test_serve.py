@@ -10,7 +10,7 @@ import httpx
 import pytest
 import redis
 
-from fewsteps.cli.serve import _listen
+from fewsteps.server.launch import _listen
 from fewsteps.server.store import keys
 from tests.servers import (
     FEWSTEPS,

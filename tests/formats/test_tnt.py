@@ -59,6 +59,6 @@ def test_what_ccode_has_done_is_said_in_words():
     assert alignment.assumptions.applied == (
         "ccode orders characters 3, 7 and 12-15, counted from 1 (lines 2 to 3)",
         "ccode excludes character 4, counted from 1 (line 3)",
-        "ccode changes the weight of every character (line 3)",
+        "ccode gives a weight other than 1 to every character (line 3)",
         "ccode gives a step matrix to no character (line 4)",
     )

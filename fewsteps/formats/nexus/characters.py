@@ -77,7 +77,7 @@ def read_characters(
         warnings.append(
             f"The file lists {len(listed)} taxa, but only {found} have a row in the MATRIX."
         )
-    return labels.put_on(alignment, _state_symbols(notation)).warning(*warnings)
+    return labels.apply_to(alignment, _state_symbols(notation)).warning(*warnings)
 
 
 def _dimension(block: Block, key: str) -> int | None:

@@ -30,7 +30,7 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
         draft.note("gaps", "gaps as a state", gaps_line)
     later = commands[start + 1 : end]
     read_coding([*(commands[:start] if chosen == 0 else ()), *later], alignment, draft)
-    alignment = read_labels(later).put_on(alignment, STANDARD_ORDER)
+    alignment = read_labels(later).apply_to(alignment, STANDARD_ORDER)
     alignment = replace(alignment, assumptions=draft.finished()).warning(*warnings)
     return with_trees(alignment, lambda: trees_in(later, alignment.taxa))
 

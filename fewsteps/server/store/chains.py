@@ -136,7 +136,7 @@ class Chains:
                 job = job.with_chain(lease.chain, replace(job.chains[lease.chain], losses=0))
             self._ledger.write(transaction, job)
 
-        return self._under(lease, save)
+        return self._if_lease_holds(lease, save)
 
     @guarded
     def hand_on(self, lease: Lease, state: bytes, progress: Progress | None) -> bool:
@@ -147,7 +147,7 @@ class Chains:
             job = job.with_chain(lease.chain, replace(job.chains[lease.chain], losses=0))
             self._ledger.write(transaction, self._ledger.offer(transaction, job, lease.chain))
 
-        return self._under(lease, hand_on)
+        return self._if_lease_holds(lease, hand_on)
 
     @guarded
     def finish(self, assignment: Assignment, state: bytes, progress: Progress | None) -> bool:
@@ -173,19 +173,19 @@ class Chains:
                 self._ledger.end(transaction, replace(job, chains=chains), JobStatus.FINISHED)
             self._ledger.keep_result(transaction, job, result)
 
-        return self._under(lease, finish)
+        return self._if_lease_holds(lease, finish)
 
     @guarded
     def fail(self, lease: Lease, reason: str) -> bool:
         """End the whole job, and keep the best that it had saved."""
-        failed = self._under(
+        failed = self._if_lease_holds(
             lease, lambda step, job: self._ledger.end(step, job, JobStatus.FAILED, reason)
         )
         if failed:
             self._ledger.settle(lease.job_id)
         return failed
 
-    def _under(self, lease: Lease, body: Callable[[Pipeline, Job], object]) -> bool:
+    def _if_lease_holds(self, lease: Lease, body: Callable[[Pipeline, Job], object]) -> bool:
         def fenced(transaction: Pipeline, job: Job) -> bool:
             if not lease.is_current(job):
                 return False

@@ -47,7 +47,7 @@ class Outbox:
         return Callback(entry.decode(), url, self._ledger.read(job_id), attempt)
 
     @guarded
-    def put_off(self, callback: Callback, seconds: float) -> None:
+    def postpone(self, callback: Callback, seconds: float) -> None:
         self._ledger.redis.zadd(keys.OUTBOX, {callback.entry: time.time() + seconds}, xx=True)
 
     @guarded

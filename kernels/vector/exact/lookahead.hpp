@@ -158,10 +158,10 @@ private:
             const Cheapest best = cheapest(other.leaf, unclaimed, numbers_.data(), 0);
             if (best.cost == 0) continue;
             if (best.cost > room - total) return room + 1;
-            // Branches that are too dear in any case need no covering.
+            // Branches that cost too much in any case need no covering.
             for (size_t vector = 0; vector < vectors_; ++vector) {
-                const auto dear = costs_[vector] >> branch_bits_ > uint64_t(room - total);
-                open_[vector] = numbers_[vector] | ((Vector)dear & barred);
+                const auto too_costly = costs_[vector] >> branch_bits_ > uint64_t(room - total);
+                open_[vector] = numbers_[vector] | ((Vector)too_costly & barred);
             }
             std::ranges::fill(claimed_, 0);
             for (Cheapest weakest{0, best.branch}; weakest.cost < best.cost;
