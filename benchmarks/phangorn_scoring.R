@@ -5,11 +5,15 @@
 suppressMessages(library(phangorn))
 arguments <- commandArgs(trailingOnly = TRUE)
 
-read_alignment <- function() read.phyDat(arguments[1], format = "interleaved", type = "DNA")
+# phangorn reads FASTA many times faster than PHYLIP, and scores trees fastest if they share labels.
+fasta <- tempfile()
+write.phyDat(read.phyDat(arguments[1], format = "interleaved", type = "DNA"), fasta, format = "fasta")
+read_alignment <- function() read.phyDat(fasta, format = "fasta", type = "DNA")
 loaded <- read_alignment()
 score <- function() {
   alignment <- if (arguments[3] == "read") read_alignment() else loaded
-  parsimony(read.tree(arguments[2]), alignment, method = "fitch")
+  trees <- read.tree(arguments[2])
+  fitch(if (inherits(trees, "multiPhylo")) .compressTipLabel(trees) else trees, alignment)
 }
 reconstruct <- function() ancestral.pars(read.tree(arguments[2]), read_alignment(), type = "MPR")
 timed <- if (arguments[3] == "ancestors") reconstruct else score
