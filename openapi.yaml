@@ -1173,6 +1173,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1277,9 +1304,19 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
         scores:
           type: array
-          description: Each tree's weighted length.
+          description: Each tree's weighted length or distortion.
           examples:
           - - 4
           items:
@@ -1313,14 +1350,14 @@ components:
           type:
           - number
           - 'null'
-          description: 'CI: min_steps / score. Null where undefined.'
+          description: 'CI: min_steps / steps. Null where undefined.'
           examples:
           - 0.75
         retention_index:
           type:
           - number
           - 'null'
-          description: 'RI: (max_steps - score) / (max_steps - min_steps). Null where undefined.'
+          description: 'RI: (max_steps - steps) / (max_steps - min_steps). Null where undefined.'
           examples:
           - 0.6666666666666666
         rescaled_consistency_index:
@@ -1423,6 +1460,7 @@ components:
       - cached
       - character_labels
       - consistency_index
+      - fit
       - max_steps
       - min_steps
       - pattern_hash
@@ -1439,6 +1477,7 @@ components:
       - site_scores
       - site_weights
       - state_labels
+      - steps
       - warnings
       additionalProperties: true
     ReconstructRequest:
@@ -1542,6 +1581,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1784,6 +1850,16 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
         reconstructions:
           type: array
           description: 'With `page`: each reconstruction as a state for every node.'
@@ -1798,7 +1874,7 @@ components:
           description: 'With `page`: the next, if any.'
         score:
           type: number
-          description: The tree's weighted length.
+          description: The tree's weighted length or distortion.
           examples:
           - 4
         method:
@@ -1844,6 +1920,7 @@ components:
       - assumptions
       - cached
       - character_labels
+      - fit
       - method
       - newick
       - nodes
@@ -1854,6 +1931,7 @@ components:
       - site_scores
       - sites
       - state_labels
+      - steps
       - warnings
       additionalProperties: true
     RootRequest:
@@ -2107,6 +2185,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2141,7 +2246,12 @@ components:
           type:
           - number
           - 'null'
-          description: 'With an alignment: its weighted length.'
+          description: 'With an alignment: its weighted length or distortion.'
+        steps:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: its weighted steps.'
         difference:
           type:
           - number
@@ -2326,6 +2436,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2497,6 +2634,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         seed:
           type: integer
           default: 1
@@ -2798,6 +2962,33 @@ components:
           description: The state that the root must have.
           examples:
           - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
         seed:
           type: integer
           default: 1
@@ -3010,9 +3201,19 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
         score:
           type: number
-          description: The length of the trees.
+          description: The length of the trees, or their summed distortion.
           examples:
           - 4
         trees:
@@ -3046,11 +3247,6 @@ components:
         consensus_proven:
           type: boolean
           description: Whether an exact search has shown that every shortest tree has its groups.
-        steps:
-          type: number
-          description: The trees' weighted number of steps.
-          examples:
-          - 4
         consistency_index:
           type:
           - number
@@ -3145,6 +3341,7 @@ components:
       - consensus_proven
       - consensus_stable
       - consistency_index
+      - fit
       - history
       - hits
       - lower_bound

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from benchmarks import (
+    criteria,
     exact,
     explaining,
     heuristic,
@@ -30,6 +31,7 @@ BENCHMARKS = {
     "best-known": heuristic.best_known,
     "step-matrix": heuristic.step_matrix,
     "morphology": heuristic.morphology,
+    "implied-weights": criteria.implied_weights,
     "published": published.consensus,
     "tree-counts": published.tree_counts,
     "islands": published.islands,

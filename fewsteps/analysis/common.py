@@ -113,7 +113,7 @@ def _both(problem: Problem, one: Reconstruction, other: Reconstruction) -> Recon
     derived = Synapomorphies(*(column[kept] for column in vars(derived).values()))
     counts = zip(one.counts, other.counts, strict=True)
     return Reconstruction(
-        min(one.steps, other.steps, key=lambda steps: int(steps @ problem.weights)),
+        min(one.steps, other.steps, key=problem.length),
         one.lengths + other.lengths,
         np.minimum(one.least, other.least),
         np.maximum(one.greatest, other.greatest),

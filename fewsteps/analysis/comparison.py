@@ -34,6 +34,7 @@ class PairedSites:
     templeton_statistic: float | None
     templeton_p: float | None
     winning_sites_p: float | None
+    steps: int | float
 
 
 def steps_key(problem: Problem, trees: Sequence[Tree]) -> str:
@@ -49,16 +50,24 @@ def paired_sites(prepared: Prepared, found: TreeSteps) -> tuple[int, list[Paired
     problem = prepared.problem
     for number, steps in enumerate(found.steps, 1):
         require_finite(prepared, steps, f"tree {number}")
-    lengths = (found.steps @ problem.weights).tolist()
+    terms = problem.terms(found.steps)
+    lengths = (terms @ problem.weights).tolist()
     best = lengths.index(min(lengths))
     rows = []
-    for length, steps in zip(lengths, found.steps, strict=True):
-        differences = (steps - found.steps[best])[prepared.pattern_of_site] * prepared.site_weights
+    for length, own, steps in zip(lengths, terms, found.steps, strict=True):
+        differences = (own - terms[best])[prepared.pattern_of_site] * prepared.site_weights
         differences = np.sort(differences[differences != 0])
         longer = int((differences > 0).sum())
-        tests = _tests(differences.tobytes()) if len(differences) else (None, None, None)
+        statistic, ranks_p, signs_p = (
+            _tests(differences.tobytes()) if len(differences) else (None, None, None)
+        )
         scores = problem.score(length), problem.score(length - lengths[best])
-        rows.append(PairedSites(*scores, longer, len(differences) - longer, *tests))
+        in_steps = problem.in_steps(int(steps @ problem.weights))
+        rows.append(
+            PairedSites(
+                *scores, longer, len(differences) - longer, statistic, ranks_p, signs_p, in_steps
+            )
+        )
     return best, rows
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fewsteps.analysis.groups import in_preorder
-from fewsteps.data.matching import list_names, match_outgroup
+from fewsteps.data.matching import list_names, match_listed
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 
@@ -15,7 +15,7 @@ def root_on_outgroup(tree: Tree, outgroup: Sequence[str]) -> Tree:
     """The root halves the branch between the outgroup, which comes first, and the other taxa."""
     taxa = tree.taxa
     chosen = np.zeros(len(taxa), dtype=bool)
-    chosen[match_outgroup(outgroup, taxa)] = True
+    chosen[match_listed(outgroup, taxa, field="outgroup")] = True
     if chosen.all() or not chosen.any():
         cause = "holds every taxon, which leaves no ingroup" if chosen.any() else "is empty"
         raise InputError(cause, field="outgroup")

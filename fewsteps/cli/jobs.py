@@ -114,9 +114,10 @@ def _show_result(session: Session, fetch: Fetch, form: ResultRequest) -> None:
     if "trees" in result:
         count, proof = result["tree_count"], "" if result["proven_optimal"] else "not "
         trees = f"{count} tree{'s' * (count != 1)}{' or more' * result['truncated']}"
-        tell(
-            f"{trees} of length {result['score']}, {proof}proven shortest, in {result['seconds']} s"
-        )
+        size = f"length {result['score']}"
+        if result.get("fit") is not None:
+            size = f"score {result['score']} (the first has {result['steps']} steps)"
+        tell(f"{trees} of {size}, {proof}proven shortest, in {result['seconds']} s")
         tell(_describe_ties(result))
     if form.format == "nexus":
         session.show(result, fetch(form))

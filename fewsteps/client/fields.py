@@ -32,6 +32,10 @@ class Score(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     outgroup: str | Sequence[str]
     prune: bool
 
@@ -50,6 +54,10 @@ class Reconstruct(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -76,6 +84,10 @@ class Figure(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -104,6 +116,10 @@ class Compare(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     outgroup: str | Sequence[str]
     prune: bool
     rooted: bool
@@ -137,6 +153,10 @@ class Search(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     seed: int
     effort: int
     callback_url: str
@@ -168,6 +188,10 @@ class Support(TypedDict, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
     seed: int
     effort: int
     callback_url: str

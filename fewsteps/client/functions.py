@@ -31,6 +31,8 @@ class ShortestTrees:
     consensus_stable: bool = False
     consistency_index: float | None = None
     retention_index: float | None = None
+    steps: float | None = None
+    fit: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What a matrix's own file says about the types, weights and exclusions of its sites."""
+"""What a matrix's own file says about its sites' types and weights, and about what is left out."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.choices import GapMode, NamedModel
+from fewsteps.data.encoding import added_field
 from fewsteps.data.site_ranges import describe_sites
 
-Aspect = Literal["types", "weights", "exclusions", "gaps", "other"]
+Aspect = Literal[
+    "types", "weights", "exclusions", "gaps", "concavity", "extension", "taxa", "other"
+]
 
 # The texts of the remarks on TNT's `ccode`. They are stored, and go into an `alignment_id`, so they
 # cannot change. Users see what the command has done instead.
@@ -17,6 +20,8 @@ CCODE_ORDER = "ccode: additive or not"
 CCODE_STEP_MATRICES = "ccode: Sankoff or not"
 CCODE_EXCLUSIONS = "ccode: active or not"
 CCODE_WEIGHTS = "ccode: weights"
+
+_DESCRIBED_COMMANDS = ("ccode", "piwe", "xpiwe", "xinact", "taxcode", "GOLOBOFF", "DELETE")
 
 
 @dataclass(frozen=True)
@@ -43,9 +48,9 @@ class Remark:
 
     @property
     def command(self) -> str:
-        return (
-            "ccode" if self.outcome == "applied" and self.text.startswith("ccode: ") else self.text
-        )
+        """Its name, without any words on what it has done."""
+        name = self.text.split()[0].removesuffix(":")
+        return name if name in _DESCRIBED_COMMANDS else self.text
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +65,10 @@ class Assumptions:
     excluded: NDArray[np.bool_]
     gaps: GapMode | None
     remarks: tuple[Remark, ...]
+    concavity: str | None = added_field()
+    extended_weights: bool | None = added_field()
+    excluded_taxa: tuple[str, ...] | None = added_field()
+    excludes_uninformative: bool | None = added_field()
 
     @property
     def applied(self) -> tuple[str, ...]:

@@ -102,6 +102,10 @@ class CostModel:
     root_state: str | None = None
     assumptions: AssumptionMode = "apply"
     ordered_sets: OrderedSets | None = None
+    concavity: float | None = None
+    extended_weights: bool | None = None
+    exclude_taxa: Sequence[str] | None = None
+    exclude_sites: str | None = None
 
     def __post_init__(self) -> None:
         _check_model(self.model, self.step_matrix, "model")

@@ -5,7 +5,7 @@ hash of such bytes and the store keeps them, so the layout cannot change.
 """
 
 import json
-from dataclasses import fields, is_dataclass
+from dataclasses import field, fields, is_dataclass
 from enum import Enum
 from typing import Any
 
@@ -13,6 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 VERSION_LINE = b"fewsteps 1\n"
+
+_ADDED = {"added": True}
+
+
+def added_field() -> Any:
+    """A later field of a class whose bytes are hashed. While it is None, they stay as they were."""
+    return field(default=None, metadata=_ADDED)
 
 
 def encode(value: object) -> bytes:
@@ -46,7 +53,12 @@ class _Writer:
         if isinstance(value, np.generic):
             return self.write(value.item())
         if is_dataclass(value):
-            return {field.name: self.write(getattr(value, field.name)) for field in fields(value)}
+            return {
+                attribute.name: self.write(own)
+                for attribute in fields(value)
+                if (own := getattr(value, attribute.name)) is not None
+                or attribute.metadata != _ADDED
+            }
         raise TypeError(f"cannot store a {type(value).__name__}")
 
     def _write_array(self, array: NDArray[Any]) -> object:

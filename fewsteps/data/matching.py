@@ -52,7 +52,7 @@ def match_trees(
 
 def inner_labels(given: Tree, taxa: Sequence[str]) -> list[str | None]:
     """The labels that `match` takes off the inner nodes, by node of the tree that it returns."""
-    strangers = np.array(_indices(given.names, taxa))[given.labels[given.tips]] < 0
+    strangers = np.array(taxon_indices(given.names, taxa))[given.labels[given.tips]] < 0
     labels = given.labels.copy()
     labels[given.tips[strangers]] = -1
     tree = keep_tips(Tree(given.parents, labels, given.names))
@@ -92,23 +92,24 @@ def _match(
 
 def match_names(names: Sequence[str], taxa: Sequence[str], *, field: str) -> list[int]:
     """The index in `taxa` of each name, or an error that lists those that match none."""
-    indices = _indices(names, taxa)
+    indices = taxon_indices(names, taxa)
     if unknown := [name for name, index in zip(names, indices, strict=True) if index < 0]:
         cause = f"no taxon is named {list_names(unknown, suggest_from=taxa)}"
         raise InputError(cause, field=field)
     return indices
 
 
-def match_outgroup(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
+def match_listed(names: Sequence[str], taxa: Sequence[str], *, field: str) -> list[int]:
     """`match_names`, where a name that no taxon has may be a comma-separated list of names."""
     listed = []
-    for name, index in zip(names, _indices(names, taxa), strict=True):
+    for name, index in zip(names, taxon_indices(names, taxa), strict=True):
         parts = [part for part in map(str.strip, name.split(",")) if part]
         listed += parts if index < 0 and "," in name and parts else [name]
-    return match_names(listed, taxa, field="outgroup")
+    return match_names(listed, taxa, field=field)
 
 
-def _indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
+def taxon_indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
+    """The index in `taxa` of each name, which is negative if it matches none."""
     exact = {taxon: index for index, taxon in enumerate(taxa)}
     loose: dict[str, int] = {}
     for index, taxon in enumerate(taxa):
@@ -127,7 +128,7 @@ def _relabel(trees: Sequence[Tree], taxa: tuple[str, ...]) -> tuple[list[Tree], 
     for _, sharing_names in groupby(trees, key=lambda tree: id(tree.names)):
         run = list(sharing_names)
         batch = TreeBatch.of(run)
-        table = np.array([_UNNAMED, *_indices(run[0].names, taxa)], dtype=np.int32)
+        table = np.array([_UNNAMED, *taxon_indices(run[0].names, taxa)], dtype=np.int32)
         labels, faults = _kernels.portable.relabel_tips(
             batch.parents, batch.labels, batch.starts, table, len(taxa)
         )

@@ -1,12 +1,12 @@
 """From an alignment and a cost model to the canonical `Problem` that the kernels work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.alignment import GAP, STOP, Alignment, Alphabet
+from fewsteps.data.alignment import GAP, GAP_CELL, STOP, Alignment, Alphabet
 from fewsteps.data.character_types import (
     LONGEST,
     Rule,
@@ -21,12 +21,15 @@ from fewsteps.data.character_types import (
 from fewsteps.data.choices import OrderedSets
 from fewsteps.data.costs import CostModel
 from fewsteps.data.digest import digest, narrowed
+from fewsteps.data.implied_weights import ImpliedWeights
 from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns, compress
 from fewsteps.data.problem import CharacterGroup, Problem
 from fewsteps.data.site_costs import SiteCosts, assign_costs
+from fewsteps.data.step_limits import OUT_OF_REACH, limits_of_groups
 from fewsteps.errors import InputError
 
+_MOST_TAGS = 2**16
 _DEFAULT_COSTS = CostModel()
 _TNT_RANGES = "TNT's reading of an ordered [02] as the range 0 to 2"
 
@@ -58,6 +61,17 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     """`prepare` for an alignment that is already compressed."""
     warnings: list[str] = []
     site_costs = assign_costs(cost_model, patterns.alignment, warnings)
+    if site_costs.excludes_uninformative:
+        trial = _prepared(patterns, cost_model, replace(site_costs, concavity=None), [])
+        least, most = limits_of_groups(trial.problem.groups, trial.problem.cost_scale)
+        is_kept = ((least != most) | (least < 0))[trial.pattern_of_site]
+        site_costs = replace(site_costs, weights=site_costs.weights * is_kept)
+    return _prepared(patterns, cost_model, site_costs, warnings)
+
+
+def _prepared(
+    patterns: SitePatterns, cost_model: CostModel, site_costs: SiteCosts, warnings: list[str]
+) -> Prepared:
     sites_by_rule = _sites_by_rule(patterns, cost_model, site_costs, warnings)
     cost_scale, rounded = common_scale(
         {cost for rule in sites_by_rule for row in rule.costs for cost in row if cost is not None}
@@ -68,6 +82,10 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     is_tnt = patterns.alignment.file_format == "tnt" and cost_model.assumptions == "apply"
     ordered_sets = cost_model.ordered_sets or ("range" if is_tnt else "listed")
     skips_a_state = False
+    # Under extended weights, columns with the same sets of states differ if their missing cells do.
+    missing = np.zeros(patterns.pattern_count, dtype=np.int64)
+    if site_costs.extended_weights:
+        missing = _missing_cells(patterns, gap_is_state=site_costs.gap_is_state)
     groups: list[CharacterGroup] = []
     pattern_of_site = np.empty_like(patterns.pattern_of_site)
     pattern_count = 0
@@ -80,7 +98,7 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
             skips_a_state |= ranges != masks
             masks = ranges if ordered_sets == "range" else masks
         weights = site_costs.weights[sites]
-        group, positions = _group(patterns, rule, masks, sites, weights, cost_scale)
+        group, positions = _group(patterns, rule, masks, sites, weights, cost_scale, missing)
         groups.append(group)
         pattern_of_site[sites] = pattern_count + positions
         pattern_count += len(group.weights)
@@ -91,6 +109,10 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     scales = (cost_scale, site_costs.weight_scale)
     key = digest(patterns.pattern_hash, scales, [_group_digest(group) for group in groups])
     problem = Problem(patterns.taxa, tuple(groups), *scales, patterns.pattern_hash, key)
+    if site_costs.concavity is not None:
+        by_pattern = np.zeros(pattern_count, dtype=np.int64)
+        by_pattern[pattern_of_site] = missing[patterns.pattern_of_site]
+        problem = _with_implied_weights(problem, site_costs, by_pattern, pattern_of_site)
     assumptions = site_costs.assumptions
     if skips_a_state and is_tnt and not cost_model.ordered_sets:
         assumptions += (_TNT_RANGES,)
@@ -102,6 +124,42 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
         assumptions,
         ordered_sets if skips_a_state else None,
     )
+
+
+def _missing_cells(patterns: SitePatterns, *, gap_is_state: bool) -> NDArray[np.int64]:
+    cells = patterns.alignment.cells
+    is_missing = np.array(
+        [cell.unknown or (cell == GAP_CELL and not gap_is_state) for cell in cells]
+    )
+    counts: NDArray[np.int64] = is_missing[patterns.codes].sum(axis=0)
+    return counts
+
+
+def _with_implied_weights(
+    problem: Problem,
+    site_costs: SiteCosts,
+    missing: NDArray[np.int64],
+    pattern_of_site: NDArray[np.int64],
+) -> Problem:
+    assert site_costs.concavity is not None
+    limits = limits_of_groups(problem.groups, problem.cost_scale)
+    is_unknown = (limits[0] == OUT_OF_REACH)[pattern_of_site] & (site_costs.weights > 0)
+    if is_unknown.any():
+        raise InputError(
+            f"site {is_unknown.argmax() + 1} has too many states for its least steps to be found, "
+            "which implied weights need; exclude it",
+            field="concavity",
+        )
+    shares = missing / np.maximum(len(problem.taxa) - missing, 1)
+    implied = ImpliedWeights.of(
+        site_costs.concavity,
+        shares if site_costs.extended_weights else None,
+        limits,
+        problem.weights,
+        problem.cost_scale,
+    )
+    key = digest(problem.key, "implied", implied.unit, implied.concavities, implied.heights)
+    return replace(problem, implied=implied, key=key)
 
 
 def _sites_by_rule(
@@ -176,18 +234,24 @@ def _group(
     sites: NDArray[np.intp],
     site_weights: NDArray[np.int64],
     cost_scale: int,
+    missing: NDArray[np.int64],
 ) -> tuple[CharacterGroup, NDArray[np.int64]]:
     """Compress the sites again, now as state sets, and say which pattern each of them has.
 
-    `masks` has the state set of each cell that occurs at these sites, by its code.
+    `masks` has the state set of each cell that occurs at these sites, by its code. Columns stay
+    apart if they differ in their number of `missing` cells.
     """
     cells, taxon_count = patterns.alignment.cells, len(patterns.taxa)
     recode = np.zeros(len(cells), dtype=np.uint16)
     occurring = np.array(list(masks.values()), dtype=np.uint64)
     state_sets, recode[list(masks)] = np.unique(occurring, return_inverse=True)
     columns, column_of_site = np.unique(patterns.pattern_of_site[sites], return_inverse=True)
+    counts, tags = np.unique(missing[columns], return_inverse=True)
+    if len(counts) > _MOST_TAGS:
+        cause = f"the sites have over {_MOST_TAGS:,} different numbers of missing cells"
+        raise InputError(cause, field="extended_weights")
     codes, pattern_of_column = _kernels.portable.distinct_columns(
-        patterns.codes, np.arange(taxon_count), columns, recode, np.zeros(len(columns), np.uint16)
+        patterns.codes, np.arange(taxon_count), columns, recode, tags.astype(np.uint16)
     )
     positions = pattern_of_column[column_of_site]
     weights = np.zeros(codes.shape[1], dtype=np.int64)

@@ -6,6 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.implied_weights import ImpliedWeights
+from fewsteps.data.numbers import DECIMALS, unscaled
+
 Model = Literal["unordered", "ordered", "irreversible", "dollo", "step_matrix"]
 
 FORBIDDEN = -1
@@ -58,6 +61,9 @@ class Problem:
 
     Taxa are sorted by name. Patterns are numbered through the groups in turn. `key` is a digest of
     all the rest.
+
+    A tree's *length* is its score as a whole number. Without `implied` weights it is the weighted
+    sum of the patterns' steps, and with them that of their distortions.
     """
 
     taxa: tuple[str, ...]
@@ -66,10 +72,11 @@ class Problem:
     weight_scale: int
     pattern_hash: str
     key: str
+    implied: ImpliedWeights | None = None
 
     @property
     def scale(self) -> int:
-        """A tree's length, as the kernels count it, is its score times this."""
+        """Weighted steps, as the kernels count them, are those that users see times this."""
         return self.cost_scale * self.weight_scale
 
     @property
@@ -88,7 +95,27 @@ class Problem:
             pattern -= len(group.weights)
         raise IndexError("there is no such pattern")
 
+    def terms(self, steps: NDArray[np.int64]) -> NDArray[np.int64]:
+        """What each pattern adds to a length with these steps, before it is weighted."""
+        return self.implied.distortions(steps) if self.implied else steps
+
+    def length(self, steps: NDArray[np.int64]) -> int:
+        """That of a tree with these steps by pattern, or `FORBIDDEN` if it is infinite."""
+        weights = self.weights
+        is_infinite = (steps[weights > 0] == FORBIDDEN).any()
+        return FORBIDDEN if is_infinite else int(self.terms(steps) @ weights)
+
     def score(self, length: int) -> int | float:
-        """The score that users see for a length in the kernels' units."""
-        whole, rest = divmod(length, self.scale)
-        return length / self.scale if rest else whole
+        """The score that users see for a length."""
+        if self.implied is None:
+            return self.in_steps(length)
+        return round(unscaled(length, self.implied.unit * self.weight_scale), DECIMALS)
+
+    def in_steps(self, weighted_steps: int) -> int | float:
+        return unscaled(weighted_steps, self.scale)
+
+    def fit(self, length: int) -> int | float | None:
+        """Under implied weights, the sum of each site's weight times one less its distortion."""
+        if self.implied is None:
+            return None
+        return self.score(int(self.weights.sum()) * self.implied.unit - length)

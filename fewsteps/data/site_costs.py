@@ -1,5 +1,7 @@
 """Which costs and which weight each site takes: the request's, or else its file's own."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -13,6 +15,14 @@ from fewsteps.data.costs import CostModel, Costs, StepMatrix
 from fewsteps.data.numbers import DECIMALS, common_scale, exact
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
+
+_UNINFORMATIVE = re.compile(r"\buninformative\b", re.IGNORECASE)
+_FIELD_OF_ASPECT: dict[Aspect, str] = {
+    "concavity": "concavity",
+    "extension": "extended_weights",
+    "taxa": "exclude_taxa",
+    "exclusions": "exclude_sites",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +39,9 @@ class SiteCosts:
     weight_scale: int
     gap_is_state: bool
     assumptions: tuple[str, ...]
+    concavity: float | None
+    extended_weights: bool
+    excludes_uninformative: bool
 
 
 def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str]) -> SiteCosts:
@@ -65,6 +78,18 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         factors.append(exact(weight, f"the weight of partition {number}", "partitions"))
 
     values, value_of_site = _given_weights(cost_model, file, site_count)
+    listed, excludes_uninformative = _UNINFORMATIVE.subn(" ", cost_model.exclude_sites or "")
+    if listed.strip(" ,"):
+        value_of_site[parse_sites(listed, site_count, field="exclude_sites")] = len(values)
+        values.append(Fraction(0))
+    concavity = cost_model.concavity or (float(file.concavity) if file and file.concavity else None)
+    if cost_model.extended_weights and concavity is None:
+        raise InputError(
+            "corrects implied weights, so give concavity too", field="extended_weights"
+        )
+    if file and file.extended_weights and concavity is None:
+        warnings.append("The file's xpiwe has no effect, since neither it nor the request sets k.")
+        file = _without(file, {"extension"})
     pairs, pair_of_site = np.unique(value_of_site * len(factors) + owners, return_inverse=True)
     products = [values[pair // len(factors)] * factors[pair % len(factors)] for pair in pairs]
     scale, rounded = common_scale(products)
@@ -84,6 +109,11 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         weight_scale=scale,
         gap_is_state=(cost_model.gaps or (file and file.gaps)) == "state",
         assumptions=file.applied if file else (),
+        concavity=concavity,
+        extended_weights=bool(cost_model.extended_weights or (file and file.extended_weights)),
+        excludes_uninformative=bool(
+            excludes_uninformative or (file and file.excludes_uninformative)
+        ),
     )
 
 
@@ -100,6 +130,9 @@ def _assumptions_in_effect(
         replacing["weights"] = replacing["exclusions"] = "weights"
     if cost_model.gaps:
         replacing["gaps"] = "gaps"
+    for aspect, field in _FIELD_OF_ASPECT.items():
+        if getattr(cost_model, field) is not None:
+            replacing[aspect] = field
     for remark in file.remarks:
         if remark.aspect in replacing and remark.outcome == "applied":
             field = replacing[remark.aspect]
@@ -111,9 +144,17 @@ def _assumptions_in_effect(
                 file_format=file.file_format,
                 line=remark.line,
             )
-    file = replace(file, remarks=tuple(r for r in file.remarks if r.aspect not in replacing))
+    file = _without(file, replacing)
     warnings += file.warnings
     return file
+
+
+def _without(file: Assumptions, aspects: Collection[Aspect]) -> Assumptions:
+    if "exclusions" in aspects:
+        file = replace(file, excluded=np.zeros_like(file.excluded), excludes_uninformative=None)
+    if "extension" in aspects:
+        file = replace(file, extended_weights=None)
+    return replace(file, remarks=tuple(r for r in file.remarks if r.aspect not in aspects))
 
 
 def _given_weights(

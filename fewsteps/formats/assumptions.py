@@ -1,6 +1,6 @@
 """Collects a file's assumptions, command by command."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, TypeVar
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType, Remark
 from fewsteps.data.choices import GapMode
+from fewsteps.data.matching import list_names
 from fewsteps.data.numbers import exact
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command
@@ -28,6 +29,10 @@ class Draft:
     def __init__(self, file_format: str, site_count: int) -> None:
         self.site_count = site_count
         self.gaps: GapMode | None = None
+        self.concavity: str | None = None
+        self.extended_weights: bool | None = None
+        self.excludes_uninformative: bool | None = None
+        self._excluded_taxa: tuple[str, ...] | None = None
         self._file_format = file_format
         self._types = {UNORDERED: 0}
         self._weights = {"1": 0}
@@ -47,6 +52,12 @@ class Draft:
 
     def set_excluded(self, sites: Iterable[range], excluded: bool) -> None:
         self.fill(self._excluded, sites, excluded)
+
+    def exclude_taxa(self, taxa: Sequence[str], command: str, line: int) -> None:
+        """The outcome of all the file's commands on the matter, of which this is the last."""
+        if taxa:
+            self._excluded_taxa = tuple(taxa)
+            self.note("taxa", f"{command} leaves out {list_names(taxa)}", line)
 
     def fill(self, values: NDArray[np.generic], sites: Iterable[range], value: int) -> None:
         for run in sites:
@@ -76,7 +87,8 @@ class Draft:
             self._remark(Remark(aspect, failure, text, error.line or command.line))
 
     def _remark(self, remark: Remark) -> None:
-        if len(self._remarks) < _MOST_REMARKS or remark.outcome == "fault":
+        is_vital = remark.aspect in ("concavity", "extension", "taxa")
+        if len(self._remarks) < _MOST_REMARKS * (1 + is_vital) or remark.outcome == "fault":
             self._remarks[remark] = None
 
     def finished(self) -> Assumptions | None:
@@ -89,6 +101,10 @@ class Draft:
             self._excluded,
             self.gaps,
             tuple(self._remarks),
+            self.concavity,
+            self.extended_weights,
+            self._excluded_taxa,
+            self.excludes_uninformative,
         )
 
 

@@ -46,7 +46,8 @@ def _with_alignment(description: str) -> fields.Float:
 class TreeComparisonSchema(Reply):
     tree = fields.Integer(**always("Its place in the file, from 1.", 2))
     robinson_foulds = fields.Integer(**always("Groups in only it or only the reference tree.", 2))
-    score = _with_alignment("its weighted length.")
+    score = _with_alignment("its weighted length or distortion.")
+    steps = _with_alignment("its weighted steps.")
     difference = _with_alignment("how much longer it is than the shortest.")
     longer_sites = _with_alignment("the sites that take more steps than on the shortest.")
     shorter_sites = _with_alignment("the sites that take fewer.")

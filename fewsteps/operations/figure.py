@@ -23,6 +23,7 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
+    from fewsteps.data.exclusions import ChosenTaxa
     from fewsteps.data.tree import Tree
     from fewsteps.figures import Figure
 
@@ -73,8 +74,6 @@ def figure(request: FigureRequest, context: Context) -> Document:
     )
     limits.check_reply(_BYTES_A_NODE * len(content.tree.parents), "draw a smaller tree")
     supports = content.supports if request.support else ()
-    if request.support_tree is not None:
-        supports = _supports_from(request.support_tree, request.encoding, content.tree)
     content = replace(content, style=request.style, supports=supports, title=request.title)
     return Document(draw(content), SVG, warnings)
 
@@ -90,7 +89,8 @@ def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
     if request.style == "phylogram" and (tree.lengths is None or np.isnan(tree.lengths[1:]).any()):
         cause = "a phylogram needs a length on every branch, or an alignment"
         raise InputError(cause, field="style")
-    return Figure(tree, supports=inner_labels(tree, tree.taxa)), warnings
+    supports = _from_support_tree(request, tree, None) or inner_labels(tree, tree.taxa)
+    return Figure(tree, supports=supports), warnings
 
 
 def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, tuple[str, ...]]:
@@ -109,9 +109,11 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
     if request.changes:
         limits.check_reply(40 * ancestors.change_count, "mark fewer sites")
     problem = matched.prepared.problem
+    tree = with_lengths(problem, ancestors.tree, ancestors.found)
+    own_supports = () if request.common else inner_labels(matched.given[0], problem.taxa)
     content = Figure(
-        with_lengths(problem, ancestors.tree, ancestors.found),
-        supports=() if request.common else inner_labels(matched.given[0], problem.taxa),
+        tree,
+        supports=_from_support_tree(request, tree, matched.taxa) or own_supports,
         marks=marks_of(ancestors) if request.changes else (),
         trace=trace_of(ancestors, matched.alignment, site - 1) if site else None,
         unit="steps",
@@ -120,13 +122,17 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
     return content, matched.warnings + warnings
 
 
-def _supports_from(file: str | bytes, encoding: str | None, drawn: Tree) -> list[str | None]:
+def _from_support_tree(
+    request: FigureRequest, drawn: Tree, taxa: ChosenTaxa | None
+) -> list[str | None] | None:
     """The labels of `support_tree`, on the nodes of the drawn tree that have the same groups."""
     from fewsteps.analysis.groups import labels_from
     from fewsteps.data.matching import inner_labels, match_trees
     from fewsteps.operations.shared.inputs import read_single_tree
 
-    labelled = read_single_tree(file, "support_tree", encoding)
+    if request.support_tree is None:
+        return None
+    labelled = read_single_tree(request.support_tree, "support_tree", request.encoding, taxa)
     try:
         (tree, source), _ = match_trees([drawn, labelled])
     except InputError:

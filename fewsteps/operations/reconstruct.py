@@ -14,7 +14,14 @@ from fewsteps.operations.fields.alignments import (
     AlignmentFields,
 )
 from fewsteps.operations.fields.ancestors import AncestorFields
-from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, Reply, always
+from fewsteps.operations.fields.reply import (
+    AboutAlignment,
+    Labelled,
+    Recorded,
+    Reply,
+    Scored,
+    always,
+)
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     Sites,
@@ -114,8 +121,8 @@ class ReconstructionPage(Reply):
     next_page = fields.Integer(allow_none=True, metadata=about("With `page`: the next, if any."))
 
 
-class ReconstructionSchema(ReconstructionPage, AboutAlignment, Labelled, Recorded):
-    score = fields.Float(**always("The tree's weighted length.", 4))
+class ReconstructionSchema(ReconstructionPage, Scored, AboutAlignment, Labelled, Recorded):
+    score = fields.Float(**always("The tree's weighted length or distortion.", 4))
     method = fields.String(**always("The method used.", "mpr"))
     newick = fields.String(**always("The tree with each `branch_length`."))
     sites = fields.List(fields.Integer(), **always("The sites that the lists are about.", [1, 2]))
@@ -157,6 +164,8 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         page = ancestor_tables.describe_page(ancestors, request.page or 1, request.page_size)
     return {
         "score": ancestors.score,
+        "steps": ancestors.steps,
+        "fit": problem.fit(problem.length(ancestors.found.steps)),
         "method": request.optimization,
         "newick": write_newick(with_lengths(problem, ancestors.tree, ancestors.found)),
         **matched.describe(*warnings),

@@ -67,6 +67,7 @@ class TreeComparison(TypedDict):
     tree: int
     robinson_foulds: int
     score: NotRequired[float | None]
+    steps: NotRequired[float | None]
     difference: NotRequired[float | None]
     longer_sites: NotRequired[float | None]
     shorter_sites: NotRequired[float | None]
@@ -146,7 +147,12 @@ class ReconstructionPage(TypedDict):
     next_page: NotRequired[int | None]
 
 
-class Reconstruction(ReconstructionPage, AboutAlignment, Labelled, Recorded):
+class Scored(TypedDict):
+    steps: float
+    fit: float | None
+
+
+class Reconstruction(ReconstructionPage, Scored, AboutAlignment, Labelled, Recorded):
     score: float
     method: str
     newick: str
@@ -163,7 +169,7 @@ class Rooted(Recorded):
     warnings: list[str]
 
 
-class Score(AboutAlignment, Labelled, Recorded):
+class Score(Scored, AboutAlignment, Labelled, Recorded):
     scores: list[float]
     score: float
     best_tree: int
@@ -187,7 +193,7 @@ class ScoreCount(TypedDict):
     trees: int
 
 
-class SearchResult(AboutAlignment, Recorded):
+class SearchResult(Scored, AboutAlignment, Recorded):
     score: float
     trees: list[str]
     tree_count: int
@@ -196,7 +202,6 @@ class SearchResult(AboutAlignment, Recorded):
     consensus: str
     consensus_stable: bool
     consensus_proven: bool
-    steps: float
     consistency_index: float | None
     retention_index: float | None
     rooted: bool

@@ -18,7 +18,7 @@ from fewsteps.operations.fields.alignments import (
 from fewsteps.operations.fields.matrices import (
     MatrixAndTreesFields,
 )
-from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, always
+from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, Scored, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     choice,
@@ -47,14 +47,16 @@ def _per_site(description: str, example: list[float | None]) -> fields.List[floa
     )
 
 
-class ScoreSchema(AboutAlignment, Labelled, Recorded):
-    scores = fields.List(fields.Float(), **always("Each tree's weighted length.", [4]))
+class ScoreSchema(Scored, AboutAlignment, Labelled, Recorded):
+    scores = fields.List(
+        fields.Float(), **always("Each tree's weighted length or distortion.", [4])
+    )
     score = fields.Float(**always("The least of `scores`.", 4))
     best_tree = fields.Integer(**always("The first tree with that score, counted from 1.", 1))
     min_steps = _total("The weighted sum of the least steps that each site can take.", 3)
     max_steps = _total("The weighted sum of the most steps, which are those on a star tree.", 6)
-    consistency_index = _total("CI: min_steps / score.", 0.75)
-    retention_index = _total("RI: (max_steps - score) / (max_steps - min_steps).", 2 / 3)
+    consistency_index = _total("CI: min_steps / steps.", 0.75)
+    retention_index = _total("RI: (max_steps - steps) / (max_steps - min_steps).", 2 / 3)
     rescaled_consistency_index = _total("RC: CI times RI.", 0.5)
     site_scores = _per_site("The unweighted steps.", [1, 1, 0, 2])
     site_weights = _per_site("The weight, which is 0 for an excluded site.", [1, 1, 1, 1])

@@ -15,7 +15,7 @@ from fewsteps.data.choices import (
 )
 from fewsteps.errors import InputError, errors_in_field, limits
 from fewsteps.operations.context import Context
-from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, always
+from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, Scored, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     FileText,
@@ -27,7 +27,7 @@ from fewsteps.operations.fields.types import (
 from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
 if TYPE_CHECKING:
-    from fewsteps.data.alignment import Alignment
+    from fewsteps.data.exclusions import ChosenTaxa
     from fewsteps.data.problem import Problem
     from fewsteps.data.tree import Tree
     from fewsteps.search import Steering
@@ -118,8 +118,8 @@ class ScoreCountSchema(Reply):
     trees = fields.Integer(**always("How many trees have it.", 10))
 
 
-class SearchResultSchema(AboutAlignment, Recorded):
-    score = fields.Float(**always("The length of the trees.", 4))
+class SearchResultSchema(Scored, AboutAlignment, Recorded):
+    score = fields.Float(**always("The length of the trees, or their summed distortion.", 4))
     trees = fields.List(
         fields.String(), **always("The distinct shortest trees found.", ["(a,b,(c,d));"])
     )
@@ -143,7 +143,6 @@ class SearchResultSchema(AboutAlignment, Recorded):
     consensus_proven = fields.Boolean(
         **always("Whether an exact search has shown that every shortest tree has its groups.")
     )
-    steps = fields.Float(**always("The trees' weighted number of steps.", 4))
     consistency_index = fields.Float(
         **always("CI, with uninformative sites. Null where undefined.", 0.75, or_null=True)
     )
@@ -190,7 +189,7 @@ def search(request: SearchRequest, context: Context) -> JobPlan:
     matched = matched_input_without_trees(request, context)
     problem = matched.prepared.problem
     check_feasible(matched.prepared)
-    steering, warnings = _steering(request, problem, matched.alignment, context)
+    steering, warnings = _steering(request, problem, matched.taxa, context)
     settings = settings_from(request, SearchSettings, steering=steering)
     with errors_in_field("max_trees"):
         limits.check_reply(4 * settings.max_trees * len(problem.taxa), "keep fewer trees")
@@ -199,14 +198,14 @@ def search(request: SearchRequest, context: Context) -> JobPlan:
 
 
 def _steering(
-    request: SearchRequest, problem: Problem, alignment: Alignment, context: Context
+    request: SearchRequest, problem: Problem, taxa: ChosenTaxa, context: Context
 ) -> tuple[Steering, list[str]]:
     """The constraints and the start, and warnings about the fields that have had no effect."""
     from fewsteps.operations.shared.inputs import read_single_tree
     from fewsteps.search.steering import starting_from, steer
 
     def read(file: str | bytes | None, field: str) -> Tree | None:
-        return None if file is None else read_single_tree(file, field, request.encoding, alignment)
+        return None if file is None else read_single_tree(file, field, request.encoding, taxa)
 
     steering = steer(
         problem,

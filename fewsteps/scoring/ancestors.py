@@ -53,7 +53,12 @@ class Ancestors:
     @property
     def score(self) -> int | float:
         problem = self.prepared.problem
-        return problem.score(int(self.found.steps @ problem.weights))
+        return problem.score(problem.length(self.found.steps))
+
+    @property
+    def steps(self) -> int | float:
+        problem = self.prepared.problem
+        return problem.in_steps(int(self.found.steps @ problem.weights))
 
     @property
     def site_scores(self) -> list[int | float | None]:

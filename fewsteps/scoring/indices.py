@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import FORBIDDEN, Problem
+from fewsteps.data.step_limits import OUT_OF_REACH
 from fewsteps.scoring.lengths import PatternScores
-from fewsteps.scoring.site_bounds import OUT_OF_REACH, require_finite
+from fewsteps.scoring.site_bounds import require_finite
 
 Value = int | float | None
 
@@ -38,6 +39,8 @@ class ScoreReport:
     site_retention_indices: list[Value]
     site_rescaled_consistency_indices: list[Value]
     warnings: tuple[str, ...]
+    steps: Value = None
+    fit: Value = None
 
 
 def report(prepared: Prepared, pattern_scores: PatternScores) -> ScoreReport:
@@ -49,12 +52,14 @@ def report(prepared: Prepared, pattern_scores: PatternScores) -> ScoreReport:
 
     weights = problem.weights
     least, most = _total(scores.least, weights), _total(scores.most, weights)
-    overall = _values(lengths[scores.tree], least, most, problem.scale)
+    overall = _values(_total(scores.steps, weights), least, most, problem.scale)
     per_site = _site_values(prepared, scores)
     return ScoreReport(
         scores=[problem.score(length) for length in lengths],
         score=problem.score(lengths[scores.tree]),
         best_tree=scores.tree + 1,
+        steps=overall[0],
+        fit=problem.fit(lengths[scores.tree]),
         min_steps=overall[1],
         max_steps=overall[2],
         consistency_index=overall[3],
@@ -72,11 +77,11 @@ def report(prepared: Prepared, pattern_scores: PatternScores) -> ScoreReport:
 
 
 def ensemble_indices(
-    problem: Problem, length: int, least: NDArray[np.int64], most: NDArray[np.int64]
+    problem: Problem, steps: int, least: NDArray[np.int64], most: NDArray[np.int64]
 ) -> tuple[Value, Value]:
-    """CI and RI of a tree of this length, from each pattern's least and most steps."""
+    """CI and RI of a tree with these weighted steps, from each pattern's least and most steps."""
     weights = problem.weights
-    values = _values(length, _total(least, weights), _total(most, weights), problem.scale)
+    values = _values(steps, _total(least, weights), _total(most, weights), problem.scale)
     return values[3], values[4]
 
 

@@ -35,10 +35,12 @@ class PatternScores:
 
 
 def tree_lengths(problem: Problem, trees: Sequence[Tree]) -> list[int]:
-    """Each tree's score times `problem.scale`, or `FORBIDDEN` if it is infinite.
+    """Each tree's length, as `Problem` defines it, or `FORBIDDEN` if it is infinite.
 
     The trees are as `match` returns them. Patterns of weight zero play no part.
     """
+    if problem.implied:
+        return [problem.length(pattern_steps(problem, tree)) for tree in trees]
     lengths: list[int] = _score(problem, trees, per_pattern=False)[0].tolist() if trees else []
     return lengths
 
@@ -55,9 +57,12 @@ def score_key(problem: Problem, trees: Sequence[Tree]) -> str:
 
 def score_patterns(problem: Problem, trees: Sequence[Tree]) -> PatternScores:
     """Score all the trees, and the first shortest of them pattern by pattern."""
-    lengths, steps = _score(problem, trees, per_pattern=True)
+    if problem.implied:
+        lengths, steps = np.array(tree_lengths(problem, trees)), None
+    else:
+        lengths, steps = _score(problem, trees, per_pattern=True)
     chosen = int(lengths.argmin())
-    if chosen != 0:
+    if steps is None or chosen != 0:
         steps = pattern_steps(problem, trees[chosen])
     return PatternScores(lengths, chosen, steps, *step_limits(problem))
 
@@ -76,7 +81,7 @@ def _batch(problem: Problem, trees: Sequence[Tree]) -> TreeBatch:
 def _score(
     problem: Problem, trees: Sequence[Tree], *, per_pattern: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The trees' lengths and, if asked, the first tree's steps per pattern."""
+    """The trees' weighted steps and, if asked, the first tree's steps per pattern."""
     batch = _batch(problem, trees)
     by_group = [_score_group(problem, group, batch, per_pattern) for group in problem.groups]
     lengths = np.array([lengths for lengths, _ in by_group])

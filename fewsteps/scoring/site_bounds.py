@@ -1,20 +1,17 @@
-"""The least and the most steps that a site can have on any tree."""
+"""What follows from the least and the most steps that a site can have on any tree."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import _kernels
 from fewsteps.data.choices import SiteClass
 from fewsteps.data.costs import CostModel
 from fewsteps.data.patterns import SitePatterns
 from fewsteps.data.prepare import Prepared, prepare_patterns
 from fewsteps.data.problem import FORBIDDEN, Problem
+from fewsteps.data.step_limits import limits_of_groups
 from fewsteps.errors import InputError
-
-OUT_OF_REACH = -2
-"""Stands for least steps that would take too long to find."""
 
 _CLASSES: tuple[SiteClass, ...] = ("constant", "uninformative", "informative")
 
@@ -30,23 +27,8 @@ class SiteClasses:
 
 
 def step_limits(problem: Problem) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Each pattern's least and most steps, unweighted, in units of `1 / problem.cost_scale`.
-
-    The least is `FORBIDDEN` if no tree can explain the pattern, and may be `OUT_OF_REACH`. The most
-    is the length on the star tree, and is `FORBIDDEN` if that is infinite.
-    """
-    all_least, all_most = [], []
-    for group in problem.groups:
-        kind = group.type
-        root_state = -1 if kind.root_state is None else kind.root_state
-        least, star = _kernels.portable.step_limits(
-            group.codes, group.state_sets, kind.costs, kind.root_costs, root_state, kind.model
-        )
-        if kind.model != "step_matrix":
-            least = np.where(least < 0, least, least * problem.cost_scale)
-        all_least.append(least)
-        all_most.append(star - group.surcharges)
-    return np.concatenate(all_least), np.concatenate(all_most)
+    """Each pattern's least and most steps, as `limits_of_groups` gives them."""
+    return limits_of_groups(problem.groups, problem.cost_scale)
 
 
 def classify_sites(site_patterns: SitePatterns) -> SiteClasses:

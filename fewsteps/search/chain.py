@@ -278,7 +278,10 @@ class Search(SlicedWork[ChainState]):
         target = self._settings.stop_at_score
         if target is None or length is None or length > self._space.longest:
             return False
-        return self._problem.score(length) <= target
+        score = self._problem.score(length)
+        # Other programs print scores under implied weights to five decimals.
+        is_printed = self._problem.implied is not None and target == round(target, 5)
+        return (round(score, 5) if is_printed else score) <= target
 
     def _keep(self, found: Found) -> None:
         best = self._state.best

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +28,8 @@ class Collapsing:
         if rule is None:
             return None
         is_least = rule == "min_length"
+        if space.problem.implied:  # Where a character can change doesn't depend on its weight.
+            space = TreeSpace(replace(space.problem, implied=None), space.steering)
         matrix = space.matrix if is_least else space.pack(range(space.leaves), simplify=False)
         return _kernels.vector.Collapser(matrix, _kernels.vector.CollapseRule[rule])
 

@@ -17,6 +17,9 @@ _WORK_A_STEP = 20_000_000
 
 _STEPS_A_PROBE = 16
 
+_BINS = 100
+"""Under implied weights most trees have a score of their own, so a histogram counts by 0.01."""
+
 Levels = tuple[tuple[int, ...], ...]
 """Where an enumeration stands, as the kernel writes it."""
 
@@ -80,6 +83,8 @@ class Exact:
     ) -> None:
         self._state = state
         self._exhaustive = exhaustive
+        implied = space.problem.implied
+        self._bin_width = implied.unit * space.problem.weight_scale // _BINS if implied else 1
         self._part, self._parts = part, parts
         self._absent = [state.order.index(leaf) for leaf in space.absent_group or ()]
         self._matrix = space.pack(state.order)
@@ -183,6 +188,7 @@ class Exact:
             trees_held=state.ties,
             histogram=dict(state.histogram),
             work=state.work,
+            bin_width=self._bin_width,
         )
 
 

@@ -11,7 +11,7 @@ from fewsteps.search.space import is_rooted, nodes_shorten
 
 @dataclass(frozen=True, eq=False)
 class KnownTree:
-    """A tree that a search could return. `length` is in the units of `Problem.scale`."""
+    """A tree that a search could return."""
 
     length: int
     score: int | float

@@ -15,7 +15,7 @@ def nested_as_unordered(problem: Problem) -> Problem | None:
     the two choose their ancestors' states apart can only shorten a tree, and seldom does.
     """
     levels = [_levels(group) for group in problem.groups]
-    if all(len(parts) == 1 for parts in levels):
+    if problem.implied or all(len(parts) == 1 for parts in levels):
         return None
     return replace(problem, groups=tuple(part for parts in levels for part in parts))
 

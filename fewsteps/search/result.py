@@ -11,11 +11,12 @@ from fewsteps.analysis.consensus import strict_consensus
 from fewsteps.analysis.long_branches import long_branch_warnings
 from fewsteps.data.choices import SearchMethod
 from fewsteps.data.problem import Problem
+from fewsteps.data.step_limits import OUT_OF_REACH
 from fewsteps.data.tree import Tree
 from fewsteps.scoring import step_limits
 from fewsteps.scoring.indices import Value, ensemble_indices
+from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.reconstruction import reconstruct
-from fewsteps.scoring.site_bounds import OUT_OF_REACH
 from fewsteps.search.chain import enumerates
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
@@ -75,6 +76,8 @@ class SearchResult:
 
     `consensus` is that of all the shortest trees that were seen, of which `trees` may be a few.
     `consensus_stable` is None in the results of releases whose consensus was only that of `trees`.
+    Under implied weights, tied trees can differ in their `steps`, which with the indices are the
+    first tree's.
     """
 
     score: int | float
@@ -98,6 +101,8 @@ class SearchResult:
     consensus_proven: bool = False
     consistency_index: Value = None
     retention_index: Value = None
+    steps: Value = None
+    fit: Value = None
 
     @property
     def consensus_warnings(self) -> tuple[str, ...]:
@@ -116,7 +121,7 @@ def search_result(
         return None
     stopped_by = min((state.stopped_by for state in states), key=_REASONS.index)
     ties = _Ties(states, length)
-    trees, consensus, overflows = _shown(space, settings, ties)
+    trees, consensus, overflows, first = _shown(space, settings, ties)
 
     least, most = _step_limits(problem, patient=settings.ties and stopped_by is not None)
     bound = length if ties.is_enumerated else min(length, _lower_bound(problem, states, least))
@@ -128,7 +133,8 @@ def search_result(
     truncated = overflows or not (ties.are_all_seen or is_surveyed)
     is_proven = ties.are_all_seen or (bound == length and not len(ties.shared.splits))
     is_confirmed = bound == length or hits >= hits_needed(ties.shared)
-    consistency_index, retention_index = ensemble_indices(problem, length, least, most)
+    steps = int(pattern_steps(problem, first) @ problem.weights) if problem.implied else length
+    consistency_index, retention_index = ensemble_indices(problem, steps, least, most)
     result = SearchResult(
         problem.score(length),
         trees,
@@ -152,6 +158,8 @@ def search_result(
         consensus_proven=is_proven,
         consistency_index=consistency_index,
         retention_index=retention_index,
+        steps=problem.in_steps(steps),
+        fit=problem.fit(length),
     )
     return replace(result, warnings=_warnings(problem, result)) if settings.ties else result
 
@@ -190,8 +198,9 @@ class _Ties:
 
 def _shown(
     space: TreeSpace, settings: SearchSettings, ties: _Ties
-) -> tuple[tuple[Tree, ...], Tree, bool]:
-    """The trees as they are returned, the consensus, and whether `max_trees` left any out."""
+) -> tuple[tuple[Tree, ...], Tree, bool, Tree]:
+    """The trees as they are returned, the consensus, whether `max_trees` left any out, and the
+    first tree as it was before any collapsing."""
     most, collapsing = settings.max_trees, Collapsing(space, settings.collapse_by)
     kept, witnesses = collapsing.collection(ties.listed, most + 1).trees(), ties.shared.witnesses
     if overflows := len(kept) > most:
@@ -201,7 +210,7 @@ def _shown(
     trees = collapsing.named(kept) + space.named(witnesses)
     if (outgroup := settings.steering.outgroup) and not space.rooted:
         trees = rooted_on(trees, outgroup, new_node=not nodes_shorten(space.problem))
-    return trees[: len(kept)], strict_consensus(trees), overflows
+    return trees[: len(kept)], strict_consensus(trees), overflows, space.named(kept[:1])[0]
 
 
 def _warnings(problem: Problem, result: SearchResult) -> tuple[str, ...]:
@@ -247,7 +256,7 @@ def _lower_bound(problem: Problem, states: Sequence[ChainState], least: NDArray[
         for state in states
         if not (state.exact and state.exact.finished)
     )
-    return max(unseen, int(least.clip(0) @ problem.weights))
+    return max(unseen, problem.length(least.clip(0)))
 
 
 def _history(space: TreeSpace, states: Sequence[ChainState]) -> tuple[Improvement, ...]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +23,7 @@ BinaryTrees = NDArray[np.int32]
 _ANCESTOR = -1
 _LONGEST_LENGTH = 2**60
 _LEAST_GROUP_WEIGHT = 16
+_MOST_TOLD_APART = 8
 _OUTSIDE, _INSIDE, _EITHER = range(3)
 _SIDES = np.array([0b01, 0b10, 0b11], dtype=np.uint64)
 
@@ -58,7 +61,7 @@ class TreeSpace:
     """Binary trees on numbered leaves.
 
     The leaves are the taxa in order. Where the root matters they follow an ancestor without data,
-    whose place in an unrooted tree marks the root. Lengths are in the units of `Problem.scale`.
+    whose place in an unrooted tree marks the root. Lengths are as `Problem` defines them.
 
     Each required group is a binary character that outweighs all the data, less the one step that
     it must take. So every method honours it, and a tree that breaks it is longer than `longest`.
@@ -72,8 +75,13 @@ class TreeSpace:
         self.leaves = len(self._rows)
         self._groups = [group for group in problem.groups if group.weights.any()]
 
-        self.longest = sum(self._longest(group, _max_cost(group.type)) for group in self._groups)
+        self._most_steps = sum(self._longest(own, _max_cost(own.type)) for own in self._groups)
+        self.longest = self._most_steps
         """No tree that avoids the forbidden changes is longer."""
+
+        if problem.implied:
+            heights = np.ceil(problem.implied.heights).astype(np.int64).tolist()
+            self.longest = sum(map(mul, heights, problem.weights.tolist()))
 
         self.absent_group = tuple(taxon + self.rooted for taxon in steering.absent) or None
         """The leaves on one side of a split that no tree may have. Leaf 0 is on the other."""
@@ -85,7 +93,9 @@ class TreeSpace:
             self._longest(group, int(max(costs.max(), root_costs.max())))
             for group, (costs, root_costs) in zip(self._groups, self._costs, strict=True)
         )
-        worst += self._group_weight * self.leaves * self._sides.shape[1]
+        # Under implied weights the kernel puts a ceiling on what broken constraints cost.
+        broken = _MOST_TOLD_APART if problem.implied else self.leaves * self._sides.shape[1]
+        worst += self._group_weight * broken
         if worst >= _LONGEST_LENGTH:
             raise InputError(
                 "the weights and costs are too large, or have too many decimals, for a search to "
@@ -107,24 +117,50 @@ class TreeSpace:
         """
         characters = _kernels.vector.SearchCharacters([self._rows[leaf] for leaf in order])
         characters.simplify = simplify
+        is_implied = self.problem.implied is not None
+        if is_implied:
+            characters.weigh_by(*self._distortions())
+        first = 0
         for group, costs in zip(self._groups, self._costs, strict=True):
+            # Under implied weights, a pattern's weight is part of its distortion.
+            weights = np.sign(group.weights) if is_implied else group.weights
             if (series := _as_unordered(group)) is not None:
                 for state_sets, step in series:
-                    characters.add_unordered(group.codes, state_sets, group.weights * step)
-                continue
-            characters.add_step_matrix(
-                group.codes,
-                group.state_sets,
-                group.weights,
-                *(_with_detours(*costs) if relaxed else costs),
-            )
-            characters.constant -= int(group.surcharges @ group.weights)
-        if count := self._sides.shape[1]:
-            weights = np.full(count, self._group_weight, dtype=np.int64)
-            characters.add_unordered(self._sides, _SIDES, weights, int(_SIDES[_OUTSIDE]))
-            characters.constant -= count * self._group_weight
+                    characters.add_unordered(group.codes, state_sets, weights * step, first=first)
+            else:
+                costs = _with_detours(*costs) if relaxed else costs
+                characters.add_step_matrix(group.codes, group.state_sets, weights, *costs, first)
+                characters.constant -= 0 if is_implied else int(group.surcharges @ weights)
+            first += len(weights)
+        count = self._sides.shape[1]
+        if count:
+            weights = np.full(count, 1 if is_implied else self._group_weight, dtype=np.int64)
+            characters.add_unordered(self._sides, _SIDES, weights, int(_SIDES[_OUTSIDE]), first)
+            characters.constant -= 0 if is_implied else count * self._group_weight
+        if count or is_implied:
             characters.fixed_weight = self._group_weight
         return _kernels.vector.Matrix(characters)
+
+    def _distortions(self) -> list[NDArray[Any]]:
+        """The columns of the kernel's `Distortion`s: for the patterns, then the required groups."""
+        implied, groups = self.problem.implied, self.problem.groups
+        assert implied is not None
+        sizes = [len(group.weights) for group in groups]
+        is_packed = np.repeat([group.weights.any() for group in groups], sizes)
+        columns = [
+            implied.least + np.concatenate([group.surcharges for group in groups]),
+            implied.concavities,
+            implied.heights,
+            self.problem.weights,
+            np.repeat([2 * self.leaves * _max_cost(group.type) for group in groups], sizes),
+            np.full(sum(sizes), 2 * self._most_steps + 1),
+        ]
+        # A required group costs nothing for its one step, and a penalty for each further one.
+        of_a_group = (1, 1, 0, 0, 1, 1)
+        return [
+            np.append(column[is_packed], np.full(self._sides.shape[1], value, column.dtype))
+            for column, value in zip(columns, of_a_group, strict=True)
+        ]
 
     @cached_property
     def required_splits(self) -> list[tuple[list[int], list[int]]]:
@@ -176,7 +212,7 @@ class TreeSpace:
         # If the root may have a state that can change into all others, each site has a way round
         # on every tree. If not, a tree without one must be longer than all trees that have one.
         always_avoidable = ((kind.costs != FORBIDDEN).all(1) & (kind.root_costs != FORBIDDEN)).any()
-        penalty = (self.leaves + 1) * _max_cost(kind) if always_avoidable else 2 * self.longest
+        penalty = (self.leaves + 1) * _max_cost(kind) if always_avoidable else 2 * self._most_steps
         penalty = min(penalty + 1, _LONGEST_LENGTH)
         return (
             np.where(kind.costs == FORBIDDEN, penalty, kind.costs),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fewsteps.data.choices import ConstraintMode
-from fewsteps.data.matching import match_names, match_outgroup
+from fewsteps.data.matching import match_listed, match_names
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
@@ -75,7 +75,7 @@ def starting_from(problem: Problem, steering: Steering, tree: Tree) -> Steering:
 
 
 def _outgroup(problem: Problem, names: Sequence[str]) -> tuple[int, ...]:
-    taxa = tuple(sorted(set(match_outgroup(names, problem.taxa))))
+    taxa = tuple(sorted(set(match_listed(names, problem.taxa, field="outgroup"))))
     if len(taxa) == len(problem.taxa):
         raise InputError("holds every taxon, which leaves no ingroup", field="outgroup")
     return taxa

@@ -156,7 +156,7 @@ def _bremer(
     score = problem.score(int(lengths.min()))
     if score < shortest.score:
         warnings += (
-            f"A tree of {score} steps turned up, where the first search had ended at "
+            f"A tree with a score of {score} turned up, where the first search had ended at "
             f"{shortest.score}. The values count from the shorter; a higher effort is called for.",
         )
     labels = ["" if clade.support is None else f"{clade.support:g}" for clade in clades]

@@ -15,7 +15,7 @@ from fewsteps.data.choices import (
     SupportMethod,
 )
 from fewsteps.data.digest import digest
-from fewsteps.data.matching import match_outgroup
+from fewsteps.data.matching import match_listed
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
@@ -61,7 +61,7 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
     """The settings for these data, or an `InputError` if they cannot be met."""
     problem = prepared.problem
     check_search(problem, asked.search)
-    taxa = match_outgroup(asked.outgroup, problem.taxa)
+    taxa = match_listed(asked.outgroup, problem.taxa, field="outgroup")
     outgroup = tuple(sorted({problem.taxa[taxon] for taxon in taxa}))
     if outgroup and problem.rooted:
         raise InputError("cannot be given, since these costs place the root", field="outgroup")

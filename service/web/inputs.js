@@ -9,13 +9,15 @@ const files = new Map();
 let reading = null; // The promise of the stored alignment, until the input changes.
 let wantedOutgroup = "";
 
+export const COST_CONTROLS = ["model", "gaps", "assumptions", "concavity", "extended_weights", "exclude_taxa", "exclude_sites"];
+
 export const values = (names) => Object.fromEntries(names.map((name) => [name, byId(name).value.trim()]));
 
 // A file is sent as it is, since only the service knows its encoding.
 export const content = (name) => files.get(name) ?? byId(name).value;
 
 export const costs = () => ({
-  ...values(["model", "gaps", "assumptions"]),
+  ...values(COST_CONTROLS),
   step_matrix: files.get("step_matrix") ?? byId("step_matrix").value.trimEnd(),
 });
 
@@ -37,8 +39,9 @@ export function storedAlignment() {
 export function adopt(read, settings) {
   reading = Promise.resolve(read);
   wantedOutgroup = [settings.outgroup ?? ""].flat()[0];
-  for (const name of ["model", "gaps", "assumptions", "effort", "time_limit", "seed", "step_matrix"]) {
-    if (["string", "number"].includes(typeof settings[name])) byId(name).value = settings[name];
+  for (const name of [...COST_CONTROLS, "effort", "time_limit", "seed", "step_matrix"]) {
+    const isList = name.startsWith("exclude") && Array.isArray(settings[name]);
+    if (isList || ["string", "number", "boolean"].includes(typeof settings[name])) byId(name).value = settings[name];
   }
   showSummary(read);
 }

@@ -2,11 +2,14 @@
 
 import { follow, hasEnded, jobPath, json, resultOf } from "./api.js";
 import { byId, count, fill, listItems, reporting } from "./dom.js";
-import { adopt, content, costs, outgroup, setUpInputs, storedAlignment, values } from "./inputs.js";
+import { COST_CONTROLS, adopt, content, costs, outgroup, setUpInputs, storedAlignment, values } from "./inputs.js";
 import { drawPlot } from "./plot.js";
 import { addTree, currentData, currentView, hideTrees, setUpViewer, showTrees } from "./viewer.js";
 
-const COSTS = ["model", "step_matrix", "gaps", "weights", "partitions", "root_state", "assumptions", "ordered_sets"];
+const COSTS = [...COST_CONTROLS, "step_matrix", "weights", "partitions", "root_state", "ordered_sets"];
+
+// Only under implied weights does a reply have a fit, and its scores are then no steps.
+const scoreIn = (reply, score = reply.score) => (reply.fit === null ? count(score, "step") : `score ${score.toFixed(5)}`);
 const SUPPORTS = { bootstrap: "Bootstrap", jackknife: "Jackknife", bremer: "Bremer" };
 const AWAY = "The service is away. The job is safe, and this page keeps trying.";
 
@@ -43,9 +46,10 @@ async function score() {
   const index = (name, value) => `${name} ${value === null ? "undefined" : value.toFixed(3)}`;
   const indices = [index("CI", reply.consistency_index), index("RI", reply.retention_index)];
   const which = reply.scores.length > 1 ? `Tree ${reply.best_tree} of ${reply.scores.length} is shortest. ` : "";
-  conclude(count(reply.score, "step"), `${which}${indices.join(", ")}.`, reply.warnings);
+  if (reply.fit !== null) indices.unshift(count(reply.steps, "step"));
+  conclude(scoreIn(reply), `${which}${indices.join(", ")}.`, reply.warnings);
   const views = reply.scores.map((length, number) => ({
-    title: `Tree ${number + 1}: ${count(length, "step")}`,
+    title: `Tree ${number + 1}: ${scoreIn(reply, length)}`,
     fields: { ...trees, tree_number: number + 1 },
   }));
   await showTrees(views, read, given, reply.provenance);
@@ -70,7 +74,7 @@ async function open(id, read, given) {
     const { best_score: best, seconds } = state.progress;
     if (best !== null && !(points.at(-1)?.score <= best)) points.push({ seconds, score: best });
     byId("cancel").hidden = hasEnded(state);
-    const status = best === null ? "" : `Best so far: ${count(best, "step")}, after ${seconds.toFixed(0)} s.`;
+    const status = best === null ? "" : `Best so far: score ${Number(best.toFixed(5))}, after ${seconds.toFixed(0)} s.`;
     conclude(state.status === "queued" ? "Waiting for a worker" : "Searching", status, []);
     drawPlot(byId("plot"), points, seconds);
     // The first moments pass between two looks, and only the result has them.
@@ -86,7 +90,7 @@ async function open(id, read, given) {
     conclude(`${SUPPORTS[result.method]} support`, job.error ?? "", result.warnings);
     return showTrees([supportView(result, id)], read, given, result.provenance);
   }
-  conclude(`${count(result.tree_count, "tree")} of ${count(result.score, "step")}`, verdict(job, result), result.warnings);
+  conclude(`${count(result.tree_count, "tree")} of ${scoreIn(result)}`, verdict(job, result), result.warnings);
   drawPlot(byId("plot"), result.history, result.seconds);
   const view = (title, tree) => ({ title, fields: { tree }, newick: tree, jobId: id });
   const views = result.trees.map((tree, number) => view(`Tree ${number + 1} of ${result.tree_count}`, tree));
@@ -111,7 +115,7 @@ function verdict(job, result) {
     result.proven_optimal && "Proven shortest.",
     !result.proven_optimal && !result.partial && `Reached ${count(result.hits, "time")}, but not proven shortest.`,
     result.truncated && "The list of trees is incomplete.",
-    result.shorter_tree_known && `An earlier analysis found ${count(result.best_known_score, "step")}.`,
+    result.shorter_tree_known && `An earlier analysis found ${scoreIn(result, result.best_known_score)}.`,
     `The search took ${result.seconds}\u00a0s.`,
   ];
   return sentences.filter(Boolean).join(" ");

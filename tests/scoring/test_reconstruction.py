@@ -64,8 +64,9 @@ def test_all_is_as_brute_force_finds_it(kind):
             ]
             assert sorted(listed) == sorted([min(node) for node in nodes] for nodes in every)
         assert np.allclose([found.lengths, found.least, found.greatest], expected, rtol=1e-12)
-        (length,) = tree_lengths(problem, [tree])
-        assert found.steps @ problem.weights == length == pytest.approx(found.lengths.sum())
+        assert [problem.length(found.steps)] == tree_lengths(problem, [tree])
+        length = found.steps @ problem.weights
+        assert length == pytest.approx(found.lengths.sum())
 
         for optimization in "acctran", "deltran":
             one = reconstruct(problem, tree, optimization)

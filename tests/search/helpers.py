@@ -1,3 +1,6 @@
+import math
+from collections import Counter
+
 from fewsteps import _kernels
 from fewsteps.search import Search, SearchSettings, search_result
 from fewsteps.server.store.kinds import KINDS
@@ -53,3 +56,10 @@ def tree_set(result):
     shapes = {clades(tree, rooted=result.rooted) for tree in result.trees}
     assert len(shapes) == len(result.trees), "a tree was returned twice"
     return shapes
+
+
+def histogram_of(problem, scores):
+    """As an exhaustive search counts them: under implied weights, by hundredths."""
+    if problem.implied:
+        scores = [math.floor(round(100 * score, 7)) / 100 for score in scores]
+    return Counter(scores)

@@ -1,5 +1,4 @@
 import random
-from collections import Counter
 
 import pytest
 
@@ -7,7 +6,7 @@ from fewsteps.data.costs import CostModel, StepMatrix
 from fewsteps.data.prepare import prepare
 from fewsteps.errors import InputError
 from fewsteps.search import SearchSettings, check_search
-from tests.search.helpers import clades, run, tree_set
+from tests.search.helpers import clades, histogram_of, run, tree_set
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_problem
 from tests.twins.sankoff import tree_length
 from tests.twins.trees import rooted_shapes, tree_of, unrooted_shapes
@@ -24,7 +23,7 @@ def test_exhaustive_search_scores_every_tree_as_the_twin_does(kind):
     result = run(problem, method="exhaustive", max_trees=1000)
 
     histogram = [(entry.score, entry.trees) for entry in result.score_histogram]
-    assert histogram == sorted(Counter(scores).items())
+    assert histogram == sorted(histogram_of(problem, scores).items())
     assert tree_set(result) == {
         clades(tree, rooted=problem.rooted)
         for tree, score in zip(trees, scores, strict=True)
@@ -68,13 +67,14 @@ def test_exactly_max_trees_ties_are_not_truncated():
     assert run(problem, max_trees=14).truncated
 
 
-def test_trees_that_need_a_forbidden_change_are_left_out():
+@pytest.mark.parametrize("concavity", [None, 3])
+def test_trees_that_need_a_forbidden_change_are_left_out(concavity):
     # A 1 can only be the root's, and a 2 only come from a 1 or a 2.
     costs = StepMatrix.parse("012", [[0, "inf", "inf"], [1, 0, "inf"], ["inf", 1, 0]])
     alignment = alignment_of({"a": "0", "b": "0", "c": "2", "d": "2"}, STANDARD)
-    problem = prepare(alignment, CostModel(step_matrix=costs)).problem
+    problem = prepare(alignment, CostModel(step_matrix=costs, concavity=concavity)).problem
     lengths = [tree_length(problem, tree_of(shape)) for shape in rooted_shapes("abcd")]
-    finite = Counter(length for length in lengths if length < float("inf"))
+    finite = histogram_of(problem, [problem.score(own) for own in lengths if own < float("inf")])
 
     result = run(problem, method="exhaustive")
 
@@ -83,11 +83,12 @@ def test_trees_that_need_a_forbidden_change_are_left_out():
     assert tree_set(run(problem, method="branch_and_bound")) == tree_set(result)
 
 
-def test_a_search_with_no_finite_tree_says_so():
+@pytest.mark.parametrize("concavity", [None, 3])
+def test_a_search_with_no_finite_tree_says_so(concavity):
     costs = StepMatrix.parse("01", [[0, "inf"], ["inf", 0]])
     alignment = alignment_of({"a": "0", "b": "0", "c": "1", "d": "1"}, STANDARD)
     with pytest.raises(InputError, match="forbidden change"):
-        run(prepare(alignment, CostModel(step_matrix=costs)).problem)
+        run(prepare(alignment, CostModel(step_matrix=costs, concavity=concavity)).problem)
 
 
 def test_an_exhaustive_search_that_cannot_finish_is_refused_with_its_number_of_trees():

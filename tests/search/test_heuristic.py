@@ -19,7 +19,7 @@ def test_small_problems_are_solved(kind):
     assert result.proven_optimal == (result.lower_bound == exact.score)
 
 
-@pytest.mark.parametrize("kind", ["unordered", "mixed_rooted"])
+@pytest.mark.parametrize("kind", ["unordered", "mixed_rooted", "implied_extended"])
 def test_a_seed_gives_the_same_trees_in_any_slices_on_any_instruction_set(kind, monkeypatch):
     problem = random_problem(random.Random(2), 22, kind, 300)
     expected = run(problem, method="heuristic", seed=7)

@@ -1,7 +1,6 @@
 """Constraints, outgroups and start trees, against every tree there is on a few taxa."""
 
 import random
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from fewsteps.formats import read_trees, write_newick
 from fewsteps.scoring import tree_lengths
 from fewsteps.search import steer
 from fewsteps.search.space import TreeSpace
-from tests.search.helpers import clades, run, tree_set
+from tests.search.helpers import clades, histogram_of, run, tree_set
 from tests.twins.problems import KINDS, random_problem
 from tests.twins.trees import random_shape, rooted_shapes, tree_of, unrooted_shapes
 
@@ -82,7 +81,7 @@ def test_every_method_finds_the_shortest_of_the_trees_that_are_allowed(kind):
         bounded = run(problem, method="branch_and_bound", **fields)
         heuristic = run(problem, method="heuristic", **fields)
         histogram = {entry.score: entry.trees for entry in exhaustive.score_histogram}
-        assert histogram == Counter(allowed.values())
+        assert histogram == histogram_of(problem, allowed.values())
         assert tree_set(exhaustive) == tree_set(bounded) == shortest >= tree_set(heuristic)
         for result in bounded, heuristic:
             assert set(map(problem.score, tree_lengths(problem, result.trees))) == {result.score}

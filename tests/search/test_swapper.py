@@ -9,6 +9,7 @@ from scipy import stats
 
 from fewsteps import _kernels
 from fewsteps.data.prepare import prepare
+from fewsteps.search.reach import Reaches
 from fewsteps.search.space import TreeSpace
 from tests.search.helpers import clades, collected
 from tests.twins.problems import KINDS, alignment_of, random_problem
@@ -52,13 +53,13 @@ def test_the_length_stays_right_through_every_kind_of_step(kind):
         assert excess > 0 or split not in splits_of(swapper)
     swapper.diverge(splits_of(swapper), 1, _kernels.vector.Reach())
     assert swapper.length == rescored(space, swapper) <= before
-    swapper.wander(swapper.length, 1, 200, _kernels.vector.Reach())
+    swapper.wander(swapper.length, Reaches(space).step_cost, 200, _kernels.vector.Reach())
     assert swapper.length == rescored(space, swapper)
     for tree in space.named(collected(swapper, 5)):
         assert tree_length(space.problem, tree) == swapper.length
 
 
-@pytest.mark.parametrize("kind", ["weights", "asymmetric"])
+@pytest.mark.parametrize("kind", ["weights", "asymmetric", "implied_extended", "implied_mixed"])
 def test_many_blocks_of_characters_add_up(kind):
     space, swapper = started(random_problem(random.Random(1), 9, kind, 2500))
     swapper.ratchet(200, _kernels.vector.Reach())

@@ -3,6 +3,8 @@
 `rng` is a `random.Random`, and `taxa` a count.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from fewsteps.data.alignment import (
@@ -113,6 +115,21 @@ _KINDS = {
     "root_state_irreversible": (STANDARD, _fixed(model="irreversible", root_state="0")),
     "root_state_dollo": (STANDARD, _fixed(model="dollo", root_state="1")),
     "root_state_matrix": (STANDARD, _matrix([1, 2, 5], symmetric=False, root_state="2")),
+}
+
+
+def _implied(kind, concavity, **fields):
+    alphabet, costs = _KINDS[kind]
+    return alphabet, lambda rng, sites: replace(costs(rng, sites), concavity=concavity, **fields)
+
+
+_KINDS |= {
+    "implied": _implied("unordered", 3),
+    "implied_extended": _implied("weights", 0.7, extended_weights=True),
+    "implied_ordered": _implied("ordered", 1),
+    "implied_non_metric": _implied("non_metric_asymmetric", 3),
+    "implied_mixed": _implied("mixed", 2),
+    "implied_root_state": _implied("root_state_irreversible", 12),
 }
 KINDS = list(_KINDS)
 

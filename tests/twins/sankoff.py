@@ -31,7 +31,15 @@ def tree_length(problem, tree):
     """The weighted length in the kernels' units. Patterns of weight zero play no part."""
     weights = [weight for group in problem.groups for weight in group.weights.tolist()]
     steps = pattern_steps(problem, tree)
+    if implied := problem.implied:
+        steps = list(map(_distortion, steps, implied.least, implied.concavities, implied.heights))
     return sum(weight * step for weight, step in zip(weights, steps, strict=True) if weight)
+
+
+def _distortion(steps, least, concavity, height):
+    if steps == math.inf:
+        return steps
+    return math.floor(height * (steps - least) / (concavity + (steps - least)) + 0.5)
 
 
 def _with_infinity(costs):

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType
@@ -21,13 +22,15 @@ from fewsteps.formats.options import folded
 from fewsteps.formats.step_matrix import read_state_tree, read_user_type
 from fewsteps.formats.text import shown
 
+_DEFAULT_GK = 2
+_UNINFORMATIVE = re.compile(r"(?<![^\s,])uninf(?:ormative)?(?![^\s,])", re.IGNORECASE)
 _PROGRAMS = ("PAUP", "MRBAYES")
 _BLOCKS = ("ASSUMPTIONS", "SETS", "CODONS", "DATA", "CHARACTERS", *_PROGRAMS)
 _SETS: dict[str, Aspect] = {"TYPESET": "types", "WTSET": "weights", "EXSET": "exclusions"}
 _SCRIPTED: dict[str, Aspect] = {
     "CTYPE": "types", "WEIGHTS": "weights", "WTS": "weights", "EXCLUDE": "exclusions",
-    "INCLUDE": "exclusions", "ASSUME": "other", "PSET": "other", "DELETE": "other",
-    "REWEIGHT": "weights",
+    "INCLUDE": "exclusions", "ASSUME": "other", "PSET": "other", "REWEIGHT": "weights",
+    "DELETE": "taxa", "UNDELETE": "taxa", "RESTORE": "taxa",
 }  # fmt: skip
 _ANALYSES = (
     "HSEARCH", "BANDB", "ALLTREES", "BOOTSTRAP", "JACKKNIFE", "PSCORES", "DESCRIBETREES", "EXPORT",
@@ -41,7 +44,7 @@ _MODELS = {
 }
 # The options that bear on a tree's length, with the value that is our own behaviour.
 _FIXED_OPTIONS = {
-    "POLYTCOUNT": "MIN", "MSTAXA": "UNCERT", "GOLOBOFF": "N", "IGNORE": "NONE", "ZAP": "NONE",
+    "POLYTCOUNT": "MIN", "MSTAXA": "UNCERT", "IGNORE": "NONE", "ZAP": "NONE",
     "INCLUDEANC": "N",
 }  # fmt: skip
 
@@ -63,7 +66,7 @@ def read_assumptions(
     reader.declare([command for block, command in commands if block in _BLOCKS])
     for program in _PROGRAMS:
         reader.run([command for block, command in commands if block == program])
-    return reader.draft.finished()
+    return reader.finished()
 
 
 def _in_full(word: str, names: Iterable[str]) -> str:
@@ -72,7 +75,8 @@ def _in_full(word: str, names: Iterable[str]) -> str:
 
 
 def _changes_assumptions(command: Command) -> bool:
-    return command.name in _SCRIPTED and (command.name != "PSET" or "GAP" in command.text.upper())
+    is_idle = command.name == "PSET" and not re.search("GAP|GOL|GK", command.text.upper())
+    return command.name in _SCRIPTED and not is_idle
 
 
 class _Reader:
@@ -83,6 +87,21 @@ class _Reader:
         self._definitions: dict[tuple[str, str], Definition] = {}
         self._types = dict(_MODELS)
         self._default_type = UNORDERED
+        self._taxa = alignment.taxa
+        self._taxon_sets = Sets(self.draft, alignment.taxa, of_taxa=True)
+        self._deleted: set[int] = set()
+        self._deleted_at = self._goloboff_at = 0
+        self._concavity = Decimal(_DEFAULT_GK + 1)
+
+    def finished(self) -> Assumptions | None:
+        draft = self.draft
+        deleted = [self._taxa[row] for row in sorted(self._deleted)]
+        draft.exclude_taxa(deleted, "DELETE", self._deleted_at)
+        if self._goloboff_at:
+            draft.concavity = str(self._concavity)
+            text = f"GOLOBOFF sets implied weights with k = {self._concavity}, which is GK + 1"
+            draft.note("concavity", text, self._goloboff_at)
+        return draft.finished()
 
     def declare(self, commands: Sequence[Command]) -> None:
         draft = self.draft
@@ -91,6 +110,9 @@ class _Reader:
             if command.name in ("CHARSET", "USERTYPE"):
                 with suppress(InputError):  # It is missed if anything uses it.
                     self._define(command)
+            elif command.name == "TAXSET":
+                with suppress(InputError):
+                    self._taxon_sets.define(read_definition(command))
             elif command.name == "CODONPOSSET":
                 with suppress(InputError):
                     if (definition := read_definition(command)).is_starred:
@@ -148,16 +170,42 @@ class _Reader:
                 self._put_into_effect(definition)
             return
         text, slash, option = command.text.partition("/")
-        if command.name in ("DELETE", "REWEIGHT") or (slash and option.strip().upper() != "ONLY"):
+        if _SCRIPTED[command.name] == "taxa":
+            self._delete(command, text, option.upper().split())
+            return
+        if command.name == "REWEIGHT" or (slash and option.strip().upper() != "ONLY"):
             raise InputError(f"{shown(command.text.strip())} is not supported")
         if command.name in ("EXCLUDE", "INCLUDE"):
-            sites = self._sets.listed(text)
-            if slash:
-                self.draft.set_excluded(self._everything, command.name != "EXCLUDE")
-            self.draft.set_excluded(sites, command.name == "EXCLUDE")
+            self._exclude(text, excluded=command.name == "EXCLUDE", only=bool(slash))
         else:
             self._assign(_SCRIPTED[command.name], text, frozenset())
         self.draft.note(_SCRIPTED[command.name], command.name, command.line)
+
+    def _exclude(self, text: str, *, excluded: bool, only: bool) -> None:
+        """Which sites are uninformative is only known once the costs and the taxa are."""
+        draft = self.draft
+        listed, has_uninformative = _UNINFORMATIVE.subn(" ", text) if excluded else (text, 0)
+        sites = self._sets.listed(listed)
+        if only or (not excluded and self._everything[0] in sites):
+            draft.excludes_uninformative = None
+        elif not excluded and draft.excludes_uninformative:
+            raise InputError("including some sites after EXCLUDE UNINF is not supported")
+        if only:
+            draft.set_excluded(self._everything, not excluded)
+        draft.set_excluded(sites, excluded)
+        if has_uninformative:
+            draft.excludes_uninformative = True
+
+    def _delete(self, command: Command, text: str, options: list[str]) -> None:
+        """The options other than ONLY say what becomes of the trees in PAUP*'s memory."""
+        runs = self._taxon_sets.listed(text)
+        self.draft.spend(sum(map(len, runs)))
+        listed = {row for run in runs for row in run}
+        is_deleting = command.name == "DELETE"
+        if "ONLY" in options:
+            self._deleted = set() if is_deleting else set(range(len(self._taxa)))
+        self._deleted = self._deleted | listed if is_deleting else self._deleted - listed
+        self._deleted_at = command.line
 
     def _define(self, command: Command) -> Definition:
         definition = read_definition(command)
@@ -169,7 +217,7 @@ class _Reader:
 
     def _set_options(self, command: Command) -> None:
         for word, given in command.settings().items():
-            key = _in_full(word, ("DEFTYPE", "GAPMODE", *_FIXED_OPTIONS))
+            key = _in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", *_FIXED_OPTIONS))
             value = (given or "YES").upper()
             setting = f"{key}={value}" if re.fullmatch(r"\w{1,40}", value) else key
             if key == "DEFTYPE":
@@ -181,6 +229,14 @@ class _Reader:
                     raise InputError(f"GAPMODE must be MISSING or NEWSTATE, not {shown(value)}")
                 self.draft.gaps = "state" if value.startswith("N") else "missing"
                 self.draft.note("gaps", setting, command.line)
+            elif key in ("GOLOBOFF", "NOGOLOBOFF"):
+                is_on = key == "GOLOBOFF" and not value.startswith("N")
+                self._goloboff_at = command.line if is_on else 0
+            elif key == "GK":
+                if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9})?", value):
+                    self._goloboff_at = 0
+                    raise InputError(f"GK must be a number, not {shown(value)}")
+                self._concavity = Decimal(value) + 1
             elif key in _FIXED_OPTIONS and not value.startswith(_FIXED_OPTIONS[key]):
                 self.draft.skip(f"{setting} is not supported", command.line)
             elif key not in _FIXED_OPTIONS and command.name == "OPTIONS":

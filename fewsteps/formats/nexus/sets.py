@@ -43,11 +43,12 @@ def read_definition(command: Command) -> Definition:
 
 
 class Sets:
-    """Sites may be given by number, by label or by the name of a CHARSET."""
+    """Sites may be given by number, by label or by the name of a CHARSET, and taxa likewise."""
 
-    def __init__(self, draft: Draft, labels: Sequence[str]) -> None:
+    def __init__(self, draft: Draft, labels: Sequence[str], *, of_taxa: bool = False) -> None:
         self._draft = draft
-        self._count = draft.site_count
+        self._count = len(labels) if of_taxa else draft.site_count
+        self._member, self._set = ("taxon", "TAXSET") if of_taxa else ("character", "CHARSET")
         self._labels = {folded(name): site for site, name in reversed(list(enumerate(labels)))}
         self._definitions: dict[str, Definition] = {}
         self._known = {"all": [range(self._count)]}
@@ -137,7 +138,7 @@ class Sets:
         name = folded(unquoted(word))
         if name not in self._known and self._is_set(word) and whole_number(word) is None:
             if depth > _DEEPEST:
-                raise InputError(f"the CHARSET {shown(word)} is defined by itself")
+                raise InputError(f"the {self._set} {shown(word)} is defined by itself")
             self._known[name] = self.members(self._definitions[name], depth + 1)
         return self._known.get(name)
 
@@ -145,8 +146,10 @@ class Sets:
         number = self._count if word == "." else whole_number(word)
         if number is None:
             if (name := folded(unquoted(word))) not in self._labels:
-                raise InputError(f"{shown(word)} is neither a character nor a CHARSET of the file")
+                raise InputError(
+                    f"{shown(word)} is neither a {self._member} nor a {self._set} of the file"
+                )
             return self._labels[name]
         if not 1 <= number <= self._count:
-            raise InputError(f"there is no character {number}; they are 1 to {self._count}")
+            raise InputError(f"there is no {self._member} {number}; they are 1 to {self._count}")
         return number - 1

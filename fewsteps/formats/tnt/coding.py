@@ -22,9 +22,6 @@ _COST = re.compile(rf"\s*+{_STATES}\s*+([/>])\s*+{_STATES}\s*+([0-9]{{1,18}})")
 _SMATRIX = re.compile(r"\s*+([=+])\s*+(\w++)\s*+(?:\(([^()]*+)\))?")
 _BASES = dict(zip("01234U", "ACGT-T", strict=True))
 _UNSUPPORTED = {
-    "PIWE": "implied weights (piwe) are not supported",
-    "XPIWE": "extended implied weights (xpiwe) are not supported",
-    "TAXCODE": "taxcode is not supported, so every taxon is active",
     "ANCSTATES": "ancstates is not supported; use root_state",
     "CSTREE": "character-state trees (cstree) are not supported; use costs",
     "FORCE": "force is not supported; use constraint",

@@ -12,6 +12,7 @@ from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.symbols import STANDARD_ORDER
 from fewsteps.formats.tnt.coding import read_coding
 from fewsteps.formats.tnt.matrix import read_labels, read_matrix
+from fewsteps.formats.tnt.settings import read_settings
 from fewsteps.formats.tnt.syntax import read_commands
 from fewsteps.formats.tnt.trees import trees_in
 
@@ -29,7 +30,9 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
         draft.gaps = "state"
         draft.note("gaps", "gaps as a state", gaps_line)
     later = commands[start + 1 : end]
-    read_coding([*(commands[:start] if chosen == 0 else ()), *later], alignment, draft)
+    own = [*(commands[:start] if chosen == 0 else ()), *later]
+    read_coding(own, alignment, draft)
+    read_settings(own, alignment.taxa, draft)
     alignment = read_labels(later).apply_to(alignment, STANDARD_ORDER)
     alignment = replace(alignment, assumptions=draft.finished()).warning(*warnings)
     return with_trees(alignment, lambda: trees_in(later, alignment.taxa))

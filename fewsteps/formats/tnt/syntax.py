@@ -14,6 +14,7 @@ _TITLE = re.compile(r"\s*+'[^']*+'")
 _SHORTEST = {
     "XREAD": 2, "TREAD": 2, "CCODE": 2, "COSTS": 3, "CNAMES": 2, "NSTATES": 2, "SMATRIX": 2,
     "PROCEDURE": 1, "PIWE": 2, "XPIWE": 3, "TAXCODE": 4, "ANCSTATES": 3, "CSTREE": 2, "FORCE": 3,
+    "XINACT": 2,
 }  # fmt: skip
 
 

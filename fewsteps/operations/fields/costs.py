@@ -1,4 +1,4 @@
-"""The request fields that say what a change costs."""
+"""The request fields that say what a change costs, and which taxa and sites count."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ from marshmallow import Schema, ValidationError, fields, post_load, validate
 from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import Symbol, Weights, about, choice, one_of
+from fewsteps.operations.fields.types import Names, Sites, Symbol, Weights, about, choice, one_of
 
 if TYPE_CHECKING:
     from fewsteps.data.costs import Partition, StepMatrix, TransitionTransversion
 
 TRANSITION_TRANSVERSION = "transition_transversion"
 
+_LEAST_CONCAVITY, _MOST_CONCAVITY = 0.001, 1000
 _MODEL = (
     "How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), "
     "`irreversible` (Camin-Sokal) or `dollo`."
@@ -146,3 +147,17 @@ class CostFields(Request):
         "default is `range` for a TNT file whose assumptions are applied, and else `listed`.",
     )
     root_state: str | None = declare(Symbol(), "The state that the root must have.", example="0")
+    concavity: float | None = declare(
+        fields.Float(validate=validate.Range(_LEAST_CONCAVITY, _MOST_CONCAVITY)),
+        "Use implied weights with this k. A score is then the summed distortion, as in TNT.",
+        example=12,
+    )
+    extended_weights: bool | None = declare(
+        fields.Boolean(), "With implied weights, correct each character's k for its missing cells."
+    )
+    exclude_taxa: list[str] | None = declare(
+        Names(), "Taxa to leave out of the matrix and of any trees."
+    )
+    exclude_sites: str | None = declare(
+        Sites(), "Sites to give weight 0. The word `uninformative` stands for all such sites."
+    )

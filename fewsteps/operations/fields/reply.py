@@ -61,6 +61,15 @@ class AboutAlignment(Reply):
     )
 
 
+class Scored(Reply):
+    steps = fields.Float(
+        **always("The weighted steps, which without implied weights are the score.", 4)
+    )
+    fit = fields.Float(
+        **always("Under implied weights, the summed fit, and else null.", or_null=True)
+    )
+
+
 class Labelled(Reply):
     character_labels = fields.List(
         fields.String(allow_none=True),

@@ -35,7 +35,8 @@ def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
         )
     if len(lengths := set(tree_lengths(problem, trees)) - {FORBIDDEN}) > 1:
         least, most = problem.score(min(lengths)), problem.score(max(lengths))
-        warnings += (f"The trees are not equally short: they take {least} to {most} steps.",)
+        spread = f"score {least} to {most}" if problem.implied else f"take {least} to {most} steps"
+        warnings += (f"The trees are not equally short: they {spread}.",)
     return replace(matched, trees=trees, warnings=warnings)
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.costs import CostModel
+from fewsteps.data.exclusions import ChosenTaxa
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import read_alignment, read_trees
@@ -44,29 +45,28 @@ def alignment_from(request: OptionalAlignmentFields, context: Context) -> Alignm
     return alignment
 
 
-def trees_from(request: RootingFields, alignment: Alignment | None = None) -> tuple[Tree, ...]:
+def trees_from(request: RootingFields, taxa: ChosenTaxa | None = None) -> tuple[Tree, ...]:
     """The trees of the request, or else those that came with the alignment."""
     if request.tree is not None:
-        return _read_trees(request.tree, "tree", request.encoding, alignment)
-    if alignment and alignment.trees:
-        return alignment.trees
+        return _read_trees(request.tree, "tree", request.encoding, taxa)
+    alignment = taxa.whole if taxa else None
+    if taxa and alignment and alignment.trees:
+        return _without_excluded(alignment.trees, "tree", taxa)
     faults = [text for text in alignment.warnings if "file's trees" in text] if alignment else []
     cause = "is required, unless the alignment's file has trees"
     raise InputError(". ".join([cause, *faults]).removesuffix("."), field="tree")
 
 
-def rooted_trees_from(
-    request: RootingFields, alignment: Alignment | None = None
-) -> tuple[Tree, ...]:
+def rooted_trees_from(request: RootingFields, taxa: ChosenTaxa | None = None) -> tuple[Tree, ...]:
     """The same trees, rooted on any outgroup."""
-    return _rooted(trees_from(request, alignment), request.outgroup)
+    return _rooted(trees_from(request, taxa), request.outgroup)
 
 
 def one_tree_from(
-    request: OneTreeFields, alignment: Alignment | None = None
+    request: OneTreeFields, taxa: ChosenTaxa | None = None
 ) -> tuple[Tree, tuple[str, ...]]:
     """The chosen tree, rooted on any outgroup, and a warning if others are set aside unasked."""
-    trees, number = trees_from(request, alignment), request.tree_number or 1
+    trees, number = trees_from(request, taxa), request.tree_number or 1
     if number > len(trees):
         raise InputError(f"is {number}, but there are {len(trees)} trees", field="tree_number")
     (tree,) = _rooted([trees[number - 1]], request.outgroup)
@@ -76,19 +76,27 @@ def one_tree_from(
 
 
 def read_single_tree(
-    file: str | bytes, field: str, encoding: str | None, alignment: Alignment | None = None
+    file: str | bytes, field: str, encoding: str | None, taxa: ChosenTaxa | None = None
 ) -> Tree:
-    trees = _read_trees(file, field, encoding, alignment)
+    trees = _read_trees(file, field, encoding, taxa)
     if len(trees) != 1:
         raise InputError(f"must be one tree, not {len(trees)}", field=field)
     return trees[0]
 
 
 def _read_trees(
-    file: str | bytes, field: str, encoding: str | None, alignment: Alignment | None
+    file: str | bytes, field: str, encoding: str | None, taxa: ChosenTaxa | None
 ) -> tuple[Tree, ...]:
     with errors_in_field(field):
-        return read_trees(file, taxa=alignment.taxa if alignment else (), encoding=encoding)
+        trees = read_trees(file, taxa=taxa.whole.taxa if taxa else (), encoding=encoding)
+    return _without_excluded(trees, field, taxa) if taxa else trees
+
+
+def _without_excluded(trees: tuple[Tree, ...], field: str, taxa: ChosenTaxa) -> tuple[Tree, ...]:
+    if not taxa.excluded:
+        return trees
+    check_tree_walk(trees)
+    return tuple(taxa.in_tree(tree, field) for tree in trees)
 
 
 def _rooted(trees: Sequence[Tree], outgroup: Sequence[str] | None) -> tuple[Tree, ...]:

@@ -22,7 +22,9 @@ _WORKS = {
     ),
     "Felsenstein 1985": "Felsenstein J (1985). Evolution 39: 783-791.",
     "Fitch 1971": "Fitch WM (1971). Systematic Zoology 20: 406-416.",
+    "Goloboff 1993": "Goloboff PA (1993). Cladistics 9: 83-91.",
     "Goloboff 1999": "Goloboff PA (1999). Cladistics 15: 415-428.",
+    "Goloboff 2014": "Goloboff PA (2014). Cladistics 30: 260-272.",
     "Goloboff and Farris 2001": "Goloboff PA, Farris JS (2001). Cladistics 17: S26-S34.",
     "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
     "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
@@ -97,15 +99,24 @@ RECONSTRUCTION = {
 }
 
 
-def of_data(prepared: Prepared) -> str:
+def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     problem, weights = prepared.problem, prepared.site_weights
     kinds = [group.type for group in problem.groups if group.weights.any()]
     models = list(dict.fromkeys(_MODELS[kind.model] for kind in kinds))
     text = f"The matrix has {len(problem.taxa)} taxa and {len(weights)} characters"
     text += f", of which {excluded} were excluded." if (excluded := (weights == 0).sum()) else "."
+    if excluded_taxa:
+        text += (
+            f" {excluded_taxa} more {'taxa were' if excluded_taxa > 1 else 'taxon was'} left out."
+        )
     if models:
         weighting = "equal" if len(set(weights[weights > 0].tolist())) == 1 else "unequal"
+        weighting += " prior" * bool(problem.implied)
         text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
+    if implied := problem.implied:
+        text += f" Implied weights {{Goloboff 1993}} were used, with k = {implied.concavity:g}"
+        text += ", corrected for missing cells {Goloboff 2014}" * implied.is_extended
+        text += "; scores are summed distortions."
     if prepared.ordered_sets:
         reading = "any state in their range" if prepared.ordered_sets == "range" else "only those"
         text += f" Ordered cells that list several states could take {reading}."
@@ -134,7 +145,10 @@ def _how_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
         text += f" Branches whose {which} length is zero were collapsed."
     proof = "is proven" if result.proven_optimal else "is not proven"
     trees = f"{count} trees were" if count > 1 else "One tree was"
-    return f"{text} {trees} kept, of length {result.score}, which {proof} to be the least."
+    if result.fit is None:
+        return f"{text} {trees} kept, of length {result.score}, which {proof} to be the least."
+    text += f" {trees} kept, with a score of {result.score:.5f}, which {proof} to be the least."
+    return f"{text} {'The first' if count > 1 else 'It'} takes {result.steps} steps."
 
 
 def _of_ties(result: SearchResult) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import orjson
 
 from fewsteps import __version__
-from fewsteps.data.alignment import Alignment
+from fewsteps.data.exclusions import ChosenTaxa
 from fewsteps.data.patterns import alignment_id
 from fewsteps.data.prepare import Prepared
 from fewsteps.operations import replies
@@ -48,9 +48,11 @@ class Record:
         }
 
 
-def of_matrix(request: OptionalAlignmentFields, alignment: Alignment, prepared: Prepared) -> Record:
-    input_hash = request.alignment_id or alignment_id(alignment)
-    return Record(__version__, input_hash, _settings(request), methods.of_data(prepared))
+def of_matrix(request: OptionalAlignmentFields, taxa: ChosenTaxa, prepared: Prepared) -> Record:
+    input_hash = request.alignment_id or alignment_id(taxa.whole)
+    return Record(
+        __version__, input_hash, _settings(request), methods.of_data(prepared, len(taxa.excluded))
+    )
 
 
 def of_trees(request: RootingFields) -> Record:

@@ -11,7 +11,12 @@ _WORK = "the request takes {} units of work"
 
 def check_scoring(problem: Problem, nodes: int) -> None:
     """Fitch's method takes many characters in a word, and Sankoff's fewer in a vector."""
-    _check_work(problem, nodes, unordered=1 / 32, other=1 / 8)
+    if problem.implied:  # Each tree is then scored by itself, pattern by pattern.
+        trees = nodes // (2 * len(problem.taxa))
+        overhead = trees * (200_000 * len(problem.groups) + 50 * len(problem.weights))
+        _check_work(problem, 4 * nodes, unordered=1 / 32, other=1 / 8, overhead=overhead)
+    else:
+        _check_work(problem, nodes, unordered=1 / 32, other=1 / 8)
 
 
 def check_reconstruction(problem: Problem, nodes: int) -> None:
@@ -24,8 +29,10 @@ def check_tree_walk(trees: Sequence[Tree]) -> None:
     limits.check("max_work", work, _WORK, "send fewer trees")
 
 
-def _check_work(problem: Problem, nodes: int, unordered: float, other: float) -> None:
-    work = 0.0
+def _check_work(
+    problem: Problem, nodes: int, unordered: float, other: float, overhead: float = 0
+) -> None:
+    work = overhead
     for group in problem.groups:
         states = len(group.type.states)
         each = unordered * states if group.type.model == "unordered" else other * states**2

@@ -11,8 +11,11 @@ namespace {
 using namespace nb::literals;
 
 Patterns checked(const SearchCharacters& characters, const Input<uint16_t, 2>& codes,
-                 const Input<uint64_t>& state_sets, const Input<int64_t>& weights) {
-    const Patterns patterns{as_span(codes), as_span(state_sets), as_span(weights)};
+                 const Input<uint64_t>& state_sets, const Input<int64_t>& weights, int first) {
+    const Patterns patterns{as_span(codes), as_span(state_sets), as_span(weights), first};
+    require(characters.distortions().empty() ||
+                (first >= 0 && first + weights.size() <= characters.distortions().size()),
+            "a pattern has no distortion");
     require(codes.shape(1) == weights.size(), "there must be one weight a pattern");
     require(std::ranges::max(characters.rows()) < static_cast<int64_t>(codes.shape(0)),
             "a leaf's row is out of range");
@@ -41,15 +44,16 @@ void bind_search_matrix(nb::module_& module) {
         .def(
             "add_unordered",
             [](SearchCharacters& self, Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
-               Input<int64_t> weights, uint64_t ancestor_states) {
-                self.add_unordered(checked(self, codes, state_sets, weights), ancestor_states);
+               Input<int64_t> weights, uint64_t ancestor_states, int first) {
+                self.add_unordered(checked(self, codes, state_sets, weights, first), ancestor_states);
             },
             "codes"_a, "state_sets"_a, "weights"_a, "ancestor_states"_a = ~uint64_t{0},
-            ReleaseGil())
+            "first"_a = 0, ReleaseGil())
         .def(
             "add_step_matrix",
             [](SearchCharacters& self, Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
-               Input<int64_t> weights, Input<int64_t, 2> costs, Input<int64_t> root_costs) {
+               Input<int64_t> weights, Input<int64_t, 2> costs, Input<int64_t> root_costs,
+               int first) {
                 const size_t states = root_costs.size();
                 require(states >= 1 && states <= 64 && costs.shape(0) == states &&
                             costs.shape(1) == states,
@@ -59,10 +63,28 @@ void bind_search_matrix(nb::module_& module) {
                         "a cost is negative");
                 for (const uint64_t set : as_span(state_sets))
                     require(set >> (states - 1) <= 1, "a state is out of range");
-                self.add_step_matrix(checked(self, codes, state_sets, weights), as_span(costs),
+                self.add_step_matrix(checked(self, codes, state_sets, weights, first), as_span(costs),
                                      as_span(root_costs));
             },
-            "codes"_a, "state_sets"_a, "weights"_a, "costs"_a, "root_costs"_a, ReleaseGil())
+            "codes"_a, "state_sets"_a, "weights"_a, "costs"_a, "root_costs"_a, "first"_a = 0,
+            ReleaseGil())
+        .def(
+            "weigh_by",
+            [](SearchCharacters& self, Input<int64_t> least, Input<double> concavities,
+               Input<double> heights, Input<int64_t> weights, Input<int64_t> most,
+               Input<int64_t> violations) {
+                std::vector<Distortion> distortions;
+                for (const size_t size : {concavities.size(), heights.size(), weights.size(),
+                                          most.size(), violations.size()})
+                    require(size == least.size(), "there must be one of each value a pattern");
+                for (size_t at = 0; at < least.size(); ++at) {
+                    require(concavities(at) > 0 && violations(at) > 0, "a divisor is not positive");
+                    distortions.push_back({least(at), concavities(at), heights(at), weights(at),
+                                           most(at), violations(at)});
+                }
+                self.weigh_by(std::move(distortions));
+            },
+            "least"_a, "concavities"_a, "heights"_a, "weights"_a, "most"_a, "violations"_a)
         .def_rw("constant", &SearchCharacters::constant)
         .def_rw("simplify", &SearchCharacters::simplify)
         .def_rw("fixed_weight", &SearchCharacters::fixed_weight);

@@ -98,7 +98,7 @@ void Enumeration::offer(Length length) {
         growth_->work += 100 * matrix_.leaves();
         if (has_split(complete_tree(), settings_.absent)) return;
     }
-    if (settings_.exhaustive) ++counts_[length];
+    if (settings_.exhaustive) ++counts_[settings_.bin_width > 1 ? length - length % settings_.bin_width : length];
     if (!is_wanted(length)) return;
     const Topology topology = complete_tree();
     growth_->work += 100 * matrix_.leaves();

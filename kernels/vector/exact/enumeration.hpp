@@ -33,6 +33,7 @@ struct EnumerationSettings {
     size_t tree_limit;
     size_t part, parts;       // the parts share out all trees between them
     std::vector<int> absent;  // trees that split these leaves from the rest are left out
+    Length bin_width = 1;  // of the histogram
 };
 
 class Enumeration {

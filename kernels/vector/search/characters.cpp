@@ -117,7 +117,8 @@ void SearchCharacters::add_unordered(const Patterns& patterns, uint64_t ancestor
             seen |= set;
             for (; set; set &= set - 1) known[std::countr_zero(set) * words + leaf / 64] |= bit;
         }
-        UnorderedCharacter character{std::popcount(seen), {}, patterns.weights[pattern]};
+        UnorderedCharacter character{std::popcount(seen), {}, patterns.weights[pattern],
+                                     patterns.first + static_cast<int>(pattern)};
         character.leaf_sets.reserve(character.states * words);
         for (; seen; seen &= seen - 1)
             for (size_t word = 0; word < words; ++word) {
@@ -141,7 +142,7 @@ void SearchCharacters::add_unordered(UnorderedCharacter character) {
             unordered_.push_back(std::move(character));
             return;
         }
-        constant += character.weight;
+        (distortions_.empty() ? constant : fixed_steps_[character.distortion]) += character.weight;
     }
 }
 
@@ -149,13 +150,15 @@ void SearchCharacters::add_step_matrix(const Patterns& patterns, std::span<const
                                  std::span<const Length> root_costs) {
     StepCharacters group;
     group.states = static_cast<int>(root_costs.size());
+    group.keeps_totals = !distortions_.empty();
     group.costs.assign(costs.begin(), costs.end());
     group.root_costs.assign(root_costs.begin(), root_costs.end());
     group.state_sets.assign(patterns.state_sets.begin(), patterns.state_sets.end());
     const size_t count = patterns.weights.size();
     for (size_t pattern = 0; pattern < count; ++pattern) {
         if (patterns.weights[pattern] == 0) continue;
-        group.weights.push_back(patterns.weights[pattern]);
+        group.weights.push_back(group.keeps_totals ? 1 : patterns.weights[pattern]);
+        group.distortions.push_back(patterns.first + static_cast<int>(pattern));
         for (const int32_t row : rows_)
             group.codes.push_back(row == ancestor ? 0 : patterns.codes[row * count + pattern]);
     }
@@ -166,13 +169,14 @@ std::vector<UnorderedCharacter> SearchCharacters::unordered() const {
     std::vector<int> order(unordered_.size()), majorities;
     std::iota(order.begin(), order.end(), 0);
     for (const auto& character : unordered_) majorities.push_back(majority(character, leaf_words()));
-    std::ranges::sort(order, [&](int a, int b) {
+    std::ranges::stable_sort(order, [&](int a, int b) {
         return std::tie(unordered_[b].states, majorities[a], unordered_[a].leaf_sets) <
                std::tie(unordered_[a].states, majorities[b], unordered_[b].leaf_sets);
     });
     std::vector<UnorderedCharacter> merged;
     for (const int index : order) {
-        if (!merged.empty() && merged.back().leaf_sets == unordered_[index].leaf_sets)
+        if (distortions_.empty() && !merged.empty() &&
+            merged.back().leaf_sets == unordered_[index].leaf_sets)
             merged.back().weight += unordered_[index].weight;
         else
             merged.push_back(unordered_[index]);

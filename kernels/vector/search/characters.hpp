@@ -5,15 +5,18 @@
 #include <span>
 #include <vector>
 
-namespace fewsteps::inline FEWSTEPS_MODULE {
+#include "vector/search/implied_weights.hpp"
 
-using Length = int64_t;
+namespace fewsteps::inline FEWSTEPS_MODULE {
 
 // Site patterns as Python holds them: `state_sets[codes[row * patterns + pattern]]`.
 struct Patterns {
     std::span<const uint16_t> codes;
     std::span<const uint64_t> state_sets;
     std::span<const Length> weights;
+    // Under implied weights, the number of the first one's distortion. A weight is then the cost of
+    // a step.
+    int first = 0;
 };
 
 // An unordered character: for each state, the set of leaves that may have it.
@@ -21,6 +24,7 @@ struct UnorderedCharacter {
     int states = 0;
     std::vector<uint64_t> leaf_sets;  // `states` bit sets of `SearchCharacters::leaf_words()` words
     Length weight = 0;
+    int distortion = 0;
 };
 
 // The characters that share one step matrix. All costs are finite.
@@ -31,6 +35,9 @@ struct StepCharacters {
     std::vector<uint64_t> state_sets;
     std::vector<uint16_t> codes;  // [character * leaves + leaf]
     std::vector<Length> weights;
+    std::vector<int> distortions;
+    // Whether views hold whole costs, as implied weights need, and not only their differences.
+    bool keeps_totals = false;
 };
 
 // Leaf 0 is the anchor, from which every branch is directed. It is a taxon, or in a search over
@@ -53,13 +60,22 @@ public:
     bool rooted() const { return rows_[0] == ancestor; }
     const std::vector<int32_t>& rows() const { return rows_; }
 
-    // Equal characters are merged; those with the most states and variation come first.
+    // Turns to implied weights, before any character is added. Patterns refer to these by number.
+    void weigh_by(std::vector<Distortion> distortions) {
+        distortions_ = std::move(distortions);
+        fixed_steps_.assign(distortions_.size(), 0);
+    }
+    const std::vector<Distortion>& distortions() const { return distortions_; }
+    // For each distortion, what `constant` is for the whole matrix.
+    const std::vector<Length>& fixed_steps() const { return fixed_steps_; }
+
+    // Those with the most states and variation come first. Under equal weights, equal ones are merged.
     std::vector<UnorderedCharacter> unordered() const;
     const std::vector<StepCharacters>& stepped() const { return stepped_; }
 
     // The steps that were set aside because every tree on all the leaves has them.
     Length constant = 0;
-    // The ratchet never leaves out a weight this large, which is a power of two.
+    // What a broken constraint costs: a power of two, and a weight that the ratchet never leaves out.
     Length fixed_weight = INT64_MAX;
     // Whether to drop the states that cannot tell trees apart. That keeps every tree's length, but
     // not all the branches on which a character can change.
@@ -69,6 +85,8 @@ private:
     std::vector<int32_t> rows_;
     std::vector<UnorderedCharacter> unordered_;
     std::vector<StepCharacters> stepped_;
+    std::vector<Distortion> distortions_;
+    std::vector<Length> fixed_steps_;
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

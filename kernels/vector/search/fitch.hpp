@@ -28,6 +28,16 @@ template <class Body>
     return (a & b) | (apart & (a | b));
 }
 
+// The characters in which `moved` costs a step on the branch between `a` and `b`.
+[[gnu::always_inline]] inline Vector misfits(const Vector* a, const Vector* b, const Vector* moved,
+                                             auto states) {
+    const Vector apart = disjoint(a, b, states);
+    Vector shared{};
+    for (uint32_t state = 0; state < states; ++state)
+        shared |= merged(a[state], b[state], apart) & moved[state];
+    return ~shared;
+}
+
 // Writes the sets that join `a` and `b`, and returns the characters in which `moved` costs a step on
 // the branch between those and `ahead`.
 [[gnu::always_inline]] inline Vector advance(Vector* __restrict out, const Vector* a,

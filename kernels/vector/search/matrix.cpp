@@ -77,7 +77,8 @@ public:
 
     void pack() {
         std::vector<Length> weights;
-        for (const auto& character : unordered_) weights.push_back(character.weight);
+        const bool is_implied = !characters_.distortions().empty();
+        for (const auto& character : unordered_) weights.push_back(is_implied ? 1 : character.weight);
         const auto words = fill_words(weights, 64);
         matrix_.unordered_words_ = words.size();
         matrix_.unordered_ =
@@ -96,6 +97,7 @@ public:
         write_unordered(words);
         for (size_t group = 0; group < group_words.size(); ++group)
             write_stepped(characters_.stepped()[group], matrix_.groups_[group], group_words[group]);
+        if (is_implied) map_lanes(words, group_words);
     }
 
 private:
@@ -113,6 +115,46 @@ private:
             matrix_.words_ += states;
         }
         return blocks;
+    }
+
+    // Characters that have no lane cost the same on every tree.
+    void map_lanes(const std::vector<Word>& words, const std::vector<std::vector<Word>>& group_words) {
+        const auto& distortions = characters_.distortions();
+        ImpliedWeights map;
+        std::vector<int> numbers(distortions.size(), -1);
+        const auto number = [&](int distortion) {
+            if (numbers[distortion] < 0) {
+                numbers[distortion] = static_cast<int>(map.characters.size());
+                map.characters.push_back({distortions[distortion], 0, {}});
+                matrix_.outside_steps.push_back(characters_.fixed_steps()[distortion]);
+            }
+            return numbers[distortion];
+        };
+        map.character_of_lane.resize(64 * words.size());
+        for (size_t word = 0; word < words.size(); ++word)
+            for (int lane = 64 * word; const int member : words[word].characters) {
+                const int character = map.character_of_lane[lane] = number(unordered_[member].distortion);
+                map.characters[character].step = unordered_[member].weight;
+                map.characters[character].lanes.push_back(lane++);
+            }
+        map.shared_lanes.resize(words.size());
+        for (const auto& character : map.characters)
+            for (const int lane : character.lanes)
+                map.shared_lanes[lane / 64] |= uint64_t{character.lanes.size() > 1} << lane % 64;
+        for (size_t group = 0; group < group_words.size(); ++group) {
+            for (const Word& word : group_words[group]) {
+                auto& own = map.stepped_words.emplace_back();
+                own.lane_bits = 8 * static_cast<int>(matrix_.groups_[group].lane_bytes);
+                for (const int member : word.characters)
+                    own.characters.push_back(number(characters_.stepped()[group].distortions[member]));
+            }
+            while (map.stepped_words.size() % vector_words) map.stepped_words.emplace_back();
+        }
+        for (size_t distortion = 0; distortion < distortions.size(); ++distortion)
+            if (numbers[distortion] < 0)
+                matrix_.constant_ += distortions[distortion].cost(characters_.fixed_steps()[distortion]);
+        matrix_.is_left_out_.resize(map.characters.size());
+        matrix_.implied_weights_ = std::make_shared<const ImpliedWeights>(std::move(map));
     }
 
     Vector& plane(int leaf, const Block& block, int state) {
@@ -151,7 +193,8 @@ private:
                 for (int leaf = 0; leaf < matrix_.leaves_; ++leaf) {
                     const size_t code = group.codes[character * matrix_.leaves_ + leaf];
                     const Length* costs = &(leaf ? tip_costs : anchor_costs)[code * group.states];
-                    const Length least = leaf ? 0 : *std::min_element(costs, costs + group.states);
+                    const Length least =
+                        leaf || group.keeps_totals ? 0 : *std::min_element(costs, costs + group.states);
                     matrix_.constant_ += least << words[index].shift;
                     for (int state = 0; state < group.states; ++state)
                         plane(leaf, block, state)[index % vector_words] |=
@@ -182,7 +225,9 @@ Matrix::Matrix(const Matrix& whole, std::span<const Vector* const> views)
       constant_(0),
       fixed_weight_(whole.fixed_weight_),
       unordered_(whole.unordered_),
-      groups_(whole.groups_) {
+      groups_(whole.groups_),
+      implied_weights_(whole.implied_weights_),
+      is_left_out_(whole.is_left_out_) {
     leaf_views_.reserve(leaves_ * stride_);
     for (const Vector* view : views) leaf_views_.insert(leaf_views_.end(), view, view + stride_);
 }
@@ -204,6 +249,10 @@ Length Matrix::polytomy_excess(const Vector* a, const Vector* b, const Vector* c
 }
 
 void Matrix::leave_out(int share, Random& random) {
+    if (implied_weights_) {
+        for (uint8_t& is_left_out : is_left_out_) is_left_out = share && random.below(256) < share;
+        return;
+    }
     const auto draw = [&](std::vector<Block>& blocks, size_t word_count, size_t lane_bits) {
         const uint64_t lane = ~uint64_t{0} >> (64 - lane_bits);
         for (size_t word = 0; word < word_count; ++word) {

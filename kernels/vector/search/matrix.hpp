@@ -4,6 +4,8 @@
 // costs for the rest. Results never depend on the width of the vectors.
 #pragma once
 
+#include <bit>
+
 #include "vector/search/fitch.hpp"
 #include "vector/search/random.hpp"
 #include "vector/search/sankoff.hpp"
@@ -24,6 +26,37 @@ public:
     Length fixed_weight() const { return fixed_weight_; }
     bool has_step_matrices() const { return !groups_.empty(); }
     const Vector* leaf_view(int leaf) const { return leaf_views_.data() + leaf * stride_; }
+
+    // Null under equal weights. With them, a tree's length is `ImpliedLength`'s to find: the costs
+    // that this class returns mean nothing.
+    const ImpliedWeights* implied_weights() const { return implied_weights_.get(); }
+    bool is_left_out(int character) const { return is_left_out_[character]; }
+    // Each character's steps that no tree on these leaves shows: those that every tree has, and
+    // for a sector those in the rest of the tree.
+    std::vector<Length> outside_steps;
+    std::span<const Block> unordered_blocks() const { return unordered_; }
+
+    // Calls `visit` with the character and the size of each unordered step between two views.
+    void for_each_unordered_step(const Vector* a, const Vector* b, auto visit) const {
+        for (size_t first = 0; first < unordered_words_; first += vector_words) {
+            const Block& block = unordered_[first / vector_words];
+            const Vector apart = fitch::disjoint(a + block.offset, b + block.offset, block.states);
+            for (size_t word = first; word < std::min(first + vector_words, unordered_words_); ++word)
+                for (uint64_t bits = apart[word - first]; bits; bits &= bits - 1) {
+                    const int character =
+                        implied_weights_->character_of_lane[64 * word + std::countr_zero(bits)];
+                    visit(character, implied_weights_->characters[character].step);
+                }
+        }
+    }
+
+    // `Sankoff::totals` for one group after another.
+    void step_totals(const Vector* a, const Vector* b, const Vector* c, Vector* out) const {
+        for (const Group& group : groups_) {
+            group.sankoff->totals(group.blocks, a, b, c, out);
+            out += group.blocks.size();
+        }
+    }
 
     // The unordered characters word by word, for a search that lays them out in its own way.
     size_t unordered_words() const { return unordered_words_; }
@@ -89,11 +122,7 @@ public:
     Length insertion(const Vector* a, const Vector* b, const Vector* c,
                      Length bound = unbounded) const {
         const Length cost = count(bound, [&](uint32_t at, auto states) {
-            const Vector apart = fitch::disjoint(a + at, b + at, states);
-            Vector shared{};
-            for (uint32_t state = at; state < at + states; ++state)
-                shared |= fitch::merged(a[state], b[state], apart) & c[state];
-            return ~shared;
+            return fitch::misfits(a + at, b + at, c + at, states);
         });
         return cost + step_insertion(a, b, c, bound - cost);
     }
@@ -156,6 +185,8 @@ private:
     std::vector<Block> unordered_;
     std::vector<Group> groups_;
     std::vector<Vector> leaf_views_;
+    std::shared_ptr<const ImpliedWeights> implied_weights_;
+    std::vector<uint8_t> is_left_out_;
 
     friend class Packer;
 };

@@ -18,17 +18,20 @@ const std::vector<Move>& Neighbourhood::scan(int end, const Reach& given, Length
     const int clade = topology.rootward(end) ? end : topology.across(end);
     const int rest = topology.across(clade);
     moves_.clear();
-    cut_cost_ = tree_.branch_cost(end);
+    ImpliedLength* implied = tree_.implied();
+    cut_cost_ = implied ? implied->cut(tree_.view(clade), tree_.view(rest)) : tree_.branch_cost(end);
     const Length widening = std::min(cut_cost_ / 2, cut_cost_ / 5 + given.slack);
     const Reach reach{given.walk + widening, given.pair + cut_cost_ / 10, given.places};
-    walk(sides_[0], rest, reach, threshold);
-    walk(sides_[1], clade, reach, threshold);
+    const auto walk_side = implied ? &Neighbourhood::walk<true> : &Neighbourhood::walk<false>;
+    (this->*walk_side)(sides_[0], rest, reach, threshold);
+    (this->*walk_side)(sides_[1], clade, reach, threshold);
     work_ = 2 * (sides_[0].count + sides_[1].count) + 1;
     pair(reach, threshold);
     return moves_;
 }
 
 // Breadth first, so that the processor can overlap one place's work with the next one's.
+template <bool is_implied>
 void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length threshold) {
     const Topology& topology = tree_.topology();
     const Matrix& matrix = tree_.matrix();
@@ -40,7 +43,8 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
     const bool hangs = topology.rootward(end);
     const bool any_forbidden = !forbidden_splits.empty();
     const Vector* other_side = tree_.view(topology.across(end));
-    const Length present = cut_cost_ + tree_.node_cost(end);
+    ImpliedLength* implied = tree_.implied();
+    const Length present = is_implied ? 0 : cut_cost_ + tree_.node_cost(end);
     const Length bound = std::max({reach.walk, reach.pair, threshold});
     Place* places = side.places.data();
     int* frontier = frontier_.data();
@@ -62,19 +66,25 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
         const int beyond[2] = {topology.across(exits[0]), topology.across(exits[1])};
         Vector* views[2] = {side.views.data() + count * matrix.stride(),
                             side.views.data() + (count + 1) * matrix.stride()};
-        const auto [left_cost, right_cost] = matrix.unordered_fork(
-            views[0], views[1], near, tree_.view(beyond[0]), tree_.view(beyond[1]), other_side);
+        const Vector *left = tree_.view(beyond[0]), *right = tree_.view(beyond[1]);
+        const auto [left_cost, right_cost] =
+            is_implied ? implied->fork(views[0], views[1], near, left, right, other_side)
+                       : matrix.unordered_fork(views[0], views[1], near, left, right, other_side);
         for (const int way : {0, 1}) {
-            Length offset = 0, change = (way ? right_cost : left_cost) - present;
+            Length offset = 0, stepped = 0, change = (way ? right_cost : left_cost) - present;
             if (matrix.has_step_matrices()) {
                 const bool rootward = hangs || topology.rootward(exits[way]);
                 offset = places[previous].offset - tree_.node_cost(arrival) +
                          matrix.step_combine(views[way], near, tree_.view(beyond[1 - way]),
                                              rootward ? Direction::rootward : Direction::tipward);
                 change += offset;
-                change += matrix.step_insertion(views[way], tree_.view(beyond[way]), other_side,
-                                                bound - change);
+                const Vector* ahead = tree_.view(beyond[way]);
+                stepped = is_implied
+                              ? implied->stepped_change(views[way], ahead, other_side)
+                              : matrix.step_insertion(views[way], ahead, other_side, bound - change);
+                change += stepped;
             }
+            if (is_implied && change <= threshold) change = implied->fork_change(way, stepped);
             if (any_forbidden && is_forbidden(tree_.split(exits[way]) ^ tree_.split(end)))
                 change = 2 * unbounded;
             places[count] = {exits[way], previous, views[way], offset, change};
@@ -115,13 +125,15 @@ void Neighbourhood::pair(const Reach& reach, Length threshold) {
         }
     }
 
+    const ImpliedLength* implied = tree_.implied();
     for (const int far_index : sides_[1].pairable()) {
         const Place& far = sides_[1].places[far_index];
         for (const int index : sides_[0].pairable()) {
             const Place& place = sides_[0].places[index];
             if (place.change + far.change > reach.pair) break;
             const Length base = place.offset + far.offset - cut_cost_;
-            const Length change = base + matrix.join(place.near, far.near, threshold - base);
+            const Length change = implied ? implied->join(place.near, far.near, threshold)
+                                          : base + matrix.join(place.near, far.near, threshold - base);
             if (change <= threshold) moves_.push_back({index, far_index, change});
             ++work_;
         }

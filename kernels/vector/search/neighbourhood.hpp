@@ -68,7 +68,7 @@ private:
         int previous;       // the place before it on the walk
         const Vector* near; // the view from `end` once the other side is gone
         Length offset;      // the step matrices' cost below the two views, against that at the cut
-        Length change;
+        Length change;      // under implied weights, only a lower bound if it is above the threshold
     };
 
     // Places 0 and 1 stand for staying, seen from either direction.
@@ -81,6 +81,7 @@ private:
         std::span<int> pairable() { return {paired.data(), static_cast<size_t>(paired_count)}; }
     };
 
+    template <bool is_implied>
     void walk(Side& side, int end, const Reach& reach, Length threshold);
     void pair(const Reach& reach, Length threshold);
     void trace(Side& side, int place);

@@ -11,7 +11,8 @@ class SankoffLanes final : public Sankoff {
     using Costs = Lanes<Lane>;
 
 public:
-    explicit SankoffLanes(const StepCharacters& characters) : states_(characters.states) {
+    explicit SankoffLanes(const StepCharacters& characters)
+        : states_(characters.states), taken_off_(characters.keeps_totals ? 0 : ~uint64_t{0}) {
         constexpr uint64_t every_lane = ~uint64_t{0} / std::numeric_limits<Lane>::max();
         for (int far = 0; far < states_; ++far)
             for (int near = 0; near < states_; ++near) {
@@ -30,6 +31,7 @@ public:
             Costs least = near[0] = (Costs)a[at] + (Costs)b[at];
             for (int state = 1; state < states(); ++state)
                 least = minimum(least, near[state] = (Costs)a[at + state] + (Costs)b[at + state]);
+            least = (Costs)((Vector)least & taken_off_);
             total += weigh(block, least);
             for (int far = 0; far < states(); ++far) {
                 Costs best = near[far];
@@ -52,6 +54,12 @@ public:
     Length insertion(std::span<const Block> blocks, const Vector* a, const Vector* b,
                      const Vector* c, Length bound) const override {
         return meet(blocks, bound, a, b, c);
+    }
+
+    void totals(std::span<const Block> blocks, const Vector* a, const Vector* b, const Vector* c,
+                Vector* out) const override {
+        for (const Block& block : blocks)
+            *out++ = (Vector)(c ? cheapest(block, a, b, c) : cheapest(block, a, b));
     }
 
     // One character at a time, since these sums can overflow a lane. Most branches end it early.
@@ -83,20 +91,25 @@ private:
     }
 
     // The cost of the best state at a node where the views meet.
+    [[gnu::always_inline]] Costs cheapest(const Block& block, const auto*... views) const {
+        Costs least = (... + (Costs)views[block.offset]);
+        for (int state = 1; state < states(); ++state)
+            least = minimum(least, (... + (Costs)views[block.offset + state]));
+        return least;
+    }
+
     Length meet(std::span<const Block> blocks, Length bound, const auto*... views) const {
         Vector total{};
         size_t done = 0;
         for (const Block& block : blocks) {
-            Costs least = (... + (Costs)views[block.offset]);
-            for (int state = 1; state < states(); ++state)
-                least = minimum(least, (... + (Costs)views[block.offset + state]));
-            total += weigh(block, least);
+            total += weigh(block, cheapest(block, views...));
             if (++done % 4 == 0 && static_cast<Length>(sum(total)) > bound) break;
         }
         return sum(total);
     }
 
     int states_;
+    uint64_t taken_off_;  // the bits of the least cost that a view is stored without
     std::vector<uint64_t> rootward_, tipward_;  // [far * states + near], repeated in every lane
 };
 
@@ -109,8 +122,10 @@ std::unique_ptr<const Sankoff> with_lanes(const StepCharacters& characters) {
 }  // namespace
 
 size_t Sankoff::lane_bytes(const StepCharacters& characters) {
+    const Length leaves = std::ssize(characters.codes) / std::ssize(characters.weights);
     const Length largest =
-        4 * std::max(std::ranges::max(characters.costs), std::ranges::max(characters.root_costs));
+        (characters.keeps_totals ? 2 * leaves + 4 : 4) *
+        std::max(std::ranges::max(characters.costs), std::ranges::max(characters.root_costs));
     return largest <= UINT8_MAX ? 1 : largest <= UINT16_MAX ? 2 : largest <= UINT32_MAX ? 4 : 8;
 }
 

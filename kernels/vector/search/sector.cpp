@@ -43,7 +43,12 @@ Sector::Sector(const ViewedTree& tree, std::vector<uint64_t> splits)
 Matrix Sector::matrix() const {
     std::vector<const Vector*> views;
     for (size_t leaf = 0; leaf <= parents_.size() / 2; ++leaf) views.push_back(tree_.view(nodes_[leaf]));
-    return Matrix(tree_.matrix(), views);
+    Matrix matrix(tree_.matrix(), views);
+    if (const ImpliedLength* implied = tree_.implied()) {
+        matrix.outside_steps = implied->steps();
+        tree_.count_steps(std::span(nodes_).subspan(views.size()), -1, matrix.outside_steps);
+    }
+    return matrix;
 }
 
 void Sector::graft(ViewedTree& tree, const Parents& parents) const {

@@ -12,6 +12,7 @@ ViewedTree::ViewedTree(const Matrix& matrix, std::span<const uint64_t> leaf_spli
       node_costs_(topology_.ends()),
       splits_(topology_.ends()),
       relinked_(topology_.ends()) {
+    if (matrix.implied_weights()) implied_.emplace(matrix);
     std::copy_n(matrix.leaf_view(0), matrix.leaves() * matrix.stride(), views_.begin());
     // The leaves' hashes cancel out, so the two sides of any branch have equal ones.
     for (int leaf = 1; leaf < matrix.leaves(); ++leaf) splits_[0] ^= splits_[leaf] = scramble(leaf);
@@ -71,15 +72,52 @@ void ViewedTree::rebuild() {
     for (auto end = order.rbegin(); end != order.rend(); ++end) {
         if (tree.is_leaf(*end)) continue;
         refresh(*end);
+        if (implied_) continue;
         length_ +=
             matrix_.join(view(tree.across(tree.left(*end))), view(tree.across(tree.right(*end))));
     }
-    length_ += branch_cost(0);
+    if (!implied_) length_ += branch_cost(0);
     for (const int end : order) {
         if (tree.is_leaf(end)) continue;
         refresh(tree.left(end));
         refresh(tree.right(end));
     }
+    if (!implied_) return;
+    std::vector<Length> steps = matrix_.outside_steps;
+    count_steps(order, 1, steps);
+    implied_->set_unordered(steps);
+    settle(Topology::none, 0);
+}
+
+void ViewedTree::count_steps(std::span<const int> ends, int sign, std::vector<Length>& steps) const {
+    const Topology& tree = topology_;
+    const auto count = [&](int a, int b) {
+        matrix_.for_each_unordered_step(view(a), view(b), [&](int character, Length step) {
+            steps[character] += sign * step;
+        });
+    };
+    count(ends[0], tree.across(ends[0]));
+    for (const int end : ends)
+        if (!tree.is_leaf(end)) count(tree.across(tree.left(end)), tree.across(tree.right(end)));
+}
+
+void ViewedTree::uncount(int end) {
+    if (implied_) implied_->count_branch(view(end), view(topology_.across(end)), -1);
+}
+
+void ViewedTree::settle(int end, Length change) {
+    if (!implied_) {
+        length_ += change;
+        return;
+    }
+    const Topology& tree = topology_;
+    if (end != Topology::none) implied_->count_branch(view(end), view(tree.across(end)), 1);
+    if (const int top = tree.across(0); tree.is_leaf(top))
+        implied_->set_stepped(nullptr, nullptr, nullptr);
+    else
+        implied_->set_stepped(view(tree.across(tree.left(top))), view(tree.across(tree.right(top))),
+                              view(0));
+    length_ = implied_->length();
 }
 
 // Returns whether the view changed.
@@ -125,16 +163,17 @@ void ViewedTree::insert(int leaf, int branch, Length cost) {
     refresh(end);
     enqueue_beyond(end);
     spread();
-    length_ += cost;
+    settle(leaf, cost);
 }
 
 void ViewedTree::remove(int leaf, Length cost) {
     const int end = topology_.across(leaf), a = topology_.across(topology_.left(end));
+    uncount(leaf);
     topology_.remove(leaf);
     enqueue_beyond(a);
     enqueue_beyond(topology_.across(a));
     spread();
-    length_ -= cost;
+    settle(Topology::none, -cost);
 }
 
 void ViewedTree::relocate(int end, std::span<const int> path) {
@@ -154,12 +193,13 @@ void ViewedTree::relocate(int end, std::span<const int> path) {
 void ViewedTree::rearrange(int end, std::span<const int> path, std::span<const int> far_path,
                            Length change) {
     const int far_end = topology_.across(end);
+    uncount(end);
     relocate(end, path);
     relocate(far_end, far_path);
     enqueue_beyond(end);
     enqueue_beyond(far_end);
     spread();
-    length_ += change;
+    settle(end, change);
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -3,7 +3,9 @@
 // A change is followed outwards only as far as it alters the views (Gladstein 1997).
 #pragma once
 
-#include "vector/search/matrix.hpp"
+#include <optional>
+
+#include "vector/search/implied_length.hpp"
 #include "vector/search/topology.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
@@ -17,6 +19,12 @@ public:
     const Matrix& matrix() const { return matrix_; }
     const Topology& topology() const { return topology_; }
     Length length() const { return length_; }
+    // Null under equal weights.
+    ImpliedLength* implied() { return implied_ ? &*implied_ : nullptr; }
+    const ImpliedLength* implied() const { return implied_ ? &*implied_ : nullptr; }
+    // Under implied weights, adds `sign` times each character's unordered steps in a connected part
+    // of the tree: on the branch of the first of these rootward ends, and at each one's node.
+    void count_steps(std::span<const int> ends, int sign, std::vector<Length>& steps) const;
 
     // The side of the branch that `end` is on.
     const Vector* view(int end) const { return views_.data() + end * matrix_.stride(); }
@@ -46,6 +54,7 @@ public:
     // What the tree's length would grow by with `leaf` on `branch`, or anything above `bound`.
     Length insertion_cost(int leaf, int branch, Length bound = unbounded) const {
         const Vector *a = view(branch), *b = view(topology_.across(branch));
+        if (implied_) return implied_->insertion(a, b, view(leaf), bound);
         const Length replaced = step_cost(branch);
         return matrix_.insertion(a, b, view(leaf), bound + replaced) - replaced;
     }
@@ -76,6 +85,10 @@ private:
     void relocate(int end, std::span<const int> path);
     void enqueue_beyond(int end);
     void spread();
+    // Under implied weights, takes the steps off a branch that is about to go.
+    void uncount(int end);
+    // Ends a change that has added `change` to the length, and made the branch of `end`, if any.
+    void settle(int end, Length change);
 
     const Matrix& matrix_;
     Topology topology_;
@@ -86,6 +99,7 @@ private:
     std::vector<uint8_t> relinked_;  // ends whose node must be refreshed whatever arrives there
     std::vector<int> pending_, altered_;
     Length length_ = 0;
+    std::optional<ImpliedLength> implied_;
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

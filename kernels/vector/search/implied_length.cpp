@@ -1,0 +1,198 @@
+#include "vector/search/implied_length.hpp"
+
+#include <bit>
+
+namespace fewsteps::inline FEWSTEPS_MODULE {
+namespace {
+
+constexpr int block_lanes = 64 * vector_words;
+
+void set_lane(Vector& vector, int lane, bool value) {
+    const int word = lane % block_lanes / 64, bit = lane % 64;
+    vector[word] = (vector[word] & ~(uint64_t{1} << bit)) | uint64_t{value} << bit;
+}
+
+}  // namespace
+
+void ImpliedLength::Prices::set(int lane, Length price) {
+    for (int digit = 0; digit < digits; ++digit) set_lane(planes[digit], lane, price >> digit & 1);
+}
+
+ImpliedLength::ImpliedLength(const Matrix& matrix)
+    : matrix_(matrix),
+      weights_(*matrix.implied_weights()),
+      blocks_(matrix.unordered_blocks()),
+      total_(matrix.constant()),
+      steps_(weights_.characters.size(), -1),
+      costs_(steps_.size()),
+      is_left_out_(steps_.size()),
+      stepped_totals_(weights_.stepped_words.size() / vector_words),
+      changes_(2 * weights_.character_of_lane.size()),
+      gains_(blocks_.size()),
+      losses_(blocks_.size()),
+      unpriced_(blocks_.size()),
+      cut_(blocks_.size()),
+      cut_prices_(blocks_.size()),
+      no_steps_(blocks_.size()),
+      joined_{no_steps_, no_steps_},
+      fresh_totals_(stepped_totals_.size()),
+      pending_(steps_.size()) {
+    // A character's first extra step is its costliest.
+    for (const auto& [distortion, step, lanes] : weights_.characters)
+        if (!lanes.empty())
+            quantum_ = std::max(quantum_, distortion.cost(distortion.least + step) / Prices::highest + 1);
+    most_quanta_ = unbounded / quantum_;
+}
+
+Length ImpliedLength::cost(int character, Length steps) const {
+    const Distortion& distortion = weights_.characters[character].distortion;
+    return (is_left_out_[character] ? 0 : distortion.cost(steps)) +
+           distortion.penalty(steps, matrix_.fixed_weight());
+}
+
+void ImpliedLength::set_steps(int character, Length steps) {
+    const Length present = cost(character, steps);
+    total_ += present - std::exchange(costs_[character], present);
+    steps_[character] = steps;
+    const auto& [distortion, step, lanes] = weights_.characters[character];
+    if (lanes.empty()) return;
+
+    // With several lanes a move can add or take off several steps, or do both. The least that any
+    // of those can add, and the most that any can save, keep the screen a lower bound.
+    Length gain = unbounded, loss = 0, above = present, below = present;
+    for (Length count = 1; count <= std::ssize(lanes); ++count) {
+        const Length higher = cost(character, steps + count * step);
+        const Length lower = cost(character, steps - count * step);
+        gain = std::min(gain, higher - std::exchange(above, higher));
+        loss = std::max(loss, std::exchange(below, lower) - lower);
+    }
+    if (lanes.size() > 1) loss = std::max(loss, gain);
+    const Length loss_quanta = (loss + quantum_ - 1) / quantum_;
+    for (const int lane : lanes) {
+        changes_[2 * lane] = gain;
+        changes_[2 * lane + 1] = -loss;
+        gains_[lane / block_lanes].set(lane, std::min(gain / quantum_, Prices::highest));
+        losses_[lane / block_lanes].set(lane, loss_quanta);
+        set_lane(unpriced_[lane / block_lanes], lane, loss_quanta > Prices::highest);
+    }
+}
+
+void ImpliedLength::set_unordered(const std::vector<Length>& steps) {
+    for (int character = 0; character < std::ssize(steps); ++character) {
+        const bool is_stepped = weights_.characters[character].lanes.empty();
+        const Length own = is_stepped ? std::max<Length>(steps_[character], 0) : steps[character];
+        const bool is_left_out = matrix_.is_left_out(character);
+        if (std::exchange(is_left_out_[character], is_left_out) != is_left_out ||
+            own != steps_[character])
+            set_steps(character, own);
+    }
+}
+
+void ImpliedLength::count_branch(const Vector* a, const Vector* b, int sign) {
+    matrix_.for_each_unordered_step(a, b, [&](int character, Length step) {
+        set_steps(character, steps_[character] + sign * step);
+    });
+}
+
+void ImpliedLength::for_each_stepped_change(const Vector* a, const Vector* b, const Vector* c,
+                                            auto visit) const {
+    if (a)
+        matrix_.step_totals(a, b, c, fresh_totals_.data());
+    else
+        std::ranges::fill(fresh_totals_, Vector{});
+    for (size_t block = 0; block < fresh_totals_.size(); ++block) {
+        const Vector differing = fresh_totals_[block] ^ stepped_totals_[block];
+        if (!any(differing)) continue;
+        for (size_t word = 0; word < vector_words; ++word) {
+            const auto& [lane_bits, characters] = weights_.stepped_words[block * vector_words + word];
+            for (uint64_t bits = differing[word]; bits;) {
+                const uint64_t mask = ~uint64_t{0} >> (64 - lane_bits);
+                const int lane = std::countr_zero(bits) / lane_bits, shift = lane * lane_bits;
+                bits &= ~(mask << shift);
+                visit(characters[lane], static_cast<Length>(fresh_totals_[block][word] >> shift & mask));
+            }
+        }
+    }
+}
+
+void ImpliedLength::set_stepped(const Vector* a, const Vector* b, const Vector* c) {
+    for_each_stepped_change(a, b, c, [&](int character, Length steps) { set_steps(character, steps); });
+    stepped_totals_.swap(fresh_totals_);
+}
+
+Length ImpliedLength::stepped_change(const Vector* a, const Vector* b, const Vector* c) const {
+    if (stepped_totals_.empty()) return 0;
+    Wide change = 0;
+    for_each_stepped_change(a, b, c, [&](int character, Length steps) {
+        change += cost(character, steps) - costs_[character];
+    });
+    return clamped(change);
+}
+
+ImpliedLength::Wide ImpliedLength::unordered_change(const Vector* before, const Vector* after) const {
+    Wide change = 0;
+    for (size_t word = 0; word < weights_.shared_lanes.size(); ++word) {
+        const uint64_t old = before[word / vector_words][word % vector_words];
+        const uint64_t differing = old ^ after[word / vector_words][word % vector_words];
+        for (uint64_t bits = differing & ~weights_.shared_lanes[word]; bits; bits &= bits - 1) {
+            const int bit = std::countr_zero(bits);
+            change += changes_[2 * (64 * word + bit) + (old >> bit & 1)];
+        }
+        for (uint64_t bits = differing & weights_.shared_lanes[word]; bits; bits &= bits - 1) {
+            const int bit = std::countr_zero(bits);
+            const int character = weights_.character_of_lane[64 * word + bit];
+            pending_[character] += (old >> bit & 1 ? -1 : 1) * weights_.characters[character].step;
+            touched_.push_back(character);
+        }
+    }
+    for (const int character : touched_)
+        if (const Length added = std::exchange(pending_[character], 0))
+            change += cost(character, steps_[character] + added) - costs_[character];
+    touched_.clear();
+    return change;
+}
+
+Length ImpliedLength::insertion(const Vector* a, const Vector* b, const Vector* c,
+                                Length bound) const {
+    Vector quanta{};
+    for (size_t index = 0; index < blocks_.size(); ++index) {
+        joined_[0][index] = fitch::unrolled(blocks_[index].states, [&](auto states) {
+            const uint32_t at = blocks_[index].offset;
+            return fitch::misfits(a + at, b + at, c + at, states);
+        });
+        quanta += gains_[index].of(joined_[0][index]);
+    }
+    const Length stepped = stepped_change(a, b, c);
+    if (const Length least = in_units(sum(quanta)) + stepped; least > bound) return least;
+    return clamped(unordered_change(no_steps_.data(), joined_[0].data()) + stepped);
+}
+
+Length ImpliedLength::cut(const Vector* a, const Vector* b) {
+    Vector quanta{}, unpriced{};
+    for (size_t index = 0; index < blocks_.size(); ++index) {
+        const Block& block = blocks_[index];
+        const Vector steps = cut_[index] = fitch::disjoint(a + block.offset, b + block.offset, block.states);
+        for (int digit = 0; digit < Prices::digits; ++digit)
+            cut_prices_[index].planes[digit] =
+                (gains_[index].planes[digit] & ~steps) | (losses_[index].planes[digit] & steps);
+        quanta += cut_prices_[index].of(steps);
+        unpriced |= unpriced_[index] & steps;
+    }
+    is_screened_ = !any(unpriced);
+    cut_quanta_ = sum(quanta);
+    return in_units(cut_quanta_);
+}
+
+Length ImpliedLength::join(const Vector* a, const Vector* b, Length bound) const {
+    Vector quanta{};
+    for (size_t index = 0; index < blocks_.size(); ++index) {
+        joined_[0][index] = fitch::unrolled(blocks_[index].states, [&](auto states) {
+            return fitch::disjoint(a + blocks_[index].offset, b + blocks_[index].offset, states);
+        });
+        quanta += cut_prices_[index].of(joined_[0][index]);
+    }
+    const Length stepped = stepped_change(a, b, nullptr), least = at_least(quanta) + stepped;
+    return least > bound ? least : fork_change(0, stepped);
+}
+
+}  // namespace fewsteps::inline FEWSTEPS_MODULE
