@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Self, cast
+from typing import TYPE_CHECKING, Self
 
 from marshmallow import fields
 
@@ -21,6 +21,7 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
+    from fewsteps.analysis.comparison import PairedSites
     from fewsteps.data.tree import Tree
 
 
@@ -93,16 +94,29 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
     return {
         "best_tree": best + 1,
         "comparisons": [
-            # A test's attributes are named for the reply's fields.
-            cast(
-                replies.TreeComparison, {"tree": number, **vars(test), "robinson_foulds": distance}
-            )
+            _describe(number, test, distance)
             for number, (test, distance) in enumerate(zip(tests, from_best, strict=True), 1)
         ],
         "robinson_foulds": all_pairs,
         **matched.describe(),
         "provenance": matched.record.describe(methods.PAIRED_SITES),
         "cached": cached,
+    }
+
+
+def _describe(number: int, test: PairedSites, distance: int) -> replies.TreeComparison:
+    """The command prints these as columns, so a new one goes last."""
+    return {
+        "tree": number,
+        "score": test.score,
+        "difference": test.difference,
+        "longer_sites": test.longer_sites,
+        "shorter_sites": test.shorter_sites,
+        "templeton_statistic": test.templeton_statistic,
+        "templeton_p": test.templeton_p,
+        "winning_sites_p": test.winning_sites_p,
+        "robinson_foulds": distance,
+        "steps": test.steps,
     }
 
 

@@ -51,7 +51,11 @@ def run(service, tmp_path, monkeypatch):
         (["consensus", "-"], "(a,b,c,d);\n"),
         (["root", "-", "--outgroup", "a"], "(a,(b,(c,d)));\n(a,(c,(b,d)));\n"),
         (["compare", "-"], "tree\trobinson_foulds\n1\t0\n2\t2\n"),
-        (["compare", "m.fasta", "-"], "tree\tscore\t"),
+        (
+            ["compare", "m.fasta", "-"],
+            "tree\tscore\tdifference\tlonger_sites\tshorter_sites\ttempleton_statistic\t"
+            "templeton_p\twinning_sites_p\trobinson_foulds",
+        ),
         (["figure", "m.fasta", "-", "--changes"], "<?xml"),
     ],
 )
