@@ -876,6 +876,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -939,6 +940,13 @@ components:
             type: object
             additionalProperties:
               type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
         pattern_hash:
           type: string
           description: The same for the same data in any format, row order or column order.
@@ -952,7 +960,7 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
           items:
@@ -970,7 +978,7 @@ components:
             type: string
         datatype:
           type: string
-          description: '`dna`, `protein`, `standard` or `mixed`.'
+          description: '`dna`, `protein`, `standard`, `continuous` or `mixed`.'
           examples:
           - dna
         format:
@@ -1026,6 +1034,7 @@ components:
       - constant_sites
       - datatype
       - format
+      - hints
       - informative_sites
       - pattern_count
       - pattern_hash
@@ -1084,6 +1093,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -1142,7 +1152,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -1160,7 +1172,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -1200,6 +1212,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1299,9 +1322,16 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
           items:
             type: string
         steps:
@@ -1461,6 +1491,7 @@ components:
       - character_labels
       - consistency_index
       - fit
+      - hints
       - max_steps
       - min_steps
       - pattern_hash
@@ -1492,6 +1523,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -1550,7 +1582,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -1568,7 +1602,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -1608,6 +1642,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1691,8 +1736,11 @@ components:
           type: boolean
           description: Whether every reconstruction has this change.
         share:
-          type: number
-          description: The share of the reconstructions that have it.
+          type:
+          - number
+          - 'null'
+          description: The share of the reconstructions that have it; null if a continuous site leaves
+            that open.
           examples:
           - 0.5
       required:
@@ -1845,9 +1893,16 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
           items:
             type: string
         steps:
@@ -1902,12 +1957,14 @@ components:
             - 'null'
         reconstruction_counts:
           type: array
-          description: The ways to give states to the inner nodes.
+          description: The ways to give states to the inner nodes; null at a continuous site.
           examples:
           - - '1'
             - '3'
           items:
-            type: string
+            type:
+            - string
+            - 'null'
         nodes:
           type: array
           description: In preorder.
@@ -1921,6 +1978,7 @@ components:
       - cached
       - character_labels
       - fit
+      - hints
       - method
       - newick
       - nodes
@@ -2096,6 +2154,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -2154,7 +2213,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -2172,7 +2233,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -2212,6 +2273,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2322,6 +2394,11 @@ components:
           description: 'With an alignment: as in a score.'
           items:
             type: string
+        hints:
+          type: array
+          description: 'With an alignment: as in a score.'
+          items:
+            type: string
         pattern_hash:
           type: string
           description: 'With an alignment: as in a score.'
@@ -2347,6 +2424,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -2405,7 +2483,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -2423,7 +2503,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -2463,6 +2543,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2545,6 +2636,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -2603,7 +2695,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -2621,7 +2715,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -2661,6 +2755,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         seed:
           type: integer
           default: 1
@@ -2788,7 +2893,7 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
           items:
@@ -2873,6 +2978,7 @@ components:
           - dna
           - protein
           - standard
+          - continuous
           description: By default what the file declares, or else what its symbols suggest.
         alignment_format:
           type: string
@@ -2931,7 +3037,9 @@ components:
           enum:
           - missing
           - state
-          description: Whether a gap is `missing` data (the default) or a `state` of its own.
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
           type: array
@@ -2949,7 +3057,7 @@ components:
           - apply
           - ignore
           description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and gap mode. The other fields win over them.
+            and other settings. The other fields win over them.
         ordered_sets:
           type: string
           enum:
@@ -2989,6 +3097,17 @@ components:
               minimum: 1
           - type: integer
             minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
         seed:
           type: integer
           default: 1
@@ -3069,7 +3188,7 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
           items:
@@ -3196,9 +3315,16 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
           items:
             type: string
         steps:
@@ -3342,6 +3468,7 @@ components:
       - consensus_stable
       - consistency_index
       - fit
+      - hints
       - history
       - hits
       - lower_bound
@@ -3393,6 +3520,13 @@ components:
       properties:
         provenance:
           $ref: '#/components/schemas/Provenance'
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
         pattern_hash:
           type: string
           description: The same for the same data in any format, row order or column order.
@@ -3406,7 +3540,7 @@ components:
         assumptions:
           type: array
           description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and the gap mode.'
+            and other settings.'
           examples:
           - - TYPESET 'ordered' (line 52)
           items:
@@ -3464,6 +3598,7 @@ components:
       - assumptions
       - cached
       - clades
+      - hints
       - majority_newick
       - method
       - newick

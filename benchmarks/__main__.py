@@ -31,7 +31,9 @@ BENCHMARKS = {
     "best-known": heuristic.best_known,
     "step-matrix": heuristic.step_matrix,
     "morphology": heuristic.morphology,
-    "implied-weights": criteria.implied_weights,
+    "criteria": criteria.defaults,
+    "criteria-race": criteria.time_to_score,
+    "criteria-large": criteria.large_matrix,
     "published": published.consensus,
     "tree-counts": published.tree_counts,
     "islands": published.islands,
@@ -63,7 +65,9 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option("--seeds", type=_COUNT, default=3, help="Seeds for each median of searching.")
 @click.option("--effort", type=_COUNT, default=9, help="The effort of best-known.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Where best-known draws its SVG.")
-@click.option("--rscript", default="Rscript", help="The Rscript of an R that has phangorn.")
+@click.option(
+    "--rscript", default="Rscript", help="The Rscript of an R with phangorn and TreeSearch."
+)
 @click.option("--mpboot", default="mpboot-avx", help="MPBoot's program.")
 @click.option("--xmp", default="fastdnamp", help="XMP's program.")
 @click.option("--peer-seeds", type=_COUNT, show_default="--seeds", help="MPBoot's seeds.")
@@ -74,7 +78,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="An earlier release's fewsteps program, against which published is timed.",
 )
-@click.option("--peers-only", is_flag=True, help="Only run MPBoot and XMP, into --outcomes.")
+@click.option("--peers-only", is_flag=True, help="Only run the searching peers, into --outcomes.")
 def main(names: tuple[str, ...], peers_only: bool, **given: Any) -> None:
     """Run the named benchmarks, or all. The exit code is 1 if a target is missed or unmeasured."""
     given["rows"] = tuple(filter(None, given["rows"].split(",")))
@@ -109,6 +113,9 @@ def _run_peers(options: Options, names: set[str]) -> None:
     if "step-matrix" in names:
         for matrix in heuristic.step_matrix_rows(options):
             peers.mpboot(options, matrix.path, weighted=True)
+    if "criteria-race" in names:
+        for case in criteria.cases(options):
+            case.peer(options)
     if "exact" in names:
         for matrix in options.matrices("exact", "solved"):
             peers.xmp(options, matrix.path)

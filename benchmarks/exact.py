@@ -94,7 +94,7 @@ def _seconds_to_proof(runs: list[Search]) -> float:
     return median(run.seconds if run.proven else math.inf for run in runs)
 
 
-def _agree(runs: list[Search], score: int | None, tree_count: int | None) -> bool:
+def _agree(runs: list[Search], score: float | None, tree_count: int | None) -> bool:
     """Whether every run that claims a proof has this answer."""
     return all((run.score, run.tree_count) == (score, tree_count) for run in runs if run.proven)
 

@@ -1,4 +1,4 @@
-"""Runs of MPBoot and XMP, timed by the processor and kept as raw outcomes.
+"""Runs of MPBoot, XMP and TreeSearch, timed by the processor and kept as raw outcomes.
 
 A peer's time is its CPU time, which waiting for a busy machine does not lengthen. Ours is always
 the client's wall time.
@@ -25,6 +25,7 @@ MEMORY_KB = 4_000_000
 WALL_FACTOR = 10
 """Caps are in CPU seconds. A peer that hangs is ended after this many times as long."""
 
+TREESEARCH_SECONDS = 10
 TRANSITION_TRANSVERSION = "4\n0 2 1 2\n2 0 2 1\n1 2 0 2\n2 1 2 0\n"
 
 _CONFINED = 'ulimit -c 0 && ulimit -v "$1" && ulimit -t "$2" && shift 2 && echo $$ && exec "$@"'
@@ -47,7 +48,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class PeerRun:
-    history: tuple[tuple[float, int], ...]
+    history: tuple[tuple[float, float], ...]
     """The seconds and score of each improvement."""
     seconds: float
     capped: bool
@@ -57,7 +58,7 @@ class PeerRun:
     """MPBoot prints its best starting tree only after the last one, however soon it came."""
 
     @property
-    def score(self) -> int:
+    def score(self) -> float:
         return self.history[-1][1]
 
     @property
@@ -72,7 +73,7 @@ def mpboot(options: Options, matrix: Path, *, weighted: bool = False) -> list[Pe
         name = f"mpboot-{matrix.stem}{'-weighted' * weighted}-seed{seed}"
         arguments = ["-s", matrix.name, "-seed", str(seed), *["-cost", "costs.txt"] * weighted]
         outcome = _outcome(options, name, "mpboot", arguments, matrix, options.peer_cap)
-        history: list[tuple[float, int]] = []
+        history: list[tuple[float, float]] = []
         among_starts = False
         for seconds, _, line in outcome.lines:
             if (found := _MPBOOT_SCORE.match(line)) and (
@@ -111,6 +112,25 @@ def xmp(options: Options, matrix: Path) -> PeerRun:
         raise click.ClickException(f"{name} printed no score")
     history = ((best.cpu_seconds, int(found[1])),)
     return PeerRun(history, best.cpu_seconds, False, best.reused, text.count("TREE FASTDNAMP_"))
+
+
+def treesearch(
+    options: Options, matrix: Path, gaps: str, concavity: str, extended: bool
+) -> PeerRun:
+    """Its first seconds of searching, without R's start or the reading of the matrix."""
+    script = str(Path(__file__).with_name("treesearch.R"))
+    settings = [gaps, concavity or "Inf", str(extended).upper()]
+    name = "-".join(["treesearch", matrix.stem, *settings])
+    arguments = [script, matrix.name, *settings, str(TREESEARCH_SECONDS)]
+    outcome = _outcome(options, name, "rscript", arguments, matrix, 6 * TREESEARCH_SECONDS)
+    reports = [line.split()[1:] for *_, line in outcome.lines if line.startswith("score ")]
+    history: list[tuple[float, float]] = []
+    for seconds, score in reports:
+        if not history or float(score) < history[-1][1]:
+            history.append((float(seconds), float(score)))
+    if not history:
+        raise click.ClickException(f"{name} printed no score")
+    return PeerRun(tuple(history), float(reports[-1][0]), outcome.capped, outcome.reused)
 
 
 def provenance(peer: str, runs: Sequence[PeerRun]) -> str:

@@ -71,7 +71,7 @@ def _x(seconds: float) -> float:
     return round(WIDTH * min(max(share, 0), 1), 1)
 
 
-def _y(extra_steps: int) -> float:
+def _y(extra_steps: float) -> float:
     """Logarithmic, but with a place for zero."""
     share = math.log1p(min(max(extra_steps, 0), MOST_EXTRA_STEPS)) / math.log1p(MOST_EXTRA_STEPS)
     return round(HEIGHT * (1 - share), 1)

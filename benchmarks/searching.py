@@ -85,7 +85,7 @@ def as_ratio(ratio: float) -> str:
     return f"{math.floor(ratio * 10) / 10:.1f}x"
 
 
-def with_range(scores: Iterable[int]) -> str:
+def with_range(scores: Iterable[float]) -> str:
     """The median, and the range where seeds differ."""
     low, *_, high = ordered = sorted([*scores] * 2)
     return f"{median_high(ordered)}" + (f" ({low}-{high})" if low < high else "")

@@ -18,4 +18,10 @@ struct Characters {
     int root_state;  // -1 if it is free
 };
 
+// Continuous characters; see ContinuousGroup in data/problem.py.
+struct Ranges {
+    size_t taxa, patterns;
+    std::span<const int64_t> lows, highs;  // [taxon, pattern]
+};
+
 }  // namespace fewsteps

@@ -39,6 +39,17 @@ inline Characters checked_characters(const Input<uint16_t, 2>& codes,
             as_span(state_sets), as_span(costs), as_span(root_costs), root_state};
 }
 
+inline Ranges checked_ranges(const Input<int64_t, 2>& lows, const Input<int64_t, 2>& highs) {
+    constexpr int64_t largest = int64_t{1} << 60;
+    const Ranges ranges{lows.shape(0), lows.shape(1), as_span(lows), as_span(highs)};
+    require(highs.shape(0) == ranges.taxa && highs.shape(1) == ranges.patterns &&
+                std::ranges::equal(ranges.lows, ranges.highs, std::less_equal<>()),
+            "every range needs two ends, in order");
+    require(all_within(ranges.lows, -largest, largest) && all_within(ranges.highs, -largest, largest),
+            "a value is out of range");
+    return ranges;
+}
+
 // Makes sure that parents come before their children and that labels are below `taxa`.
 inline TreeBatch checked_batch(const Input<int32_t>& parents, const Input<int32_t>& labels,
                              const Input<int64_t>& starts, size_t taxa) {

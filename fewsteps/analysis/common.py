@@ -64,13 +64,15 @@ def reconstruct_common(
     for number, tree in enumerate(trees, 1):
         found = reconstruct(problem, tree, optimization)
         require_finite(prepared, found.steps, f"tree {number}")
-        found = _at_clades(tree, found, clades)
+        found = _at_clades(problem, tree, found, clades)
         common = found if common is None else _both(problem, common, found)
     assert common is not None
     return replace(common, lengths=common.lengths / len(trees))
 
 
-def _at_clades(tree: Tree, found: Reconstruction, clades: NDArray[np.uint64]) -> Reconstruction:
+def _at_clades(
+    problem: Problem, tree: Tree, found: Reconstruction, clades: NDArray[np.uint64]
+) -> Reconstruction:
     """The part of a reconstruction that is at these clades, with the nodes numbered as they are."""
     own = clade_hashes(tree)
     order = np.argsort(own, kind="stable")  # Of nodes with the same clade, the lowest is taken.
@@ -91,8 +93,9 @@ def _at_clades(tree: Tree, found: Reconstruction, clades: NDArray[np.uint64]) ->
         found.states[:, nodes],
         found.counts,
         Changes(**renumbered(found.changes)),
-        Synapomorphies(**renumbered(synapomorphies_of(tree, found))),
+        Synapomorphies(**renumbered(synapomorphies_of(problem, tree, found))),
         np.zeros(len(found.steps), dtype=bool),
+        found.values and found.values.at(nodes),
     )
 
 
@@ -122,6 +125,7 @@ def _both(problem: Problem, one: Reconstruction, other: Reconstruction) -> Recon
         changes,
         replace(derived, unique=derived.unique & other.synapomorphies.unique[same]),
         one.steps_vary | (one.steps != other.steps),
+        one.values and other.values and one.values.in_common(other.values),
     )
 
 

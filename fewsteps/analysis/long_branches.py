@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fewsteps.data.inapplicable import Applicability
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.reconstruction import Reconstruction
@@ -59,12 +60,14 @@ def _chance_of_parallels(problem: Problem, found: Reconstruction) -> tuple[float
     of the states that it shows.
     """
     steps, weights = found.steps.clip(0).astype(float), problem.weights.astype(float)
-    cheapest, states = [], []
+    cheapest, states = problem.usual_changes.clip(1), []
     for group in problem.groups:
-        costs, sets = group.type.costs, group.state_sets
-        cheapest += [costs[costs > 0].min(initial=costs.max() or 1)] * len(group.weights)
+        sets = group.state_sets
+        if group.type.model == "inapplicable":
+            sets = Applicability.of(group).as_missing
         certain = np.where(np.bitwise_count(sets) == 1, sets, np.uint64(0))
         states.append(np.bitwise_count(np.bitwise_or.reduce(certain[group.codes], axis=0)))
+    states.append(np.full(len(weights) - problem.first_continuous, 2))  # A value rises or falls.
     choices = np.maximum(np.concatenate(states).astype(float) - 1, 1)
     chance = float(weights @ (steps**2 / cheapest / choices)) / float(weights @ steps) ** 2
     step = float(np.median(cheapest)) * problem.weight_scale

@@ -88,6 +88,8 @@ class Session:
         """Write the reply as JSON or as the text, with its warnings as messages."""
         for warning in reply.get("warnings", ()):
             tell(f"Warning: {warning}")
+        for hint in reply.get("hints", ()):
+            tell(f"Hint: {hint}")
         if applied := reply.get("assumptions"):
             tell(f"Applied from the file: {'; '.join(applied)}")
         if self.methods and (record := reply.get("provenance")):

@@ -36,6 +36,8 @@ class Score(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     outgroup: str | Sequence[str]
     prune: bool
 
@@ -58,6 +60,8 @@ class Reconstruct(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -88,6 +92,8 @@ class Figure(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -120,6 +126,8 @@ class Compare(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     outgroup: str | Sequence[str]
     prune: bool
     rooted: bool
@@ -157,6 +165,8 @@ class Search(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     seed: int
     effort: int
     callback_url: str
@@ -192,6 +202,8 @@ class Support(TypedDict, total=False):
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
     exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
     seed: int
     effort: int
     callback_url: str

@@ -22,6 +22,8 @@ class Cell:
     `states` are the symbols that it may have, sorted; `GAP` and a protein's `STOP` may be among
     them. `unknown` adds every state of the character other than the gap. Cells hold symbols, not
     bit masks, because the states of a character are only settled by its cost model.
+
+    At a continuous site, `states` is a number or the two ends of a range, in decimals.
     """
 
     states: tuple[str, ...] = ()
@@ -47,6 +49,7 @@ class Alphabet:
 
 DNA = Alphabet("dna", tuple("ACGT"))
 PROTEIN = Alphabet("protein", tuple("ACDEFGHIKLMNPQRSTVWY"))
+CONTINUOUS = Alphabet("continuous", ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,8 @@ class Alignment:
     equal data has equal codes. `warnings` are the reader's.
 
     The rest is what the file had beside its matrix. Labels are one a site, or none at all; a
-    site's `state_labels` are pairs of a symbol and its name.
+    site's `state_labels` are pairs of a symbol and its name. `polymorphic` marks the cells that
+    were written as (01) and not as {01}, if any were.
     """
 
     taxa: tuple[str, ...]
@@ -71,6 +75,7 @@ class Alignment:
     character_labels: tuple[str, ...] = ()
     state_labels: tuple[tuple[tuple[str, str], ...], ...] = ()
     trees: tuple[Tree, ...] = ()
+    polymorphic: NDArray[np.bool_] | None = None
 
     def warning(self, *warnings: str) -> Self:
         """The alignment with these warnings too."""
@@ -79,6 +84,10 @@ class Alignment:
     @property
     def site_count(self) -> int:
         return int(self.codes.shape[1])
+
+    def has_datatype(self, datatype: Datatype) -> NDArray[np.bool_]:
+        """By site."""
+        return np.array([own.datatype == datatype for own in self.alphabets])[self.site_alphabets]
 
     @property
     def datatype(self) -> Datatype | Literal["mixed"]:

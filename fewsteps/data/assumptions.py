@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.choices import GapMode, NamedModel
+from fewsteps.data.choices import GapMode, NamedModel, Polymorphism
 from fewsteps.data.encoding import added_field
 from fewsteps.data.site_ranges import describe_sites
 
 Aspect = Literal[
-    "types", "weights", "exclusions", "gaps", "concavity", "extension", "taxa", "other"
-]
+    "types", "weights", "exclusions", "gaps", "concavity", "extension", "taxa", "polymorphism",
+    "rescaling", "other",
+]  # fmt: skip
 
 # The texts of the remarks on TNT's `ccode`. They are stored, and go into an `alignment_id`, so they
 # cannot change. Users see what the command has done instead.
@@ -21,7 +22,16 @@ CCODE_STEP_MATRICES = "ccode: Sankoff or not"
 CCODE_EXCLUSIONS = "ccode: active or not"
 CCODE_WEIGHTS = "ccode: weights"
 
-_DESCRIBED_COMMANDS = ("ccode", "piwe", "xpiwe", "xinact", "taxcode", "GOLOBOFF", "DELETE")
+_DESCRIBED_COMMANDS = (
+    "ccode",
+    "piwe",
+    "xpiwe",
+    "xinact",
+    "taxcode",
+    "nstates",
+    "GOLOBOFF",
+    "DELETE",
+)
 
 
 @dataclass(frozen=True)
@@ -69,6 +79,8 @@ class Assumptions:
     extended_weights: bool | None = added_field()
     excluded_taxa: tuple[str, ...] | None = added_field()
     excludes_uninformative: bool | None = added_field()
+    polymorphism: Polymorphism | None = added_field()
+    rescale_continuous: bool | None = added_field()
 
     @property
     def applied(self) -> tuple[str, ...]:

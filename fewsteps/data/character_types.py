@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from fewsteps.data.alignment import GAP, MAX_STATES, STOP, Alphabet, Cell
-from fewsteps.data.choices import NamedModel
+from fewsteps.data.choices import GapMode, NamedModel
 from fewsteps.data.costs import Costs, StepMatrix, TransitionTransversion
 from fewsteps.data.problem import FORBIDDEN, CharacterType, Model
 from fewsteps.errors import InputError
@@ -34,7 +34,7 @@ def settle_rule(
     alphabet: Alphabet,
     observed: Collection[str],
     *,
-    gap_is_state: bool,
+    gaps: GapMode,
     root_state: str | None,
     field: str,
     warnings: list[str],
@@ -44,11 +44,18 @@ def settle_rule(
     model: Model
     matrix: tuple[tuple[Fraction | None, ...], ...] = ()
     if isinstance(costs, str):
-        model = costs
-        states = _named_states(costs, alphabet, {*observed, root}, gap_is_state, warnings)
+        states = _named_states(costs, alphabet, {*observed, root}, gaps != "missing", warnings)
+        model = "inapplicable" if gaps == "inapplicable" and GAP in states else costs
     else:
         model = "step_matrix"
-        states, matrix = _matrix_states(costs, alphabet, gap_is_state, field, warnings)
+        states, matrix = _matrix_states(costs, alphabet, gaps == "state", field, warnings)
+        if gaps == "inapplicable" and GAP in observed:
+            warnings.append(
+                "No cell is inapplicable under a step matrix, so a gap is missing data."
+            )
+    if root is not None and model == "inapplicable":
+        cause = "has no meaning with inapplicable cells, which decide if the root has any state"
+        raise InputError(cause, field="root_state")
     if root is not None and root not in states:
         known = " ".join(states if matrix else alphabet.symbols)
         cause = (
@@ -90,6 +97,9 @@ def character_type(rule: Rule, taxon_count: int, scale: int) -> CharacterType:
     match rule.model:
         case "unordered":
             costs = (rise != 0) * scale
+        case "inapplicable":
+            root_costs[:-1] = scale
+            costs = (rise != 0) * root_costs
         case "ordered":
             costs = abs(rise) * scale
         case "irreversible":
@@ -102,7 +112,9 @@ def character_type(rule: Rule, taxon_count: int, scale: int) -> CharacterType:
                 root_costs = np.where(level < root, FORBIDDEN, root_costs + (level - root) * scale)
         case "step_matrix":
             costs = np.array([[_units(cost, scale) for cost in row] for row in rule.costs])
-    rooted = root is not None or (rule.model != "dollo" and bool((costs != costs.T).any()))
+    rooted = root is not None or (
+        rule.model not in ("dollo", "inapplicable") and bool((costs != costs.T).any())
+    )
     return CharacterType(rule.model, rule.states, costs, root_costs, root, rooted)
 
 
@@ -140,7 +152,7 @@ def _named_states(
     model: NamedModel,
     alphabet: Alphabet,
     used: set[str | None],
-    gap_is_state: bool,
+    gap_counts: bool,
     warnings: list[str],
 ) -> tuple[str, ...]:
     states = alphabet.symbols
@@ -153,7 +165,7 @@ def _named_states(
             states = tuple(sorted(states[index] for index in shown))
         else:
             states = states[shown[0] : shown[-1] + 1]
-    if not (gap_is_state and GAP in used):
+    if not (gap_counts and GAP in used):
         return states
     if model != "unordered":
         warnings.append(

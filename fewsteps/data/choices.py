@@ -5,7 +5,7 @@ The commands' help is built from them, so this module imports nothing heavy.
 
 from typing import Final, Literal
 
-Datatype = Literal["dna", "protein", "standard"]
+Datatype = Literal["dna", "protein", "standard", "continuous"]
 AlignmentFormat = Literal[
     "fasta",
     "phylip",
@@ -28,7 +28,8 @@ AlignmentFormat = Literal[
 SiteClass = Literal["constant", "uninformative", "informative"]
 
 NamedModel = Literal["unordered", "ordered", "irreversible", "dollo"]
-GapMode = Literal["missing", "state"]
+GapMode = Literal["missing", "state", "inapplicable"]
+Polymorphism = Literal["uncertain", "counted", "as_written"]
 OrderedSets = Literal["listed", "range"]
 AssumptionMode = Literal["apply", "ignore"]
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Self
 
 from fewsteps.data.alignment import MAX_STATES
-from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets
+from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets, Polymorphism
 from fewsteps.data.numbers import Number, exact
 from fewsteps.errors import InputError
 
@@ -106,6 +106,8 @@ class CostModel:
     extended_weights: bool | None = None
     exclude_taxa: Sequence[str] | None = None
     exclude_sites: str | None = None
+    polymorphism: Polymorphism | None = None
+    rescale_continuous: bool | None = None
 
     def __post_init__(self) -> None:
         _check_model(self.model, self.step_matrix, "model")

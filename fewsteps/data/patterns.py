@@ -32,6 +32,14 @@ class SitePatterns:
     def pattern_count(self) -> int:
         return len(self.counts)
 
+    def codes_at(self, sites: NDArray[np.intp]) -> list[int]:
+        """The codes of the cells that occur at these sites."""
+        if len(sites) == self.alignment.site_count:
+            return list(range(len(self.alignment.cells)))
+        occurs = np.zeros(len(self.alignment.cells), dtype=bool)
+        occurs[self.codes.take(np.unique(self.pattern_of_site[sites]), axis=1)] = True
+        return [int(code) for code in np.flatnonzero(occurs)]
+
 
 def compress(alignment: Alignment) -> SitePatterns:
     """Find the distinct columns. `?`, `N` and `-` stay apart, as some cost models tell them so."""
@@ -76,6 +84,7 @@ def alignment_id(alignment: Alignment) -> str:
         alignment.site_alphabets,
         *([np.frombuffer(encode(extras), np.uint8)] if any(extras) else []),
         *(["tnt"] if is_bare_tnt and has_sets else []),
+        *([] if alignment.polymorphic is None else [np.packbits(alignment.polymorphic)]),
     )[:32]
 
 

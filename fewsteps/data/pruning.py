@@ -20,6 +20,7 @@ def keep_taxa(alignment: Alignment, taxa: Collection[str]) -> Alignment:
         taxa=tuple(alignment.taxa[row] for row in rows),
         codes=(np.cumsum(occurs) - 1).astype(np.uint16)[codes],
         cells=tuple(cell for cell, kept in zip(alignment.cells, occurs, strict=True) if kept),
+        polymorphic=None if alignment.polymorphic is None else alignment.polymorphic[rows],
     )
 
 

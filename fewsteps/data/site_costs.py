@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.character_types import LONGEST
+from fewsteps.data.choices import GapMode, Polymorphism
 from fewsteps.data.costs import CostModel, Costs, StepMatrix
 from fewsteps.data.numbers import DECIMALS, common_scale, exact
 from fewsteps.data.site_ranges import parse_sites
@@ -22,6 +23,8 @@ _FIELD_OF_ASPECT: dict[Aspect, str] = {
     "extension": "extended_weights",
     "taxa": "exclude_taxa",
     "exclusions": "exclude_sites",
+    "polymorphism": "polymorphism",
+    "rescaling": "rescale_continuous",
 }
 
 
@@ -37,17 +40,21 @@ class SiteCosts:
     choices: NDArray[np.intp]
     weights: NDArray[np.int64]
     weight_scale: int
-    gap_is_state: bool
+    gaps: GapMode
     assumptions: tuple[str, ...]
     concavity: float | None
     extended_weights: bool
     excludes_uninformative: bool
+    polymorphism: Polymorphism
+    rescale_continuous: bool
 
 
 def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str]) -> SiteCosts:
     """Apply the file's assumptions, the partitions and the weights, and make the weights whole."""
     site_count = alignment.site_count
     file = _assumptions_in_effect(alignment.assumptions, cost_model, warnings)
+    is_continuous = alignment.has_datatype("continuous")
+    _check_continuous(cost_model, is_continuous)
     choice_of: dict[Costs, int] = {}
     fields: list[str] = []
 
@@ -73,6 +80,9 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
             raise InputError(cause, field="partitions")
         owners[sites] = number
         if costs := partition.step_matrix or partition.model:
+            if costs != "ordered" and len(measured := sites[is_continuous[sites]]):
+                cause = f"site {measured[0] + 1} is continuous, so partition {number} can give it"
+                raise InputError(f"{cause} a weight, but no other costs", field="partitions")
             choices[sites] = choice(costs, "partitions")
         weight = 1 if partition.weight is None else partition.weight
         factors.append(exact(weight, f"the weight of partition {number}", "partitions"))
@@ -107,7 +117,13 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         choices=choices,
         weights=np.array(units, dtype=np.int64)[pair_of_site],
         weight_scale=scale,
-        gap_is_state=(cost_model.gaps or (file and file.gaps)) == "state",
+        gaps=cost_model.gaps or (file.gaps if file else None) or "missing",
+        polymorphism=cost_model.polymorphism
+        or (file.polymorphism if file else None)
+        or "uncertain",
+        rescale_continuous=bool(
+            cost_model.rescale_continuous or (file and file.rescale_continuous)
+        ),
         assumptions=file.applied if file else (),
         concavity=concavity,
         extended_weights=bool(cost_model.extended_weights or (file and file.extended_weights)),
@@ -115,6 +131,23 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
             excludes_uninformative or (file and file.excludes_uninformative)
         ),
     )
+
+
+def _check_continuous(cost_model: CostModel, is_continuous: NDArray[np.bool_]) -> None:
+    """Beside discrete sites, continuous ones just keep their own costs."""
+    if cost_model.rescale_continuous and not is_continuous.any():
+        raise InputError("has no meaning, since no site is continuous", field="rescale_continuous")
+    if cost_model.root_state is not None and is_continuous.any():
+        raise InputError("has no meaning for continuous sites", field="root_state")
+    if is_continuous.all():
+        for name, idle in (
+            ("model", "ordered"),
+            ("step_matrix", None),
+            ("gaps", "missing"),
+            ("polymorphism", "uncertain"),
+        ):
+            if getattr(cost_model, name) not in (None, idle):
+                raise InputError("has no meaning, since every site is continuous", field=name)
 
 
 def _assumptions_in_effect(
@@ -154,6 +187,8 @@ def _without(file: Assumptions, aspects: Collection[Aspect]) -> Assumptions:
         file = replace(file, excluded=np.zeros_like(file.excluded), excludes_uninformative=None)
     if "extension" in aspects:
         file = replace(file, extended_weights=None)
+    if "rescaling" in aspects:
+        file = replace(file, rescale_continuous=None)
     return replace(file, remarks=tuple(r for r in file.remarks if r.aspect not in aspects))
 
 

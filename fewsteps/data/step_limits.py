@@ -1,34 +1,42 @@
 """The least and the most steps that a site can have on any tree."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.problem import CharacterGroup
+from fewsteps.data.inapplicable import inapplicable_limits
+from fewsteps.data.problem import CharacterGroup, Problem
 
 OUT_OF_REACH = -2
 """Stands for least steps that would take too long to find."""
 
+Limits = tuple[NDArray[np.int64], NDArray[np.int64]]
 
-def limits_of_groups(
-    groups: Sequence[CharacterGroup], cost_scale: int
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Each pattern's least and most steps, unweighted, in units of `1 / cost_scale`.
+
+def step_limits(problem: Problem) -> Limits:
+    """Each pattern's least and most steps, unweighted, in units of `1 / problem.cost_scale`.
 
     The least is `FORBIDDEN` if no tree can explain the pattern, and may be `OUT_OF_REACH`. The most
     is the length on the star tree, and is `FORBIDDEN` if that is infinite.
     """
-    all_least, all_most = [], []
-    for group in groups:
-        kind = group.type
+    limits = [group_limits(group, problem.cost_scale) for group in problem.groups]
+    limits += [problem.continuous.limits] if problem.continuous else []
+    least, most = map(np.concatenate, zip(*limits, strict=True))
+    return least, most
+
+
+def group_limits(group: CharacterGroup, cost_scale: int) -> Limits:
+    kind = group.type
+    if kind.model == "inapplicable":
+        least, most = inapplicable_limits(group)
+        most = most * cost_scale + group.surcharges
+    else:
         root_state = -1 if kind.root_state is None else kind.root_state
-        least, star = _kernels.portable.step_limits(
+        least, most = _kernels.portable.step_limits(
             group.codes, group.state_sets, kind.costs, kind.root_costs, root_state, kind.model
         )
-        if kind.model != "step_matrix":
-            least = np.where(least < 0, least, least * cost_scale)
-        all_least.append(least)
-        all_most.append(star - group.surcharges)
-    return np.concatenate(all_least), np.concatenate(all_most)
+    unit, fixed = 1 if kind.model == "step_matrix" else cost_scale, group.fixed_steps
+    return (
+        np.where(least < 0, least, least * unit + fixed + group.surcharges),
+        np.where(most < 0, most, most + fixed),
+    )

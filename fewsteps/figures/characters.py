@@ -5,13 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.figures.content import Mark, Trace
+from fewsteps.data.numbers import unscaled
+from fewsteps.figures.content import SIGNS, Mark, Trace
 from fewsteps.scoring.ancestors import Ancestors
+
+_CLASSES = 5
+"""A continuous character is coloured by this many equal parts of its range."""
+
+_ByNode = list[list[str]]
 
 
 def marks_of(ancestors: Ancestors) -> list[list[Mark]]:
     return [
-        [Mark(change.site, change.state, change.unique) for change in changes]
+        [
+            Mark(change.site, SIGNS.get(change.sign, change.state), change.unique)
+            for change in changes
+        ]
         for changes in ancestors.synapomorphies()
     ]
 
@@ -20,19 +29,12 @@ def trace_of(ancestors: Ancestors, alignment: Alignment, site: int) -> Trace:
     """`site` is counted from 0."""
     ancestors = replace(ancestors, sites=np.array([site]))
     pattern = int(ancestors.patterns[0])
-    group, column = ancestors.prepared.problem.locate(pattern)
-    symbols = group.type.states
-
-    def listed(members: int) -> list[str]:
-        return [state for bit, state in enumerate(symbols) if members >> bit & 1]
-
-    states = list(map(listed, ancestors.found.states[pattern].tolist()))
-    cells = list(map(listed, group.state_sets[group.codes[:, column]].tolist()))
-    cells = [[] if len(cell) == len(symbols) > 1 else cell for cell in cells]
+    labels = dict(alignment.state_labels[site]) if alignment.state_labels else {}
+    is_continuous = ancestors.is_continuous[0]
+    states, cells, names = _classes(ancestors) if is_continuous else _states(ancestors, labels)
     observed = [cells[label] if label >= 0 else [] for label in ancestors.tree.labels.tolist()]
     shown = {state for node in (*states, *observed) for state in node}
-    labels = dict(alignment.state_labels[site]) if alignment.state_labels else {}
-    names = {s: f"{s}: {labels[s]}" if s in labels else s for s in symbols if s in shown}
+    names = {state: name for state, name in names.items() if state in shown or is_continuous}
     label = alignment.character_labels[site] if alignment.character_labels else ""
     (steps,) = ancestors.site_scores
     cost = "impossible" if steps is None else f"{steps:g} step{'s' * (steps != 1)}"
@@ -40,3 +42,56 @@ def trace_of(ancestors: Ancestors, alignment: Alignment, site: int) -> Trace:
         cost = "its steps vary among the trees"
     title = f"Site {site + 1}{f': {label}' if label else ''} ({cost})"
     return Trace(title, states, observed, names)
+
+
+def _states(
+    ancestors: Ancestors, labels: dict[str, str]
+) -> tuple[_ByNode, _ByNode, dict[str, str]]:
+    """Each node's states, each taxon's cell, and the states' names."""
+    pattern = int(ancestors.patterns[0])
+    group, column = ancestors.prepared.problem.locate(pattern)
+    symbols = group.type.states
+    if group.type.model == "inapplicable":
+        labels = labels | {symbols[-1]: "does not apply"}
+
+    def listed(members: int) -> list[str]:
+        return [state for bit, state in enumerate(symbols) if members >> bit & 1]
+
+    cells = map(listed, group.state_sets[group.codes[:, column]].tolist())
+    return (
+        list(map(listed, ancestors.found.states[pattern].tolist())),
+        [[] if len(cell) == len(symbols) > 1 else cell for cell in cells],
+        {s: f"{s}: {labels[s]}" if s in labels else s for s in symbols},
+    )
+
+
+def _classes(ancestors: Ancestors) -> tuple[_ByNode, _ByNode, dict[str, str]]:
+    """The same for a continuous character, whose values are sorted into classes."""
+    problem, values = ancestors.prepared.problem, ancestors.found.values
+    assert problem.continuous is not None
+    assert values is not None
+    column = int(ancestors.patterns[0]) - problem.first_continuous
+    lows, highs = (
+        ends[:, column].tolist() for ends in (problem.continuous.lows, problem.continuous.highs)
+    )
+    least, span = min(lows), max(highs) - min(lows)
+    symbols = "abcde"[: _CLASSES if span else 1]
+
+    def listed(low: int, high: int) -> list[str]:
+        first, last = (
+            min((end - least) * _CLASSES // max(span, 1), _CLASSES - 1) for end in (low, high)
+        )
+        return list(symbols[first : last + 1])
+
+    bounds = [
+        unscaled(least * _CLASSES + span * part, problem.cost_scale * _CLASSES)
+        for part in range(_CLASSES + 1)
+    ]
+    return (
+        list(map(listed, values.lows[:, column].tolist(), values.highs[:, column].tolist())),
+        [
+            [] if high - low == span > 0 else listed(low, high)
+            for low, high in zip(lows, highs, strict=True)
+        ],
+        {s: f"{s}: {bounds[n]:g} to {bounds[n + 1]:g}" for n, s in enumerate(symbols)},
+    )

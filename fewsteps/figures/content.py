@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from fewsteps.data.choices import Style
 from fewsteps.data.tree import Tree
 
+SIGNS = {1: "+", -1: "\N{MINUS SIGN}"}
+"""What a mark has for its state where a continuous character rises or falls."""
+
 
 @dataclass(frozen=True)
 class Mark:

@@ -7,7 +7,7 @@ from typing import Any
 import drawsvg
 
 from fewsteps.figures import lettering
-from fewsteps.figures.content import Figure, Trace
+from fewsteps.figures.content import SIGNS, Figure, Trace
 from fewsteps.figures.layout import (
     MARK_SIZE,
     MOST_MARKS,
@@ -123,6 +123,8 @@ class _Drawing:
                 x += mark_width(mark)
         self._dot(6, self._entry("Unique change: the site above, its new state below"), True)
         self._dot(6, self._entry("Homoplastic change"), False)
+        if any(mark.state in SIGNS.values() for marks in self._figure.marks for mark in marks):
+            self._entry("A continuous character rises (+) or falls (\N{MINUS SIGN})")
         if self._has_counts:
             y = self._entry("The number of changes, where there is no room to list them")
             self._text("(n)", MARK_SIZE, 6, y + 3, "middle")

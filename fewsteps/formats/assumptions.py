@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType, Remark
-from fewsteps.data.choices import GapMode
+from fewsteps.data.choices import GapMode, Polymorphism
 from fewsteps.data.matching import list_names
 from fewsteps.data.numbers import exact
 from fewsteps.errors import InputError
@@ -32,6 +32,8 @@ class Draft:
         self.concavity: str | None = None
         self.extended_weights: bool | None = None
         self.excludes_uninformative: bool | None = None
+        self.polymorphism: Polymorphism | None = None
+        self.rescale_continuous: bool | None = None
         self._excluded_taxa: tuple[str, ...] | None = None
         self._file_format = file_format
         self._types = {UNORDERED: 0}
@@ -87,7 +89,7 @@ class Draft:
             self._remark(Remark(aspect, failure, text, error.line or command.line))
 
     def _remark(self, remark: Remark) -> None:
-        is_vital = remark.aspect in ("concavity", "extension", "taxa")
+        is_vital = remark.aspect in ("concavity", "extension", "taxa", "polymorphism", "rescaling")
         if len(self._remarks) < _MOST_REMARKS * (1 + is_vital) or remark.outcome == "fault":
             self._remarks[remark] = None
 
@@ -105,6 +107,8 @@ class Draft:
             self.extended_weights,
             self._excluded_taxa,
             self.excludes_uninformative,
+            self.polymorphism,
+            self.rescale_continuous,
         )
 
 

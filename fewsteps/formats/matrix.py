@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from operator import getitem
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.alignment import MAX_STATES, Alignment
+from fewsteps.data.alignment import CONTINUOUS, MAX_STATES, MISSING_CELL, Alignment, Cell
 from fewsteps.data.choices import Datatype
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.symbols import Legend, Notation, detect_datatype, legend
@@ -58,6 +59,8 @@ def build_alignment(matrix: Matrix, notation: Notation) -> Alignment:
     check_shape(matrix)
     rows = tuple(matrix.rows)
     used = set(map(chr, _kernels.portable.distinct_symbols(rows).tolist()))
+    if notation.datatype == "continuous":
+        return _continuous(matrix, notation, used)
     notation, warnings = _settle_dots(matrix, notation, used)
     matches = used & notation.spellings(notation.match) if notation.match else set()
     if any(match in matrix.rows[0] for match in matches):
@@ -71,7 +74,12 @@ def build_alignment(matrix: Matrix, notation: Notation) -> Alignment:
     numbers = {cell: number for number, cell in enumerate(cells)}
     table = {symbol: numbers[cell] for symbol, cell in meanings.items()}
     codes = _look_up(rows, table | dict.fromkeys(matches, len(cells)))
+    polymorphic = None
+    if not used.isdisjoint(notation.polymorphic):
+        polymorphic = _look_up(rows, {s: int(s in notation.polymorphic) for s in used}) > 0
     if matches:
+        if polymorphic is not None:
+            polymorphic = np.where(codes == len(cells), polymorphic[0], polymorphic)
         codes = np.where(codes == len(cells), codes[0], codes)
     return Alignment(
         taxa=tuple(matrix.taxa),
@@ -80,6 +88,30 @@ def build_alignment(matrix: Matrix, notation: Notation) -> Alignment:
         alphabets=(key.alphabet,),
         site_alphabets=np.zeros(codes.shape[1], dtype=np.uint16),
         warnings=(*warnings, *key.warnings),
+        polymorphic=polymorphic,
+    )
+
+
+def _continuous(matrix: Matrix, notation: Notation, used: Set[str]) -> Alignment:
+    meanings = {"?": MISSING_CELL, **notation.measurements}
+    if not used <= meanings.keys():
+        cause = f"continuous data is read from TNT, NEXUS and tables, not {matrix.file_format}"
+        raise InputError(cause, field="datatype")
+    warnings = []
+    ordered = {s: tuple(sorted(meanings[s].states, key=Decimal)) for s in used - {"?"}}
+    if turned := {symbol for symbol, ends in ordered.items() if ends != meanings[symbol].states}:
+        place = matrix.symbol_error(turned, lambda symbol: "-".join(meanings[symbol].states))
+        warnings.append(
+            f"Ranges with their higher end first were turned round: {len(turned)} different ones, "
+            f"starting on line {place.line}, at {place.cause}. Check them for typing errors."
+        )
+        meanings |= {symbol: Cell(ordered[symbol]) for symbol in turned}
+    cells = sorted({meanings[symbol] for symbol in used})
+    numbers = {cell: number for number, cell in enumerate(cells)}
+    codes = _look_up(tuple(matrix.rows), {symbol: numbers[meanings[symbol]] for symbol in used})
+    site_alphabets = np.zeros(codes.shape[1], dtype=np.uint16)
+    return Alignment(
+        tuple(matrix.taxa), codes, tuple(cells), (CONTINUOUS,), site_alphabets, tuple(warnings)
     )
 
 

@@ -31,7 +31,10 @@ def build_mixed(
     numbers = {cell: number for number, cell in enumerate(cells)}
     codes = np.empty((len(matrix.rows), len(matrix.rows[0])), dtype=np.uint16)
     site_alphabets = np.empty(codes.shape[1], dtype=np.uint16)
+    polymorphic = np.zeros(codes.shape, dtype=bool)
     for index, (sites, alignment) in enumerate(parts):
+        if alignment.polymorphic is not None:
+            polymorphic[:, sites] = alignment.polymorphic
         table = np.array([numbers[cell] for cell in alignment.cells], dtype=np.uint16)
         codes[:, sites] = table[alignment.codes]
         site_alphabets[sites] = index
@@ -42,4 +45,5 @@ def build_mixed(
         alphabets=tuple(alignment.alphabets[0] for _, alignment in parts),
         site_alphabets=site_alphabets,
         warnings=tuple(dict.fromkeys(text for _, part in parts for text in part.warnings)),
+        polymorphic=polymorphic if polymorphic.any() else None,
     )

@@ -2,11 +2,13 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from fewsteps.data.alignment import Cell
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import QUOTED, Command, expand_ranges, unquoted
 from fewsteps.formats.matrix import Matrix, line_in
+from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import shown, without_blanks
 
 NAME = re.compile(rf"""\s*+({QUOTED}|"[^"\n]*+"|\S++)""")
@@ -22,29 +24,43 @@ _STAND_IN = re.compile("[\U00100000-\U0010ffff]")
 
 
 class StandIns:
-    """Makes each set of states one character of Unicode's last private plane, and so one cell.
+    """Makes each set of states or measurement one character of Unicode's last private plane.
 
-    `sets` has the symbols that each stands for. Signs among `symbols` don't part a set's members.
+    Every cell is then one character. Signs among `symbols` don't part a set's members.
     """
 
     def __init__(self, symbols: str = "") -> None:
-        self.sets: dict[str, str] = {}
         self._separators = dict.fromkeys(ord(sign) for sign in ",/&" if sign not in symbols)
-        self._by_members: dict[str, str] = {}
+        self._by_meaning: dict[tuple[str, bool] | Cell, str] = {}
         self._by_spelling: dict[str, str] = {}
 
-    def symbol(self, members: str) -> str:
+    def added_to(self, notation: Notation) -> Notation:
+        """The notation with the stand-ins, whose members may be symbols of its own `sets`."""
+        table = {ord(symbol): members for symbol, members in notation.sets.items()}
+        sets, polymorphic, measurements = dict(notation.sets), set(notation.polymorphic), {}
+        for meaning, symbol in self._by_meaning.items():
+            if isinstance(meaning, Cell):
+                measurements[symbol] = meaning
+            else:
+                sets[symbol] = meaning[0].translate(table)
+                polymorphic |= {symbol} if meaning[1] else set()
+        return replace(notation, sets=sets, polymorphic=polymorphic, measurements=measurements)
+
+    def symbol(self, members: str, *, is_polymorphic: bool = False) -> str:
         if not members:
             raise InputError("an empty set")
         _refuse_stand_ins(members)
-        if len(members) == 1:
-            return members
-        if members not in self._by_members:
-            if len(self.sets) == _MOST_SETS:
-                raise InputError(f"more than {_MOST_SETS} different sets")
-            self._by_members[members] = chr(_FIRST_STAND_IN + len(self.sets))
-            self.sets[self._by_members[members]] = members
-        return self._by_members[members]
+        return members if len(members) == 1 else self._stand_in((members, is_polymorphic))
+
+    def measured(self, cell: Cell) -> str:
+        return self._stand_in(cell)
+
+    def _stand_in(self, meaning: tuple[str, bool] | Cell) -> str:
+        if meaning not in self._by_meaning:
+            if len(self._by_meaning) == _MOST_SETS:
+                raise InputError(f"more than {_MOST_SETS} different sets and continuous values")
+            self._by_meaning[meaning] = chr(_FIRST_STAND_IN + len(self._by_meaning))
+        return self._by_meaning[meaning]
 
     def replace_sets(self, cells: str) -> str:
         """`cells` has no blanks."""
@@ -55,7 +71,7 @@ class StandIns:
         for written in dict.fromkeys(parts[1::2]):
             if written not in self._by_spelling:
                 members = expand_ranges(written[1:-1].translate(self._separators))
-                self._by_spelling[written] = self.symbol(members)
+                self._by_spelling[written] = self.symbol(members, is_polymorphic=written[0] == "(")
         parts[1::2] = map(self._by_spelling.__getitem__, parts[1::2])
         return "".join(parts)
 

@@ -40,7 +40,11 @@ _PROTEIN_CELLS = _cells((*PROTEIN.symbols, STOP), "XUO", B="DN", Z="EQ", J="IL")
 
 @dataclass(frozen=True)
 class Notation:
-    """What a file declares about its symbols. `sets` maps a symbol to the ones it stands for."""
+    """What a file declares about its symbols. `sets` maps a symbol to the ones it stands for.
+
+    Those among them that are `polymorphic` were written as (01). `measurements` are continuous
+    cells.
+    """
 
     datatype: Datatype | None = None
     symbols: str | None = None
@@ -49,6 +53,8 @@ class Notation:
     match: str | None = None
     respect_case: bool = False
     sets: Mapping[str, str] = field(default_factory=dict)
+    polymorphic: Set[str] = frozenset()
+    measurements: Mapping[str, Cell] = field(default_factory=dict)
 
     def spellings(self, symbol: str) -> set[str]:
         return {symbol} if self.respect_case else {symbol, symbol.lower(), symbol.upper()}

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError
 from fewsteps.formats.options import ReadOptions
-from fewsteps.formats.table_cells import Body, is_sequence, is_state, read_cells
+from fewsteps.formats.table_cells import Body, is_cell, is_sequence, read_cells
 from fewsteps.formats.text import shown
 
 _TAXON_HEADING = re.compile(
@@ -110,7 +110,7 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
             return True
         if not others:
             return is_title or first.count(" ") > 2 or ":" in first
-        return is_title and len(others) < min(usual - 2, 3) and not any(map(is_state, others))
+        return is_title and len(others) < min(usual - 2, 3) and not any(map(is_cell, others))
 
     start, end = 0, len(rows)
     while start < end and is_remark(rows[start], is_title=True):
@@ -170,7 +170,7 @@ def _has_header(rows: list[Row]) -> bool | None:
         return None
     # Where states are words, so are headings, and only a word that recurs tells them apart.
     below = {cell for row in rows[1:] for cell in row.cells[1:]} if len(headings) > 1 else set()
-    is_wordy = bool(below) and not any(is_state(cell) or is_sequence(cell) for cell in headings)
+    is_wordy = bool(below) and not any(is_cell(cell) or is_sequence(cell) for cell in headings)
     return None if is_wordy and below.isdisjoint(headings) else False
 
 
@@ -183,8 +183,8 @@ def _is_heading(cells: list[str], below: list[Row]) -> bool:
         return True
     if sample and all(map(is_sequence, sample)):
         return not any(map(is_sequence, cells)) and len(cells) > 1
-    words = sum(not is_state(cell) for cell in cells)
-    return bool(sample) and all(map(is_state, sample)) and 2 * words > len(cells)
+    words = sum(not is_cell(cell) for cell in cells)
+    return bool(sample) and all(map(is_cell, sample)) and 2 * words > len(cells)
 
 
 def _has_row_numbers(rows: list[Row]) -> bool:
@@ -196,6 +196,6 @@ def _has_row_numbers(rows: list[Row]) -> bool:
     return (
         all(row.cells[0] == str(number) for number, row in numbered)
         and len(names) == len(rows)
-        and not all(map(is_state, names))
+        and not all(map(is_cell, names))
         and not all(map(is_sequence, names))
     )

@@ -2,17 +2,22 @@
 
 A character's cell is a symbol or a set, such as `{01}`, `(0 1)`, `0/1` or `0&1`. Blank cells and
 `NA` are missing data. A column of words, such as `absent` and `present`, has them as its states.
+A column of measurements, such as `1.5` and `2-2.5`, is a continuous character.
 """
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import Datatype
 from fewsteps.errors import InputError
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, build_alignment
+from fewsteps.formats.measurements import is_measurement, measurement
+from fewsteps.formats.mixed import build_mixed
 from fewsteps.formats.rows import StandIns
 from fewsteps.formats.symbols import STANDARD_ORDER, Notation
 from fewsteps.formats.text import shown, without_blanks
@@ -24,6 +29,7 @@ _WHOLE = re.compile(r"([0-9])\.0++")
 _SEQUENCE = re.compile(r"[A-Za-z0-9?*.~{}()\[\]-]{20,}+")
 _SEQUENCE_HEADING = re.compile(r"(?:aligned.?)?seq(?:uence)?s?", re.IGNORECASE)
 _WORDS = re.compile(r"(?<![A-Z]{2})[efijlopqz]")
+_DECIMAL_COMMA = re.compile(r"^[^({\[]*?[0-9],(?![0-9]{3}(?![0-9]))[0-9]")
 _BRACES = str.maketrans("[]", "{}")
 _SEPARATORS = str.maketrans("", "", " ,/&+|")
 
@@ -51,11 +57,18 @@ def is_state(cell: str) -> bool:
     return _members(cell) is not None
 
 
+def is_cell(cell: str) -> bool:
+    """A state or a measurement. Whole numbers such as 12 are left out, since they head columns."""
+    return is_state(cell) or (not cell.isdigit() and is_measurement(cell))
+
+
 def is_sequence(cell: str) -> bool:
     return _SEQUENCE.fullmatch(cell) is not None
 
 
 def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
+    if measured := _measured_columns(body, datatype):
+        return _characters(body, None if datatype == "continuous" else datatype, measured)
     first = body.cells[0]
     columns = [
         column
@@ -67,7 +80,43 @@ def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
         # Under a heading, small letters that are not bases are words.
         cells = " ".join(row[0] for row in body.cells)
         columns = columns if body.headings and _WORDS.search(cells) else [0]
-    return _sequences(body, columns, datatype) if columns else _characters(body, datatype)
+    return _sequences(body, columns, datatype) if columns else _characters(body, datatype, [])
+
+
+def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
+    """Unasked, a column is continuous only if it has decimals, and few whole numbers."""
+    written: set[str] = set().union(*body.cells)
+    if datatype == "continuous":
+        numbers = {cell for cell in written if is_measurement(cell.replace(",", "."))}
+    elif any("." in cell and not is_state(cell) for cell in written):
+        numbers = {cell for cell in written if not cell.isdigit() and is_measurement(cell)}
+    else:
+        return []
+    columns = []
+    for column, cells in enumerate(zip(*body.cells, strict=True)):
+        known = [cell for cell in cells if _members(cell) not in ("?", "-")]
+        own = [cell for cell in known if cell in numbers]
+        has_decimals = any("." in cell and not is_state(cell) for cell in own)
+        if (own and datatype == "continuous") or (has_decimals and 2 * len(own) >= len(known)):
+            columns.append(column)
+    if datatype == "continuous" and not columns:
+        raise InputError("is continuous, but no column of the table has numbers", field="datatype")
+    return columns
+
+
+def _measurements(body: Body, column: int, stand_ins: StandIns) -> list[str]:
+    cells = [row[column] for row in body.cells]
+    # A comma is a decimal sign, unless three digits always follow it, as they do in 1,250.
+    has_decimal_commas = any(map(_DECIMAL_COMMA.search, cells))
+    symbols = []
+    for row, cell in enumerate(cells):
+        try:
+            text = cell.replace(",", ".") if has_decimal_commas and "." not in cell else cell
+            is_missing = _members(cell) in ("?", "-")
+            symbols.append("?" if is_missing else stand_ins.measured(measurement(text)))
+        except InputError as error:
+            raise body.error(error.cause, row, column) from None
+    return symbols
 
 
 def _members(cell: str) -> str | None:
@@ -100,38 +149,63 @@ def _sequences(body: Body, columns: list[int], datatype: Datatype | None) -> Ali
                 raise body.error(cause, row, column)
     rows = ["".join(row) for row in pieces]
     matrix = Matrix(body.file_format, body.taxa, rows, lambda row, _: body.line_of(row, -1))
-    alignment = build_alignment(matrix, Notation(datatype, sets=stand_ins.sets))
+    alignment = build_alignment(matrix, stand_ins.added_to(Notation(datatype)))
     if others := sorted(set(range(len(body.cells[0]))) - set(columns)):
         listed = ", ".join(map(body.name, others[:10]))
         return alignment.warning(f"Columns beside the sequences were skipped: {listed}.")
     return alignment
 
 
-def _characters(body: Body, datatype: Datatype | None) -> Alignment:
+def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> Alignment:
+    """`datatype` is that of the columns that are not `measured`."""
     stand_ins = StandIns()
     written: set[str] = set().union(*body.cells)
-    meanings = {cell: _members(cell) for cell in sorted(written)}
     try:
-        symbols = {cell: stand_ins.symbol(members) for cell, members in meanings.items() if members}
+        symbols = {
+            cell: stand_ins.symbol(members, is_polymorphic=cell[:1] == "(" or "&" in cell[1:])
+            for cell in sorted(written)
+            if (members := _members(cell))
+        }
     except InputError as error:
         raise body.error(error.cause, 0, 0) from None
     labels = Labels(dict(enumerate(body.headings)))
     warnings = []
-    if len(symbols) == len(written):
+    is_measured = np.isin(np.arange(len(body.cells[0])), measured).tolist()
+    if len(symbols) == len(written) and not measured:
         rows = ["".join(map(symbols.__getitem__, row)) for row in body.cells]
     else:
-        columns = [_column(body, column, symbols, labels) for column in range(len(body.cells[0]))]
+        columns = [
+            _measurements(body, column, stand_ins)
+            if own
+            else _column(body, column, symbols, labels)
+            for column, own in enumerate(is_measured)
+        ]
         rows = list(map("".join, zip(*columns, strict=True)))
+    if labels.states:
         listed = ", ".join(map(body.name, list(labels.states)[:10]))
         warnings.append(
             f"Words were read as states, numbered in alphabetical order, in {len(labels.states)} "
             f"characters, starting with {listed}. Remove any column that is not a character."
         )
         datatype = datatype or "standard"
+    if 0 < len(measured) < len(is_measured):
+        listed = ", ".join(map(body.name, measured[:10]))
+        warnings.append(
+            f"Of {len(is_measured)} columns, {len(measured)} were read as continuous, starting "
+            "with "
+            f"{listed}, and the others as states. With datatype continuous, all numbers are "
+            "measurements."
+        )
     if "" in written:
         warnings.append("Blank cells were read as missing data.")
     matrix = Matrix(body.file_format, body.taxa, rows, body.line_of)
-    alignment = build_alignment(matrix, Notation(datatype, sets=stand_ins.sets))
+    notation = stand_ins.added_to(Notation(datatype))
+    if measured:
+        kinds: list[Datatype | None] = ["continuous" if own else datatype for own in is_measured]
+        runs = [(kind, range(column, column + 1)) for column, kind in enumerate(kinds)]
+        alignment = build_mixed(matrix, notation, runs)
+    else:
+        alignment = build_alignment(matrix, notation)
     return labels.apply_to(alignment, STANDARD_ORDER).warning(*warnings)
 
 
@@ -144,7 +218,10 @@ def _column(body: Body, column: int, symbols: dict[str, str], labels: Labels) ->
         if cell in symbols:
             continue
         if has_symbols or not any(map(str.isalpha, cell)) or len(words) > len(STANDARD_ORDER[:36]):
-            cause = "write a set of states as {01} or 0/1, and the states after 9 as A, B and so on"
+            cause = (
+                "write a set of states as {01} or 0/1, and the states after 9 as A, B and so on; "
+                "for measurements, set datatype to continuous"
+            )
             raise body.error(f"{shown(cell)} is not a state; {cause}", row, column)
         if "/" in cell or "&" in cell:
             cause = "may be one state or several; code this character with symbols"

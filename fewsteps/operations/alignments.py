@@ -15,7 +15,7 @@ from fewsteps.operations.fields.alignments import (
     ALIGNMENT_FILE,
     ReadingFields,
 )
-from fewsteps.operations.fields.reply import AboutAlignment, Labelled, always
+from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     FileText,
@@ -30,10 +30,12 @@ class AlignmentRequest(ReadingFields):
     alignment: str | bytes = declare(FileText(), ALIGNMENT_FILE, required=True)
 
 
-class AlignmentSchema(AboutAlignment, Labelled):
+class AlignmentSchema(AboutAlignment, Hinted, Labelled):
     alignment_id = fields.String(**always("Names the content, with its row and column order."))
     taxa = fields.List(fields.String(), **always("The names in file order.", ["human", "chimp"]))
-    datatype = fields.String(**always("`dna`, `protein`, `standard` or `mixed`.", "dna"))
+    datatype = fields.String(
+        **always("`dna`, `protein`, `standard`, `continuous` or `mixed`.", "dna")
+    )
     format = fields.String(**always("The format that it was read as.", "fasta", or_null=True))
     tree_count = fields.Integer(**always("The number of trees that came in its file.", 0))
     site_count = fields.Integer(**always("The number of columns.", 4))
@@ -61,6 +63,7 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 
 def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
     from fewsteps.data.patterns import compress
+    from fewsteps.data.prepare import gap_hints
     from fewsteps.operations.shared.describing import describe_labels
     from fewsteps.scoring import classify_sites
 
@@ -79,6 +82,7 @@ def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Align
         "format": alignment.file_format,
         "tree_count": len(alignment.trees),
         "warnings": [*alignment.warnings, *(own.warnings if own else ())],
+        "hints": list(gap_hints(patterns, (own.gaps if own else None) or "missing")),
         "assumptions": list(own.applied if own else ()),
         "taxa": list(alignment.taxa),
         "site_classes": list(sites.sites),

@@ -68,6 +68,7 @@ class ComparisonSchema(Recorded):
     )
     warnings = fields.List(fields.String(), **always("What deserves a look.", []))
     assumptions = fields.List(fields.String(), metadata=about("With an alignment: as in a score."))
+    hints = fields.List(fields.String(), metadata=about("With an alignment: as in a score."))
     pattern_hash = fields.String(metadata=about("With an alignment: as in a score."))
     cached = fields.Boolean(metadata=about("With an alignment: whether stored steps were used."))
 
@@ -99,6 +100,7 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
         ],
         "robinson_foulds": all_pairs,
         **matched.describe(),
+        "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(methods.PAIRED_SITES),
         "cached": cached,
     }

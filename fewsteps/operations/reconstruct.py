@@ -79,7 +79,14 @@ class ChangeSchema(Reply):
     start = fields.String(data_key="from", **always("The parent's state.", "A"))
     to = fields.String(**always("The node's state, or an ambiguous tip's cheapest ones.", "C"))
     unambiguous = fields.Boolean(**always("Whether every reconstruction has this change."))
-    share = fields.Float(**always("The share of the reconstructions that have it.", 0.5))
+    share = fields.Float(
+        **always(
+            "The share of the reconstructions that have it; null if a continuous site leaves "
+            "that open.",
+            0.5,
+            or_null=True,
+        )
+    )
 
 
 class SynapomorphySchema(Reply):
@@ -128,7 +135,10 @@ class ReconstructionSchema(ReconstructionPage, Scored, AboutAlignment, Labelled,
     sites = fields.List(fields.Integer(), **always("The sites that the lists are about.", [1, 2]))
     site_scores = fields.List(fields.Float(allow_none=True), **always("Their unweighted steps."))
     reconstruction_counts = fields.List(
-        fields.String(), **always("The ways to give states to the inner nodes.", ["1", "3"])
+        fields.String(allow_none=True),
+        **always(
+            "The ways to give states to the inner nodes; null at a continuous site.", ["1", "3"]
+        ),
     )
     nodes = fields.List(fields.Nested(NodeSchema), **always("In preorder."))
     cached = fields.Boolean(**always("Whether a stored result was used."))
@@ -169,6 +179,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "method": request.optimization,
         "newick": write_newick(with_lengths(problem, ancestors.tree, ancestors.found)),
         **matched.describe(*warnings),
+        "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(*sentences),
         "cached": cached,
         "sites": [site + 1 for site in sites],
@@ -184,7 +195,12 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
 
 def _reply_size(request: ReconstructRequest, ancestors: Ancestors) -> int:
     nodes = len(ancestors.tree.parents)
-    states = max(len(group.type.states) for group in ancestors.prepared.problem.groups)
-    cell = 4 + 4 * request.first_pass + 8 * states * request.cost_vectors
+    states = max((len(group.type.states) for group in ancestors.prepared.problem.groups), default=0)
+    cell = (
+        4
+        + 12 * bool(ancestors.is_continuous.any())
+        + 4 * request.first_pass
+        + 8 * states * request.cost_vectors
+    )
     page = 4 * request.page_size * request.wants_page
     return nodes * (150 + page + cell * len(ancestors.sites)) + 100 * ancestors.change_count

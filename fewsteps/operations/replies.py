@@ -14,12 +14,16 @@ class AboutAlignment(TypedDict):
     assumptions: list[str]
 
 
+class Hinted(TypedDict):
+    hints: list[str]
+
+
 class Labelled(TypedDict):
     character_labels: list[str | None] | None
     state_labels: list[dict[str, str]] | None
 
 
-class Alignment(AboutAlignment, Labelled):
+class Alignment(AboutAlignment, Hinted, Labelled):
     alignment_id: str
     taxa: list[str]
     datatype: str
@@ -34,7 +38,7 @@ class Alignment(AboutAlignment, Labelled):
 
 
 Change = TypedDict(
-    "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float}
+    "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
 )
 
 
@@ -82,6 +86,7 @@ class Comparison(Recorded):
     robinson_foulds: list[list[int]] | None
     warnings: list[str]
     assumptions: NotRequired[list[str]]
+    hints: NotRequired[list[str]]
     pattern_hash: NotRequired[str]
     cached: NotRequired[bool]
 
@@ -147,7 +152,7 @@ class ReconstructionPage(TypedDict):
     next_page: NotRequired[int | None]
 
 
-class Scored(TypedDict):
+class Scored(Hinted):
     steps: float
     fit: float | None
 
@@ -158,7 +163,7 @@ class Reconstruction(ReconstructionPage, Scored, AboutAlignment, Labelled, Recor
     newick: str
     sites: list[int]
     site_scores: list[float | None]
-    reconstruction_counts: list[str]
+    reconstruction_counts: list[str | None]
     nodes: list[Node]
     cached: bool
 
@@ -227,7 +232,7 @@ class Submission(Job):
     settings: dict[str, Any]
 
 
-class SupportResult(AboutAlignment, Recorded):
+class SupportResult(AboutAlignment, Hinted, Recorded):
     method: str
     newick: str
     clades: list[CladeSupport]

@@ -108,6 +108,7 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
         **cast(replies.Score, vars(scored)),
         **describing.describe_labels(alignment),
         **matched.describe(*scored.warnings),
+        "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(methods.SCORING),
         "cached": cached,
     }

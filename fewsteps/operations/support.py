@@ -17,7 +17,7 @@ from fewsteps.operations.context import Context
 from fewsteps.operations.fields.matrices import (
     MatrixAndOneTreeFields,
 )
-from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, always
+from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     FileText,
@@ -84,7 +84,7 @@ class CladeSupportSchema(Reply):
     )
 
 
-class SupportResultSchema(AboutAlignment, Recorded):
+class SupportResultSchema(AboutAlignment, Hinted, Recorded):
     method = fields.String(**always("The kind of support.", "bootstrap"))
     newick = fields.String(**always("The tree, with the support as its inner labels."))
     clades = fields.List(fields.Nested(CladeSupportSchema), **always("Its groups, in preorder."))

@@ -1,8 +1,10 @@
 """A reconstruction as users see it: in symbols, and site by site in the caller's order."""
 
+from bisect import insort
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from operator import attrgetter, itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import FORBIDDEN
 from fewsteps.data.tree import Tree
+from fewsteps.scoring.continuous import spelled_range
 from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.scoring.site_bounds import require_finite
 from fewsteps.scoring.synapomorphies import synapomorphies_of
@@ -20,12 +23,14 @@ from fewsteps.scoring.synapomorphies import synapomorphies_of
 class Synapomorphy:
     """A node's one state at a site, counted from 1, that its parent cannot have.
 
-    It is `unique` if it arises nowhere else and is never reversed within the clade.
+    It is `unique` if it arises nowhere else and is never reversed within the clade. At a
+    continuous site the state is a range of values, and `sign` says if it has risen or fallen.
     """
 
     site: int
     state: str
     unique: bool
+    sign: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,19 +74,27 @@ class Ancestors:
         return [None if count == FORBIDDEN else unscaled(count, scale) for count in steps]
 
     @property
-    def counts(self) -> list[str]:
-        return [self.found.counts[pattern] for pattern in self.patterns.tolist()]
+    def counts(self) -> list[str | None]:
+        """None at a continuous site."""
+        counts = self.found.counts
+        return [counts[own] if own < len(counts) else None for own in self.patterns.tolist()]
+
+    @cached_property
+    def is_continuous(self) -> NDArray[np.bool_]:
+        return self.patterns >= self.prepared.problem.first_continuous
 
     @property
     def change_count(self) -> int:
         by_pattern = np.bincount(self.found.changes.patterns, minlength=len(self.found.steps))
+        if values := self.found.values:
+            by_pattern[self.prepared.problem.first_continuous :] = (values.signs != 0).sum(axis=0)
         return int(by_pattern[self.patterns].sum())
 
     @cached_property
     def _groups(self) -> NDArray[np.intp]:
-        """The group of each of the problem's patterns."""
+        """The group of each of the problem's discrete patterns."""
         sizes = [len(group.weights) for group in self.prepared.problem.groups]
-        return np.repeat(np.arange(len(sizes)), sizes)
+        return np.repeat(np.arange(len(sizes)), np.array(sizes, dtype=np.intp))
 
     @cached_property
     def _spelling(self) -> Callable[[int, int], str]:
@@ -109,10 +122,35 @@ class Ancestors:
         return texts
 
     def states(self) -> list[list[str]]:
-        states: list[list[str]] = self.spelled(
-            self.found.states[self.patterns], self.patterns
-        ).T.tolist()
+        texts = np.empty((len(self.sites), len(self.tree.parents)), dtype=object)
+        discrete = self.patterns[~self.is_continuous]
+        texts[~self.is_continuous] = self.spelled(self.found.states[discrete], discrete)
+        for row in np.flatnonzero(self.is_continuous).tolist():
+            texts[row] = self._ranges(int(self.patterns[row]))
+        states: list[list[str]] = texts.T.tolist()
         return states
+
+    def _ranges(self, pattern: int) -> list[str]:
+        problem, values = self.prepared.problem, self.found.values
+        assert values is not None
+        column = pattern - problem.first_continuous
+        pairs = zip(values.lows[:, column].tolist(), values.highs[:, column].tolist(), strict=True)
+        return [spelled_range(low, high, problem.cost_scale) for low, high in pairs]
+
+    def _continuous_changes(self) -> Iterator[tuple[int, str, bool, Synapomorphy]]:
+        """A node, its parent's values, whether the change is certain, and what it leads to."""
+        if not (values := self.found.values):
+            return
+        for site in self.sites[self.is_continuous].tolist():
+            pattern = int(self.prepared.pattern_of_site[site])
+            column, texts = pattern - self.prepared.problem.first_continuous, self._ranges(pattern)
+            for node in np.flatnonzero(values.signs[:, column]).tolist():
+                unique, sign = bool(values.unique[node, column]), int(values.signs[node, column])
+                start, is_certain = (
+                    texts[self.tree.parents[node]],
+                    bool(values.certain[node, column]),
+                )
+                yield node, start, is_certain, Synapomorphy(site + 1, texts[node], unique, sign)
 
     def changes(self) -> list[list[dict[str, object]]]:
         """Plain dictionaries, since one of the keys is `from`."""
@@ -131,18 +169,28 @@ class Ancestors:
             {"site": site, "from": start, "to": end, "unambiguous": certain, "share": share}
             for site, start, end, certain, share in zip(*(c.tolist() for c in columns), strict=True)
         ]
-        return [listed[span] for span in self._by_node(changes.nodes[entries])]
+        by_node = [listed[span] for span in self._by_node(changes.nodes[entries])]
+        for node, start, certain, end in self._continuous_changes():
+            change = {"site": end.site, "from": start, "to": end.state, "unambiguous": certain}
+            insort(
+                by_node[node], change | {"share": 1.0 if certain else None}, key=itemgetter("site")
+            )
+        return by_node
 
     def synapomorphies(self) -> list[list[Synapomorphy]]:
         """Sites of weight 0 have none."""
-        derived = synapomorphies_of(self.tree, self.found)
+        derived = synapomorphies_of(self.prepared.problem, self.tree, self.found)
         entries, sites = self._at_sites(derived.patterns, derived.nodes)
         counted = self.prepared.site_weights[sites] > 0
         entries, sites = entries[counted], sites[counted]
         states = self.spelled(derived.states[entries], derived.patterns[entries])
         columns = (sites + 1, states, derived.unique[entries])
         listed = list(map(Synapomorphy, *(column.tolist() for column in columns)))
-        return [listed[span] for span in self._by_node(derived.nodes[entries])]
+        by_node = [listed[span] for span in self._by_node(derived.nodes[entries])]
+        for node, _, _, change in self._continuous_changes():
+            if self.prepared.site_weights[change.site - 1]:
+                insort(by_node[node], change, key=attrgetter("site"))
+        return by_node
 
     def _at_sites(
         self, patterns: NDArray[np.integer], nodes: NDArray[np.integer]

@@ -10,9 +10,9 @@ from fewsteps import _kernels
 from fewsteps.data.character_types import longest_site
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import FORBIDDEN, CharacterGroup, Problem
+from fewsteps.data.step_limits import step_limits
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
-from fewsteps.scoring.site_bounds import step_limits
 
 ENGINE_VERSION = 1
 """Part of every score's key. Raise it whenever a change can alter a `PatternScores`."""
@@ -84,6 +84,12 @@ def _score(
     """The trees' weighted steps and, if asked, the first tree's steps per pattern."""
     batch = _batch(problem, trees)
     by_group = [_score_group(problem, group, batch, per_pattern) for group in problem.groups]
+    if own := problem.continuous:
+        by_group.append(
+            _kernels.portable.continuous_lengths(
+                own.lows, own.highs, own.weights, batch.parents, batch.labels, batch.starts
+            )
+        )
     lengths = np.array([lengths for lengths, _ in by_group])
     totals = np.where((lengths == FORBIDDEN).any(axis=0), FORBIDDEN, lengths.sum(axis=0))
     return totals, np.concatenate([steps for _, steps in by_group])
@@ -93,7 +99,6 @@ def _score_group(
     problem: Problem, group: CharacterGroup, batch: TreeBatch, per_pattern: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     kind = group.type
-    fitch = kind.model == "unordered"
     lengths, steps = _kernels.vector.tree_lengths(
         group.codes,
         group.state_sets,
@@ -104,12 +109,13 @@ def _score_group(
         batch.parents,
         batch.labels,
         batch.starts,
-        fitch=fitch,
+        model=kind.model,
         longest=longest_site(kind, len(problem.taxa)),
         per_pattern=per_pattern,
     )
-    if fitch:
-        return lengths * problem.cost_scale, steps * problem.cost_scale
-    # Only Dollo characters have surcharges, and their lengths are always finite.
-    lengths = lengths - group.surcharges @ group.weights
-    return lengths, steps - group.surcharges if per_pattern else steps
+    unit = problem.cost_scale if kind.model in ("unordered", "inapplicable") else 1
+    fixed = group.fixed_steps
+    return (
+        np.where(lengths == FORBIDDEN, FORBIDDEN, lengths * unit + fixed @ group.weights),
+        np.where(steps == FORBIDDEN, FORBIDDEN, steps * unit + fixed) if per_pattern else steps,
+    )

@@ -18,7 +18,13 @@ def cost_vectors(problem: Problem, tree: Tree, pattern: int) -> NDArray[np.int64
     codes = np.ascontiguousarray(group.codes[:, column : column + 1])
     kind = group.type
     vectors: NDArray[np.int64] = _kernels.portable.cost_vectors(
-        codes, group.state_sets, kind.costs, kind.root_costs, tree.parents, tree.labels
+        codes,
+        group.state_sets,
+        kind.costs,
+        kind.root_costs,
+        tree.parents,
+        tree.labels,
+        kind.model == "inapplicable",
     )[0]
     return vectors
 

@@ -12,6 +12,7 @@ from fewsteps.data.choices import Optimization
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import FORBIDDEN, CharacterType, Problem
 from fewsteps.data.tree import Tree
+from fewsteps.scoring.continuous import NodeValues, reconstruct_values
 
 ENGINE_VERSION = 1
 """Part of every reconstruction's key. Raise it whenever a change can alter a `Reconstruction`."""
@@ -31,6 +32,11 @@ class Changes:
     ends: NDArray[np.uint64]
     shares: NDArray[np.float64]
     certain: NDArray[np.uint8]
+
+
+_NO_CHANGES = tuple(
+    np.empty(0, dtype=kind) for kind in (np.int32, np.int32, np.uint8, np.uint64, float, np.uint8)
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,8 @@ class Reconstruction:
     units of `Problem.scale`. `least`, `greatest` and `counts` are over all reconstructions,
     whatever the optimization. Only the root of a Dollo character can have a length of its own.
 
+    `states`, `counts` and `changes` are of the discrete patterns, and `values` of the continuous.
+
     What several trees have in common also has `synapomorphies`, which don't follow from its states,
     and marks the patterns whose `steps_vary` among the trees.
     """
@@ -67,6 +75,7 @@ class Reconstruction:
     changes: Changes
     synapomorphies: Synapomorphies | None = None
     steps_vary: NDArray[np.bool_] | None = None
+    values: NodeValues | None = None
 
 
 def reconstruction_key(problem: Problem, tree: Tree, optimization: Optimization) -> str:
@@ -77,7 +86,10 @@ def reconstruct(
     problem: Problem, tree: Tree, optimization: Optimization = "mpr", *, lengths_only: bool = False
 ) -> Reconstruction:
     """The tree is as `match` returns it. `lengths_only` leaves out states, counts and changes."""
-    parts = list(_by_group(problem, tree, optimization, lengths_only))
+    parts, values = list(_by_group(problem, tree, optimization, lengths_only)), None
+    if problem.continuous:
+        *own, values = reconstruct_values(problem.continuous, tree, optimization)
+        parts.append((*own, np.empty((0, len(tree.parents)), dtype=np.uint64), (), _NO_CHANGES))
     steps, lengths, states, counts, changes = zip(*parts, strict=True)
     means, least, greatest = (np.sum(column, axis=0) for column in zip(*lengths, strict=True))
     return Reconstruction(
@@ -88,6 +100,7 @@ def reconstruct(
         np.concatenate(states),
         tuple(count for group in counts for count in group),
         Changes(*map(np.concatenate, zip(*changes, strict=True))),
+        values=values,
     )
 
 
@@ -115,8 +128,12 @@ def _by_group(
             *_steps(kind, problem.cost_scale),
             _kernels.portable.Optimization[optimization],
             lengths_only,
+            kind.model == "inapplicable",
         )
-        steps = np.where(totals == FORBIDDEN, FORBIDDEN, totals - group.surcharges)
+        steps = np.where(totals == FORBIDDEN, FORBIDDEN, totals + group.fixed_steps)
+        if group.inside_steps is not None:  # They go on the taxon's own branch.
+            inside = np.append(group.inside_steps[group.codes] @ group.weights, 0)[tree.labels]
+            lengths = tuple(column + inside for column in lengths)
         yield steps, lengths, states, counts, (nodes, patterns + first_pattern, *rest)
         first_pattern += len(group.weights)
 

@@ -9,8 +9,8 @@ from fewsteps.data.choices import SiteClass
 from fewsteps.data.costs import CostModel
 from fewsteps.data.patterns import SitePatterns
 from fewsteps.data.prepare import Prepared, prepare_patterns
-from fewsteps.data.problem import FORBIDDEN, Problem
-from fewsteps.data.step_limits import limits_of_groups
+from fewsteps.data.problem import FORBIDDEN
+from fewsteps.data.step_limits import step_limits
 from fewsteps.errors import InputError
 
 _CLASSES: tuple[SiteClass, ...] = ("constant", "uninformative", "informative")
@@ -26,13 +26,8 @@ class SiteClasses:
     sites: tuple[SiteClass, ...]
 
 
-def step_limits(problem: Problem) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Each pattern's least and most steps, as `limits_of_groups` gives them."""
-    return limits_of_groups(problem.groups, problem.cost_scale)
-
-
 def classify_sites(site_patterns: SitePatterns) -> SiteClasses:
-    """Class the sites as unordered characters with gaps missing.
+    """Class the sites as unordered or continuous characters, with gaps missing.
 
     A site is constant if it needs no step, and uninformative if it needs the same on every tree.
     """

@@ -3,11 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.reconstruction import Reconstruction, Synapomorphies
 
 
-def synapomorphies_of(tree: Tree, found: Reconstruction) -> Synapomorphies:
+def synapomorphies_of(problem: Problem, tree: Tree, found: Reconstruction) -> Synapomorphies:
+    """Of the discrete patterns. A character that starts or ceases to apply marks no clade by it."""
     if found.synapomorphies:
         return found.synapomorphies
     states, changes = found.states, found.changes
@@ -18,6 +20,12 @@ def synapomorphies_of(tree: Tree, found: Reconstruction) -> Synapomorphies:
     derived = (np.bitwise_count(own) == 1) & (own & above == 0)
     # The root's only change is from a Dollo character's ancestor, and then it is certain.
     derived &= (nodes > 0) | (np.bitwise_count(states[patterns, 0]) == 1)
+    gaps = [
+        (group.type.model == "inapplicable") << len(group.type.states) - 1
+        for group in problem.groups
+    ]
+    sizes = np.array([len(group.weights) for group in problem.groups], dtype=np.intp)
+    derived &= (own | above) & np.repeat(np.array(gaps, dtype=np.uint64), sizes)[patterns] == 0
     patterns, nodes, own, above = (column[derived] for column in (patterns, nodes, own, above))
     return Synapomorphies(
         nodes, patterns, own, _is_unique(tree, found, patterns, nodes, own, above)

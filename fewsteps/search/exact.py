@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fewsteps import _kernels
+from fewsteps.data.inapplicable import Applicability
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.relaxation import nested_as_unordered
@@ -16,9 +17,6 @@ _WORK_A_STEP = 20_000_000
 """Some 10 ms."""
 
 _STEPS_A_PROBE = 16
-
-_BINS = 100
-"""Under implied weights most trees have a score of their own, so a histogram counts by 0.01."""
 
 Levels = tuple[tuple[int, ...], ...]
 """Where an enumeration stands, as the kernel writes it."""
@@ -83,14 +81,13 @@ class Exact:
     ) -> None:
         self._state = state
         self._exhaustive = exhaustive
-        implied = space.problem.implied
-        self._bin_width = implied.unit * space.problem.weight_scale // _BINS if implied else 1
+        self._bin_width = space.bin_width
         self._part, self._parts = part, parts
         self._absent = [state.order.index(leaf) for leaf in space.absent_group or ()]
         self._matrix = space.pack(state.order)
         self._judge: _kernels.vector.Matrix | None = None
         nested = None if exhaustive else nested_as_unordered(space.problem)
-        if nested is not None or (space.has_detours and not exhaustive):
+        if nested is not None or (space.needs_relaxing and not exhaustive):
             cheaper = space if nested is None else TreeSpace(nested, space.steering)
             self._matrix, self._judge = cheaper.pack(state.order, relaxed=True), self._matrix
         self._new_list = partial((collapsing or Collapsing(space)).collection, limit=tree_limit)
@@ -202,7 +199,12 @@ def _addition_order(space: TreeSpace) -> tuple[int, ...]:
     The kernel starts from the first two, and follows the rest where it has no better reason.
     """
     groups = space.problem.groups
-    cells = [group.state_sets[group.codes] for group in groups]
+    cells = [
+        (Applicability.of(own).as_missing if own.type.model == "inapplicable" else own.state_sets)[
+            own.codes
+        ]
+        for own in groups
+    ]
     nearest = np.full(len(space.problem.taxa), np.inf)
     order: list[int] = []
     while len(order) < len(nearest):
@@ -211,6 +213,9 @@ def _addition_order(space: TreeSpace) -> tuple[int, ...]:
             ((sets & sets[order[-1]]) == 0) @ group.weights.astype(float)
             for sets, group in zip(cells, groups, strict=True)
         )
+        if own := space.problem.continuous:
+            apart = np.maximum(own.lows - own.highs[order[-1]], own.lows[order[-1]] - own.highs)
+            distances += apart.clip(0) / space.problem.cost_scale @ own.weights
         nearest = np.minimum(nearest, distances)
         nearest[order[-1]] = -1
     return (0, *(taxon + 1 for taxon in order)) if space.rooted else tuple(order)

@@ -220,7 +220,7 @@ def _pooled(pool: tuple[Found, ...], found: Found) -> tuple[Found, ...]:
 
 def smallness(space: TreeSpace) -> Fraction:
     """Above 1 for a small matrix. Most morphological ones are, and most molecular ones are not."""
-    return Fraction(_SMALL_MATRIX_WORDS, max(space.leaves * space.matrix.words, 1))
+    return Fraction(_SMALL_MATRIX_WORDS, max(space.leaves * space.words, 1))
 
 
 def new_swapper(space: TreeSpace, on_progress: Callable[[], None]) -> _kernels.vector.Swapper:

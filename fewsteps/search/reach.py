@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.data.problem import CharacterGroup, Problem
+from fewsteps.data.problem import Problem
 from fewsteps.search.space import TreeSpace
 
 _MOST_PLACES = 300
@@ -46,17 +46,10 @@ class Reaches:
 
 def _usual_step(problem: Problem) -> int:
     """What the cheapest change of a typical character adds to a tree's length."""
+    step = problem.usual_changes
     if implied := problem.implied:
         # That depends on the tree. A character with two extra steps stands for them all.
-        cheapest = [_cheapest_change(group) for group in problem.groups]
-        step = np.repeat(cheapest, [len(group.weights) for group in problem.groups])
         second, third = (implied.distortions(implied.least + extra * step) for extra in (2, 3))
-        pooled = (third - second) * problem.weights
-    else:
-        pooled = np.concatenate([own.weights * _cheapest_change(own) for own in problem.groups])
+        step = third - second
+    pooled = step * problem.weights
     return int(np.median(pooled[pooled > 0])) if pooled.any() else 1
-
-
-def _cheapest_change(group: CharacterGroup) -> int:
-    costs = group.type.costs[group.type.costs > 0]
-    return int(costs.min()) if costs.size else 0

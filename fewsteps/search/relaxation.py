@@ -29,7 +29,7 @@ def _levels(group: CharacterGroup) -> list[CharacterGroup]:
         or heights[0] < 0
         or costs.diagonal().any()
         or kind.root_costs.any()
-        or group.surcharges.any()
+        or group.fixed_steps.any()
         or (costs != costs.T).any()
         or (costs > np.maximum(costs[:, :, None], costs).min(axis=1)).any()
     ):

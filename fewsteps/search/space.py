@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from operator import mul
 from typing import Any
@@ -16,6 +18,13 @@ from fewsteps.data.character_types import triangle_warning
 from fewsteps.data.problem import FORBIDDEN, CharacterGroup, CharacterType, Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.search.packing import (
+    FiniteCosts,
+    continuous_packing,
+    needs_relaxing,
+    packing_of,
+    unordered_steps,
+)
 
 BinaryTrees = NDArray[np.int32]
 """One tree a row, as `Parents` in the kernels' topology.hpp. Equal trees have equal rows."""
@@ -24,6 +33,9 @@ _ANCESTOR = -1
 _LONGEST_LENGTH = 2**60
 _LEAST_GROUP_WEIGHT = 16
 _MOST_TOLD_APART = 8
+_BINS = 100
+"""Under implied weights most trees have a score of their own, so a histogram counts by 0.01."""
+
 _OUTSIDE, _INSIDE, _EITHER = range(3)
 _SIDES = np.array([0b01, 0b10, 0b11], dtype=np.uint64)
 
@@ -73,9 +85,15 @@ class TreeSpace:
         self.rooted = is_rooted(problem)
         self._rows = list(range(_ANCESTOR if self.rooted else 0, len(problem.taxa)))
         self.leaves = len(self._rows)
-        self._groups = [group for group in problem.groups if group.weights.any()]
+        self._groups = problem.groups
 
-        self._most_steps = sum(self._longest(own, _max_cost(own.type)) for own in self._groups)
+        # No tree has more steps than this within its taxa and in its continuous characters.
+        apart = sum(int(own.fixed_steps.clip(0) @ own.weights) for own in self._groups)
+        if problem.continuous:
+            apart += int(problem.continuous.limits[1] @ problem.continuous.weights)
+        self._most_steps = apart + sum(
+            self._longest(own, _max_cost(own.type)) for own in self._groups
+        )
         self.longest = self._most_steps
         """No tree that avoids the forbidden changes is longer."""
 
@@ -87,9 +105,13 @@ class TreeSpace:
         """The leaves on one side of a split that no tree may have. Leaf 0 is on the other."""
 
         self._sides = self._required_sides()
-        self._group_weight = max(_LEAST_GROUP_WEIGHT, 1 << self.longest.bit_length())
+        self._unit = _unordered_unit(problem)
+        self.bin_width = _bin_width(problem)
+        # A tree that breaks a group must not even share a histogram's bin with one that doesn't.
+        in_units = 1 << ((self.longest + self.bin_width - 1) // self._unit).bit_length()
+        self._group_weight = max(_LEAST_GROUP_WEIGHT, in_units) * self._unit
         self._costs = [self._finite_costs(group.type) for group in self._groups]
-        worst = sum(
+        worst = apart + sum(
             self._longest(group, int(max(costs.max(), root_costs.max())))
             for group, (costs, root_costs) in zip(self._groups, self._costs, strict=True)
         )
@@ -106,32 +128,43 @@ class TreeSpace:
     def matrix(self) -> _kernels.vector.Matrix:
         return self.pack(range(self.leaves))
 
+    @cached_property
+    def words(self) -> int:
+        """The matrix's size, which sets a search's effort. Inapplicable cells don't add to it."""
+        has_regions = any(group.type.model == "inapplicable" for group in self._groups)
+        return (self.pack(range(self.leaves), relaxed=True) if has_regions else self.matrix).words
+
     def pack(
         self, order: Sequence[int], *, relaxed: bool = False, simplify: bool = True
     ) -> _kernels.vector.Matrix:
         """The matrix with the leaves in another order, which must start with any ancestor.
 
-        `relaxed` lets every branch, the root's stem included, take detours through other states.
-        Adding a leaf then never shortens a tree, and no tree is longer than under the real costs.
-        Without `simplify`, characters keep the states that cannot tell trees apart.
+        `relaxed` lets every branch, the root's stem included, take detours through other states,
+        and takes inapplicable cells as missing. Adding a leaf then never shortens a tree, and no
+        tree is longer than under the real costs. Without `simplify`, characters keep the states
+        that cannot tell trees apart.
         """
         characters = _kernels.vector.SearchCharacters([self._rows[leaf] for leaf in order])
         characters.simplify = simplify
-        is_implied = self.problem.implied is not None
+        characters.unordered_unit = self._unit
+        problem, is_implied = self.problem, self.problem.implied is not None
+        packings = [
+            packing_of(group, costs, relaxed=relaxed, simplify=simplify)
+            for group, costs in zip(self._groups, self._costs, strict=True)
+        ]
+        packings += [continuous_packing(problem.continuous)] if problem.continuous else []
+        fixed_steps = np.concatenate([packing.fixed_steps for packing in packings])
+        # Under implied weights, a pattern's weight is part of its distortion.
+        weights = np.sign(problem.weights) if is_implied else problem.weights
         if is_implied:
-            characters.weigh_by(*self._distortions())
+            characters.weigh_by(*self._distortions(fixed_steps))
+        else:
+            characters.constant = int(fixed_steps @ weights)
         first = 0
-        for group, costs in zip(self._groups, self._costs, strict=True):
-            # Under implied weights, a pattern's weight is part of its distortion.
-            weights = np.sign(group.weights) if is_implied else group.weights
-            if (series := _as_unordered(group)) is not None:
-                for state_sets, step in series:
-                    characters.add_unordered(group.codes, state_sets, weights * step, first=first)
-            else:
-                costs = _with_detours(*costs) if relaxed else costs
-                characters.add_step_matrix(group.codes, group.state_sets, weights, *costs, first)
-                characters.constant -= 0 if is_implied else int(group.surcharges @ weights)
-            first += len(weights)
+        for packing in packings:
+            if (own := weights[first : first + len(packing.fixed_steps)]).any():
+                packing.add(characters, own, first)
+            first += len(own)
         count = self._sides.shape[1]
         if count:
             weights = np.full(count, 1 if is_implied else self._group_weight, dtype=np.int64)
@@ -141,24 +174,24 @@ class TreeSpace:
             characters.fixed_weight = self._group_weight
         return _kernels.vector.Matrix(characters)
 
-    def _distortions(self) -> list[NDArray[Any]]:
+    def _distortions(self, fixed_steps: NDArray[np.int64]) -> list[NDArray[Any]]:
         """The columns of the kernel's `Distortion`s: for the patterns, then the required groups."""
-        implied, groups = self.problem.implied, self.problem.groups
+        problem, implied = self.problem, self.problem.implied
         assert implied is not None
-        sizes = [len(group.weights) for group in groups]
-        is_packed = np.repeat([group.weights.any() for group in groups], sizes)
+        costliest = [np.full_like(own.weights, _max_cost(own.type)) for own in self._groups]
+        costliest += [problem.continuous.spans] if problem.continuous else []
         columns = [
-            implied.least + np.concatenate([group.surcharges for group in groups]),
+            implied.least - fixed_steps,
             implied.concavities,
             implied.heights,
-            self.problem.weights,
-            np.repeat([2 * self.leaves * _max_cost(group.type) for group in groups], sizes),
-            np.full(sum(sizes), 2 * self._most_steps + 1),
+            problem.weights,
+            2 * self.leaves * np.concatenate(costliest),
+            np.full(len(fixed_steps), 2 * self._most_steps + 1),
         ]
         # A required group costs nothing for its one step, and a penalty for each further one.
         of_a_group = (1, 1, 0, 0, 1, 1)
         return [
-            np.append(column[is_packed], np.full(self._sides.shape[1], value, column.dtype))
+            np.append(column, np.full(self._sides.shape[1], value, column.dtype))
             for column, value in zip(columns, of_a_group, strict=True)
         ]
 
@@ -187,13 +220,10 @@ class TreeSpace:
         return sides
 
     @property
-    def has_detours(self) -> bool:
+    def needs_relaxing(self) -> bool:
         """Whether `relaxed` makes any difference."""
-        return any(
-            not np.array_equal(given, relaxed)
-            for costs in self._costs
-            for given, relaxed in zip(costs, _with_detours(*costs), strict=True)
-        )
+        pairs = zip(self._groups, self._costs, strict=True)
+        return any(needs_relaxing(group, costs) for group, costs in pairs if group.weights.any())
 
     def no_trees(self) -> BinaryTrees:
         return np.empty((0, 2 * self.leaves - 2), dtype=np.int32)
@@ -207,7 +237,7 @@ class TreeSpace:
     def _longest(self, group: CharacterGroup, max_cost: int) -> int:
         return 2 * self.leaves * max_cost * sum(group.weights.tolist())
 
-    def _finite_costs(self, kind: CharacterType) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    def _finite_costs(self, kind: CharacterType) -> FiniteCosts:
         """Costs and root costs with a forbidden change made to cost more than any way round it."""
         # If the root may have a state that can change into all others, each site has a way round
         # on every tree. If not, a tree without one must be longer than all trees that have one.
@@ -224,38 +254,19 @@ def _max_cost(kind: CharacterType) -> int:
     return int(max(kind.costs.max(), kind.root_costs.max()))
 
 
-def _with_detours(
-    costs: NDArray[np.int64], root_costs: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The shortest paths between states (Floyd and Warshall), and from the root to each."""
-    for state in range(len(costs)):
-        costs = np.minimum(costs, costs[:, state, None] + costs[state])
-    return costs, (root_costs[:, None] + costs).min(axis=0)
+def _unordered_unit(problem: Problem) -> int:
+    """Beside measurements with three decimals, every other step costs a multiple of 1,000."""
+    if problem.implied or problem.continuous is None:
+        return 1
+    return math.gcd(*(step for group in problem.groups for step in unordered_steps(group))) or 1
 
 
-def _as_unordered(group: CharacterGroup) -> list[tuple[NDArray[np.uint64], int]] | None:
-    """Unordered characters that add up to the group's, as state sets and the cost of a step."""
-    kind = group.type
-    if len(kind.states) == 1:
-        return []
-    if kind.root_costs.any():
-        return None
-    step = int(kind.costs[0, 1])
-    places = np.arange(len(kind.states))
-    distances = abs(places[:, None] - places)
-    if step >= 0 and np.array_equal(kind.costs, step * (distances > 0)):
-        return [(group.state_sets, step)]
-    if step >= 0 and np.array_equal(kind.costs, step * distances) and _all_ranges(group):
-        # Additive binary coding (Farris, Kluge and Eckardt 1970): one character for each step.
-        sets = group.state_sets
-        lower = [np.uint64((1 << place) - 1) for place in range(1, len(kind.states))]
-        return [
-            ((((sets & low) != 0) + 2 * ((sets & ~low) != 0)).astype(np.uint64), step)
-            for low in lower
-        ]
-    return None
-
-
-def _all_ranges(group: CharacterGroup) -> bool:
-    """Whether no cell skips a state, as {02} does."""
-    return all("0" not in f"{cell:b}".strip("0") for cell in group.state_sets.tolist())
+def _bin_width(problem: Problem) -> int:
+    """Of a histogram. Continuous characters get a power of ten that gives at most 10,000 bins."""
+    if problem.implied:
+        return problem.implied.unit * problem.weight_scale // _BINS
+    if problem.continuous is None:
+        return 1
+    most = problem.in_steps(int(problem.continuous.limits[1] @ problem.continuous.weights))
+    width = Fraction(10) ** (math.ceil(math.log10(most or 1)) - 4) * problem.scale
+    return max(math.ceil(width), 1)

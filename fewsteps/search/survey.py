@@ -29,6 +29,9 @@ _BUDGET = 600_000_000
 """The work of a survey at the default effort: some tenths of a second. A tiny matrix needs less.
 A large one can afford fewer starts with it, and gets a share of what its search took instead."""
 
+_MOST_SLOWNESS = 3
+"""Inapplicable cells make each move more work, and the budget grows with that up to this factor."""
+
 _HARD_BUDGETS = 4
 """A matrix that proves hard gets this many budgets."""
 
@@ -120,6 +123,7 @@ def start_survey(
     # The starts that a matrix needs to show its rare islands rise steeply with its taxa.
     wanted = work_a_start * (16 + space.leaves**2 // 4)
     affordable = _BUDGET * min(smallness(space), Fraction(1)) ** 3
+    affordable *= min(Fraction(space.matrix.words + 16, space.words + 16), Fraction(_MOST_SLOWNESS))
     budget = int(min(Fraction(wanted), affordable) * Fraction(8, 5) ** (effort - 3))
     return _begun(found, heuristic, budget, heuristic.work)
 

@@ -36,9 +36,7 @@ def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Genera
         drawn = rng.binomial(sites.counts, 1 - settings.deletion)
     weights = np.zeros_like(problem.weights)
     np.add.at(weights, sites.patterns, drawn * sites.weights)
-    ends = np.cumsum([len(group.weights) for group in problem.groups])
-    pairs = zip(problem.groups, np.split(weights, ends[:-1]), strict=True)
-    return replace(problem, groups=tuple(replace(group, weights=own) for group, own in pairs))
+    return problem.with_weights(weights)
 
 
 def replicate_trees(

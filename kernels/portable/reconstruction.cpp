@@ -1,5 +1,7 @@
 #include "portable/reconstruction.hpp"
 
+#include <utility>
+
 #include "portable/big_count.hpp"
 #include "portable/downpass.hpp"
 
@@ -24,7 +26,7 @@ public:
           request_(request),
           nodes_(request.parents.size()),
           states_(characters.states),
-          downpass_(characters, request.parents, request.labels),
+          downpass_(characters, request.parents, request.labels, request.has_inapplicable),
           possible_(nodes_),
           chosen_(nodes_),
           choices_(nodes_ * states_),
@@ -129,6 +131,8 @@ private:
             note(stem, 0, from, uint64_t{1} << state, request_.root_steps[state], share);
         });
         add(stem, 0);
+        const size_t origins = rival_origins();
+        bool is_first_origin = true;
         for (size_t node = 1; node < nodes_; ++node) {
             Branch branch;
             for_each_state(possible_[node], [&](int state) { shares_[at(node, state)] = 0; });
@@ -144,8 +148,26 @@ private:
                     note(branch, node, from, uint64_t{1} << to, step(from, to), share);
                 });
             });
+            if (origins && is_origin(node)) {
+                const int64_t whole = origins > 1 ? branch.greatest : 0;
+                const bool is_free = std::exchange(is_first_origin, false);
+                const double share = request_.optimization == Optimization::all ? 1 - 1.0 / origins : !is_free;
+                branch = {0, whole, share * whole};
+            }
             add(branch, node);
         }
+    }
+
+    bool is_origin(size_t node) const {
+        return downpass_.is_inapplicable(parent(node)) && !downpass_.is_inapplicable(node);
+    }
+
+    // The first applicable region is free. Unless it holds the root, any of them could be the first.
+    size_t rival_origins() const {
+        size_t count = 0;
+        if (downpass_.is_inapplicable(0))
+            for (size_t node = 1; node < nodes_; ++node) count += is_origin(node);
+        return count;
     }
 
     struct Branch {
@@ -207,8 +229,8 @@ Reconstruction reconstruct(const Characters& characters, const ReconstructionReq
 }
 
 std::vector<int64_t> cost_vectors(const Characters& characters, std::span<const int32_t> parents,
-                                  std::span<const int32_t> labels) {
-    Downpass downpass(characters, parents, labels);
+                                  std::span<const int32_t> labels, bool has_inapplicable) {
+    Downpass downpass(characters, parents, labels, has_inapplicable);
     std::vector<int64_t> costs;
     costs.reserve(characters.patterns * parents.size() * characters.states);
     for (size_t pattern = 0; pattern < characters.patterns; ++pattern) {

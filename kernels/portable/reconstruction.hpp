@@ -17,7 +17,7 @@ struct ReconstructionRequest {
     // characters' costs by Dollo's surcharges.
     std::span<const int64_t> steps, root_steps;
     Optimization optimization;
-    bool lengths_only;
+    bool lengths_only, has_inapplicable;
 };
 
 // `to` is a set: an ambiguous tip may have several cheapest states.
@@ -42,6 +42,6 @@ Reconstruction reconstruct(const Characters& characters, const ReconstructionReq
 
 // Sankoff's costs, as [pattern, node, state].
 std::vector<int64_t> cost_vectors(const Characters& characters, std::span<const int32_t> parents,
-                                  std::span<const int32_t> labels);
+                                  std::span<const int32_t> labels, bool has_inapplicable);
 
 }  // namespace fewsteps

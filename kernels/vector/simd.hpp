@@ -49,6 +49,11 @@ inline V minimum(V a, V b) {
     return a < b ? a : b;
 }
 
+template <class V>
+inline V maximum(V a, V b) {
+    return a < b ? b : a;
+}
+
 inline uint64_t sum(Vector words) {
 #if defined(__AVX512VPOPCNTDQ__)
     return _mm512_reduce_add_epi64((__m512i)words);

@@ -9,7 +9,10 @@ const files = new Map();
 let reading = null; // The promise of the stored alignment, until the input changes.
 let wantedOutgroup = "";
 
-export const COST_CONTROLS = ["model", "gaps", "assumptions", "concavity", "extended_weights", "exclude_taxa", "exclude_sites"];
+export const COST_CONTROLS = [
+  "model", "gaps", "polymorphism", "rescale_continuous", "assumptions", "concavity", "extended_weights",
+  "exclude_taxa", "exclude_sites",
+];
 
 export const values = (names) => Object.fromEntries(names.map((name) => [name, byId(name).value.trim()]));
 

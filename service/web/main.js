@@ -10,6 +10,7 @@ const COSTS = [...COST_CONTROLS, "step_matrix", "weights", "partitions", "root_s
 
 // Only under implied weights does a reply have a fit, and its scores are then no steps.
 const scoreIn = (reply, score = reply.score) => (reply.fit === null ? count(score, "step") : `score ${score.toFixed(5)}`);
+const remarks = (reply) => [...reply.warnings, ...reply.hints];
 const SUPPORTS = { bootstrap: "Bootstrap", jackknife: "Jackknife", bremer: "Bremer" };
 const AWAY = "The service is away. The job is safe, and this page keeps trying.";
 
@@ -47,7 +48,7 @@ async function score() {
   const indices = [index("CI", reply.consistency_index), index("RI", reply.retention_index)];
   const which = reply.scores.length > 1 ? `Tree ${reply.best_tree} of ${reply.scores.length} is shortest. ` : "";
   if (reply.fit !== null) indices.unshift(count(reply.steps, "step"));
-  conclude(scoreIn(reply), `${which}${indices.join(", ")}.`, reply.warnings);
+  conclude(scoreIn(reply), `${which}${indices.join(", ")}.`, remarks(reply));
   const views = reply.scores.map((length, number) => ({
     title: `Tree ${number + 1}: ${scoreIn(reply, length)}`,
     fields: { ...trees, tree_number: number + 1 },
@@ -87,10 +88,10 @@ async function open(id, read, given) {
   if (!result) return conclude(`The job ${job.status === "failed" ? "failed" : "was canceled"}`, job.error ?? "", []);
   if (!read) ({ read, given } = await recordedData(result.provenance));
   if (job.kind === "support") {
-    conclude(`${SUPPORTS[result.method]} support`, job.error ?? "", result.warnings);
+    conclude(`${SUPPORTS[result.method]} support`, job.error ?? "", remarks(result));
     return showTrees([supportView(result, id)], read, given, result.provenance);
   }
-  conclude(`${count(result.tree_count, "tree")} of ${scoreIn(result)}`, verdict(job, result), result.warnings);
+  conclude(`${count(result.tree_count, "tree")} of ${scoreIn(result)}`, verdict(job, result), remarks(result));
   drawPlot(byId("plot"), result.history, result.seconds);
   const view = (title, tree) => ({ title, fields: { tree }, newick: tree, jobId: id });
   const views = result.trees.map((tree, number) => view(`Tree ${number + 1} of ${result.tree_count}`, tree));

@@ -10,7 +10,7 @@ from fewsteps.analysis.common import reconstruct_common
 from fewsteps.analysis.consensus import strict_clades
 from fewsteps.data.prepare import prepare
 from fewsteps.scoring.ancestors import Ancestors
-from tests.twins.problems import KINDS, random_request
+from tests.twins.problems import SANKOFF_KINDS, random_request
 from tests.twins.reconstructions import reconstructions
 from tests.twins.trees import random_shape, tree_of
 
@@ -38,7 +38,7 @@ def brute_force(prepared, tree, site):
     return found, len(every)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "protein"])
+@pytest.mark.parametrize("kind", [kind for kind in SANKOFF_KINDS if kind != "protein"])
 def test_what_is_common_is_what_brute_force_finds_in_every_tree(kind):
     rng = random.Random(kind)
     prepared = prepare(*random_request(rng, 6, kind, 6))

@@ -1,4 +1,4 @@
-"""Implied weights and exclusions in each operation."""
+"""Every criterion, and exclusions, in each operation."""
 
 import json
 
@@ -9,6 +9,15 @@ from tests.store.problems import random_fasta
 
 MATRIX = random_fasta(8, sites=30, seed="implied")
 K = {"concavity": 0.5}
+MIXED = """nstates cont; xread 7 9
+&[cont]
+a 1 10\nb 1.2 12\nc 1.1-1.4 ?\nd 2 30\ne 2.5 31\nf 2.4 12\ng 3 40\nh 3.25 45\ni 3 41
+&[num]
+a 00-00\nb 00-01\nc 0-001\nd 1-01[01]\ne 1--10\nf 1-11-\ng 11-2-\nh 1112-\ni 10122
+;"""
+POLYMORPHIC = """#NEXUS
+begin data; dimensions ntax=4 nchar=3; matrix a (02)0? b 0{01}0 c 21(01) d 211; end;
+"""
 
 
 def test_every_operation_gives_a_search_s_trees_its_score(either):
@@ -109,3 +118,109 @@ def test_a_constraint_with_more_groups_than_a_length_has_room_for_is_kept():
     assert fewsteps.score_trees(matrix, found.trees, **K).score == found.score
     backbones = fewsteps.Local().compare(None, [found.trees[0], ladder], prune=True)
     assert backbones["comparisons"][1]["robinson_foulds"] == 0
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        {"gaps": "inapplicable"},
+        {"gaps": "inapplicable", "concavity": 2, "extended_weights": True},
+        {"rescale_continuous": True, "polymorphism": "counted"},
+    ],
+    ids=str,
+)
+def test_every_operation_takes_measurements_beside_inapplicable_cells(either, costs):
+    found = either.search(MIXED, **costs)
+    assert found["proven_optimal"]
+    assert either.search(MIXED, method="heuristic", parallel=2, **costs)["score"] == found["score"]
+    assert set(either.score(MIXED, found["trees"], **costs)["scores"]) == {found["score"]}
+    nodes = either.reconstruct(MIXED, found["trees"][0], **costs)["nodes"]
+    assert sum(node["branch_length"] for node in nodes) == pytest.approx(found["steps"])
+    assert (
+        either.reconstruct(MIXED, found["trees"], common=True, **costs)["score"] == found["score"]
+    )
+    assert (
+        either.compare(MIXED, found["trees"], **costs)["comparisons"][0]["score"] == found["score"]
+    )
+    assert either.support(MIXED, replicates=3, **costs)["replicates"] == 3
+    clade = either.support(MIXED, method="bremer", **costs)["clades"][0]
+    group = f"({','.join(clade['taxa'])});"
+    rival = either.search(MIXED, constraint=group, constraint_mode="absent", **costs)
+    assert clade["support"] == pytest.approx(rival["score"] - found["score"], abs=2e-9)
+    for site, legend in (1, "a: "), (4, "-: does not apply" if "gaps" in costs else "Missing data"):
+        assert legend in either.figure(
+            found["trees"][0], MIXED, character=site, changes=True, **costs
+        )
+    methods = found["provenance"]["methods"]
+    assert "as continuous (Goloboff et al. 2006)" in methods
+    assert (
+        ("inapplicable (Brazeau et al. 2019)" in methods)
+        == ("gaps" in costs)
+        != bool(found["hints"])
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"root_state": "0"}, "root_state: has no meaning for continuous"),
+        ({"partitions": [{"sites": "2-3", "model": "dollo"}]}, "site 2 is continuous"),
+        ({"cost_vectors": True}, "cost_vectors: is about states, but site 1 is continuous"),
+        ({"sites": "2", "page": 1}, "page: is about states, but site 2 is continuous"),
+    ],
+)
+def test_what_has_no_meaning_for_measurements_is_refused(either, given, words):
+    with pytest.raises(fewsteps.InputError, match=words):
+        either.reconstruct(MIXED, "(a,b,c,d,e,f,g,h,i);", **given)
+
+
+def test_an_ordered_character_takes_inapplicable_cells_as_missing_and_says_so(either):
+    tree = "((a,b),(c,d),(e,(f,(g,(h,i)))));"
+    found = either.score(MIXED, tree, model="ordered", gaps="inapplicable")
+    assert found["score"] == either.score(MIXED, tree, model="ordered")["score"]
+    assert "ordered sites, so it is missing data" in found["warnings"][0]
+
+
+def test_a_file_s_own_rescaling_is_applied_unless_the_request_says_otherwise(either):
+    tree, scripted = "((a,b),(c,d),(e,(f,(g,(h,i)))));", f"{MIXED} nstates stand;"
+    plain, rescaled = (
+        either.score(MIXED, tree, rescale_continuous=r)["score"] for r in (False, True)
+    )
+    assert either.score(scripted, tree)["score"] == rescaled != plain
+    assert either.score(scripted, tree, rescale_continuous=False)["score"] == plain
+    assert either.score(scripted, tree, assumptions="ignore")["score"] == plain
+
+
+@pytest.mark.parametrize(
+    ("script", "fields", "steps"),
+    [
+        ("", {}, [1, 1, 1]),
+        ("", {"polymorphism": "counted"}, [2, 2, 2]),
+        ("", {"polymorphism": "as_written"}, [2, 1, 2]),
+        ("", {"polymorphism": "as_written", "model": "ordered"}, [4, 1, 2]),
+        ("", {"polymorphism": "as_written", "exclude_taxa": ["a"]}, [1, 0, 2]),
+        ("pset mstaxa=variable;", {}, [2, 1, 2]),
+        ("pset mstaxa=poly; pset mstaxa=uncertain;", {}, [1, 1, 1]),
+        ("pset mstaxa=poly;", {"polymorphism": "uncertain"}, [1, 1, 1]),
+    ],
+)
+def test_polymorphism_is_counted_as_asked(either, script, fields, steps):
+    matrix = f"{POLYMORPHIC} begin paup; {script} end;"
+    found = either.score(matrix, "((a,b),(c,d));", **fields)
+    assert found["site_scores"] == found["site_min_steps"] == steps
+    assert either.search(matrix, **fields)["score"] == sum(steps)
+
+
+def test_the_brackets_of_a_set_change_the_id_but_not_the_hash():
+    replies = [
+        fewsteps.Local().score(matrix, "(a,b,c,d);", polymorphism="as_written")
+        for matrix in (POLYMORPHIC, POLYMORPHIC.replace("(", "{").replace(")", "}"))
+    ]
+    assert len({reply["provenance"]["input_hash"] for reply in replies}) == 2
+    assert len({reply["pattern_hash"] for reply in replies}) == 1
+    assert [len(reply["warnings"]) for reply in replies] == [0, 1]
+
+
+def test_a_published_matrix_with_measurements_is_searched_to_its_end(shared):
+    found = fewsteps.Local().search((shared / "benchmarks/studies/conifers.tnt").read_bytes())
+    assert (found["stopped_by"], found["consensus_stable"]) == ("converged", True)

@@ -43,6 +43,7 @@ def test_row_and_column_order_change_the_id_but_not_the_key(kind):
         alignment,
         taxa=tuple(alignment.taxa[r] for r in rows),
         codes=alignment.codes[rows][:, sites],
+        site_alphabets=alignment.site_alphabets[sites],
     )
 
     def moved(partition):

@@ -104,7 +104,7 @@ def test_the_request_wins_and_says_so():
         (assuming("wtset w = 2: 1;"), "WTSET 'w', which has no *"),
         (assuming("exclude constant;", "paup"), "'constant'"),
         (assuming("reweight;", "paup"), "REWEIGHT"),
-        (assuming("pse mst=polymorph;", "paup"), "MSTAXA=POLYMORPH"),
+        (assuming("pse zap=all;", "paup"), "ZAP=ALL"),
         (assuming("exclude 1; hs; exclude 2; hs;", "paup"), "change between analyses"),
         (assuming("hs; pset gapmode=newstate; hs;", "paup"), "change between analyses"),
         (f"piwe[1 2; {TNT}", "piwe"),

@@ -137,7 +137,7 @@ def test_a_damaged_tree_has_its_line_and_spares_the_matrix(refusal):
         ("datatype=mixed(dna:1-3)", "a AAAA\nb AAAA", "line 4: FORMAT: DATATYPE gives no type to"),
         ("datatype=mixed(dna:2-4,standard:1)", "a 0AAA\nb 0A1A", "line 7: taxon 'b', site 3: '1'"),
         ("tokens", "a 0 1 0 1\nb 0 red 0 1", "line 7: 'red' is not a state of character 2"),
-        ("datatype=continuous", "", "line 4: FORMAT: DATATYPE 'CONTINUOUS'"),
+        ("datatype=landmark", "", "line 4: FORMAT: DATATYPE 'LANDMARK'"),
         ("", "a 010\nb 0101", "line 6: taxon 'a' has 3 sites"),
         ("", "a 01\n011\nb 0101", "line 6: the row of taxon 'a' doesn't end"),
         ("", "a 0101", "line 5: NTAX is 2, but the MATRIX has 1"),

@@ -45,7 +45,7 @@ def test_numbered_tips_are_an_alignments_rows_from_zero():
         ("xread 2 2\na 01\nb 0;", "line 3: taxon 'b' has 1 sites"),
         ("xread 3 1\n&\na 0\n&\na 1;", "line 1: xread declares 3 characters, but has 2"),
         ("xread 2 1\n&[num]\na 0\n&[dna]\na J;", "line 5: taxon 'a', site 2: 'J'"),
-        ("xread 1 1\n&[cont]\na 0.5;", "line 2: data of the kind 'cont'"),
+        ("xread 1 1\n&[landmark]\na 0.5;", "line 2: data of the kind 'landmark'"),
         ("xread 999999999999 999999999999\na 0;", "line 2: taxon 'a' has 1 sites"),
     ],
 )

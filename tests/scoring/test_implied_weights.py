@@ -38,7 +38,7 @@ def test_the_score_and_the_fit_follow_from_the_steps(kind, is_extended):
         cells = [alignment.cells[code] for code in alignment.codes[:, site]]
         gaps = sum(cell.states == ("-",) and not cell.unknown for cell in cells)
         missing = sum(cell.unknown for cell in cells) + gaps * (costs.gaps != "state")
-        own = k / min(5, 1 + Fraction(missing, 2 * (12 - missing))) if is_extended else k
+        own = k / min(5, 1 + Fraction(missing, 2 * max(12 - missing, 1))) if is_extended else k
         extra = Fraction(steps - least)
         expected += Fraction(weight) * (own + 1) / (k + 1) * extra / (own + extra)
     costs = replace(costs, concavity=float(k), extended_weights=is_extended)
@@ -73,15 +73,16 @@ def test_the_key_holds_the_concavity_and_the_extension():
 
 def test_the_ladders_of_published_matrices_score_as_in_treesearch(shared):
     lines = (shared / "benchmarks/criteria.tsv").read_text().splitlines()
-    rows = [row for row in csv.DictReader(lines, delimiter="\t") if row["gaps"] == "missing"]
-    assert len(rows) == 48
+    rows = list(csv.DictReader(lines, delimiter="\t"))
+    assert len(rows) == 96
     for row in rows:
         matrix = (shared / "benchmarks/morphology" / row["file"]).read_bytes()
         found = fewsteps.score_trees(
             matrix,
             ladder(read_alignment(matrix).taxa),
             assumptions="ignore",
-            concavity=float(row["concavity"]),
+            gaps=row["gaps"],
+            concavity=float(row["concavity"]) if row["concavity"] else None,
             extended_weights=bool(row["extended_weights"]),
         )
         assert found.score == float(row["ladder_score"]), row

@@ -14,6 +14,7 @@ from fewsteps.scoring import score_key, score_patterns, tree_lengths
 from tests.twins import definitions, sankoff
 from tests.twins.problems import (
     KINDS,
+    SANKOFF_KINDS,
     STANDARD,
     alignment_of,
     random_alignment,
@@ -46,7 +47,7 @@ def test_kernels_equal_the_twin_on_trees_of_any_shape(every_instruction_set, kin
         assert_equals_twin(problem, [random_tree(rng, problem.taxa, shape) for shape in shapes])
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "protein"])
+@pytest.mark.parametrize("kind", [kind for kind in SANKOFF_KINDS if kind != "protein"])
 def test_steps_equal_the_best_of_all_reconstructions(kind):
     rng = random.Random(kind)
     for shape in [(2,), (2, 3), (2, 2, 4)]:

@@ -9,7 +9,7 @@ from fewsteps.scoring import tree_lengths
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 from fewsteps.scoring.reconstruction import reconstruct
-from tests.twins.problems import KINDS, STANDARD, alignment_of, random_problem
+from tests.twins.problems import SANKOFF_KINDS, STANDARD, alignment_of, random_problem
 from tests.twins.reconstructions import branch_steps, reconstructions
 from tests.twins.trees import random_tree, tree_of
 
@@ -34,7 +34,7 @@ def listed_changes(found, pattern):
     return {(n, a, b): (share, sure) for n, p, a, b, share, sure in columns if p == pattern and n}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SANKOFF_KINDS)
 def test_all_is_as_brute_force_finds_it(kind):
     for problem, tree, by_pattern in cases(kind):
         found = reconstruct(problem, tree)

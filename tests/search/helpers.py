@@ -3,6 +3,7 @@ from collections import Counter
 
 from fewsteps import _kernels
 from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.search.space import TreeSpace
 from fewsteps.server.store.kinds import KINDS
 
 
@@ -60,6 +61,9 @@ def tree_set(result):
 
 def histogram_of(problem, scores):
     """As an exhaustive search counts them: under implied weights, by hundredths."""
+    if problem.continuous and not problem.implied:
+        width = TreeSpace(problem).bin_width
+        scores = [problem.score(round(score * problem.scale) // width * width) for score in scores]
     if problem.implied:
         scores = [math.floor(round(100 * score, 7)) / 100 for score in scores]
     return Counter(scores)

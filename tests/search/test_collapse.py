@@ -11,13 +11,13 @@ from fewsteps.search.collapse import Collapsing
 from fewsteps.search.space import TreeSpace
 from tests.search.helpers import clades, collected
 from tests.twins.problems import KINDS, alignment_of, random_problem
-from tests.twins.sankoff import tree_length
+from tests.twins.sankoff import pattern_steps
 
 pytestmark = pytest.mark.usefixtures("every_instruction_set")
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_branch_goes_exactly_if_the_tree_is_as_short_without_it(kind):
+def test_a_branch_goes_exactly_if_each_character_is_as_short_without_it(kind):
     rng = random.Random(kind)
     for sites in (2, 5, 9):
         space = TreeSpace(problem := random_problem(rng, 10, kind, sites))
@@ -28,7 +28,8 @@ def test_a_branch_goes_exactly_if_the_tree_is_as_short_without_it(kind):
         expected = set(clades(tree))
         for node in np.setdiff1d(nodes[1:], tree.tips):
             without = contracted(tree, nodes != node)
-            if tree_length(problem, without) == swapper.length:
+            steps = np.array([pattern_steps(problem, own) for own in (tree, without)])
+            if (steps[0] == steps[1])[problem.weights > 0].all():
                 expected &= clades(without)
         assert clades(Collapsing(space, "min_length").named(swapper.parents()[None])[0]) == expected
 
@@ -41,7 +42,10 @@ def test_by_greatest_length_a_branch_goes_exactly_if_nothing_can_change_on_it(ki
         swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
         swapper.add_leaves()
         (tree,) = space.named(swapper.parents()[None])
-        kept = (reconstruct(problem, tree).greatest > 0) | (tree.labels >= 0) | (tree.parents < 0)
+        states = reconstruct(problem, tree)
+        kept = (states.greatest > 0) | (tree.labels >= 0) | (tree.parents < 0)
+        if "inapplicable" in kind:  # A change to or from the gap may cost nothing.
+            kept[states.changes.nodes[problem.weights[states.changes.patterns] > 0]] = True
         (found,) = Collapsing(space, "max_length").named(swapper.parents()[None])
         assert clades(found) == clades(contracted(tree, kept))
 

@@ -3,11 +3,13 @@
 `rng` is a `random.Random`, and `taxa` a count.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from fewsteps.data.alignment import (
+    CONTINUOUS,
     DNA,
     GAP_CELL,
     MISSING_CELL,
@@ -46,6 +48,66 @@ def random_alignment(rng, taxa, sites, alphabet=DNA):
     names = [f"t{taxon}" for taxon in range(taxa)]
     rng.shuffle(names)
     return alignment_of({name: [cell(p) for p in palettes] for name in names}, alphabet)
+
+
+def inapplicable_alignment(rng, taxa, sites, symbols="0123"):
+    """Sites with few gaps or many, and some cells such as {-0}."""
+
+    def column():
+        palette, share = rng.sample(symbols, rng.randint(1, len(symbols))), rng.random() * 0.7
+        odd = rng.choice([[], ["?"], ["?", "~", "-" + palette[0], "-" + palette[-1], "01"]])
+        return [
+            "-"
+            if rng.random() < share
+            else rng.choice(odd if odd and rng.random() < 0.3 else palette)
+            for _ in range(taxa)
+        ]
+
+    rows = zip(*(column() for _ in range(sites)), strict=True)
+    alphabet = Alphabet("standard", tuple(symbols))
+    return alignment_of({f"t{taxon}": row for taxon, row in enumerate(rows)}, alphabet)
+
+
+def with_measurements(rng, alignment, sites, digits=1):
+    """The alignment with these sites made continuous: numbers, ranges and missing cells."""
+
+    def cell():
+        ends = sorted(
+            {rng.randint(-(10**digits), 10**digits) for _ in range(rng.choice([1, 1, 2]))}
+        )
+        return MISSING_CELL if rng.random() < 0.15 else Cell(tuple(str(end / 4) for end in ends))
+
+    table = [
+        [cell() if site in sites else alignment.cells[code] for site, code in enumerate(row)]
+        for row in alignment.codes.tolist()
+    ]
+    numbers = {cell: code for code, cell in enumerate(sorted({c for row in table for c in row}))}
+    return replace(
+        alignment,
+        codes=np.array([[numbers[cell] for cell in row] for row in table], dtype=np.uint16),
+        cells=tuple(numbers),
+        alphabets=(*alignment.alphabets, CONTINUOUS),
+        site_alphabets=np.isin(range(alignment.site_count), sites).astype(np.uint16),
+    )
+
+
+def _continuous(rng, taxa, sites):
+    return with_measurements(rng, random_alignment(rng, taxa, sites), range(sites))
+
+
+def _wide_inapplicable(rng, taxa, sites):
+    return inapplicable_alignment(rng, taxa, sites, "0123456789ABCDEFGHIJ")
+
+
+def _every_datatype(rng, taxa, sites):
+    """Sites 1, 5, 9... are continuous."""
+    return with_measurements(rng, inapplicable_alignment(rng, taxa, sites), range(0, sites, 4), 5)
+
+
+def _every_criterion(rng, sites):
+    partitions = [Partition("1-.\\4", weight=0.25), Partition("2-.\\4", model="irreversible")]
+    discrete = {"gaps": "inapplicable", "polymorphism": "counted"} if sites > 1 else {}
+    return CostModel(partitions=partitions[:sites], **discrete)
 
 
 def random_matrix(rng, values, *, symmetric, states=STANDARD.symbols):
@@ -115,12 +177,24 @@ _KINDS = {
     "root_state_irreversible": (STANDARD, _fixed(model="irreversible", root_state="0")),
     "root_state_dollo": (STANDARD, _fixed(model="dollo", root_state="1")),
     "root_state_matrix": (STANDARD, _matrix([1, 2, 5], symmetric=False, root_state="2")),
+    "counted": (
+        STANDARD,
+        lambda *given: replace(_mixed(symmetric=True)(*given), polymorphism="counted"),
+    ),
+    "inapplicable": (inapplicable_alignment, _fixed(gaps="inapplicable")),
+    "inapplicable_wide": (
+        _wide_inapplicable,
+        lambda *given: replace(_weights(*given), gaps="inapplicable"),
+    ),
+    "continuous": (_continuous, _weights),
+    "continuous_rescaled": (_every_datatype, _fixed(rescale_continuous=True)),
+    "continuous_inapplicable_rooted": (_every_datatype, _every_criterion),
 }
 
 
 def _implied(kind, concavity, **fields):
-    alphabet, costs = _KINDS[kind]
-    return alphabet, lambda rng, sites: replace(costs(rng, sites), concavity=concavity, **fields)
+    data, costs = _KINDS[kind]
+    return data, lambda rng, sites: replace(costs(rng, sites), concavity=concavity, **fields)
 
 
 _KINDS |= {
@@ -130,14 +204,22 @@ _KINDS |= {
     "implied_non_metric": _implied("non_metric_asymmetric", 3),
     "implied_mixed": _implied("mixed", 2),
     "implied_root_state": _implied("root_state_irreversible", 12),
+    "implied_inapplicable": _implied("inapplicable", 2),
+    "implied_inapplicable_wide": _implied("inapplicable_wide", 0.5, extended_weights=True),
+    "implied_continuous_inapplicable": _implied("continuous_inapplicable_rooted", 3),
 }
 KINDS = list(_KINDS)
+SANKOFF_KINDS = [kind for kind in KINDS if not re.search("counted|inapplicable|continuous", kind)]
+"""Those whose steps are Sankoff's alone."""
 
 
 def random_request(rng, taxa, kind, sites=8):
     """An alignment and a cost model under which every tree has a finite length."""
-    alphabet, costs = _KINDS[kind]
-    return random_alignment(rng, taxa, sites, alphabet), costs(rng, sites)
+    data, costs = _KINDS[kind]
+    alignment = (
+        data(rng, taxa, sites) if callable(data) else random_alignment(rng, taxa, sites, data)
+    )
+    return alignment, costs(rng, sites)
 
 
 def random_problem(rng, taxa, kind, sites=8):

@@ -13,6 +13,7 @@ from decimal import Decimal
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType
+from fewsteps.data.choices import Polymorphism
 from fewsteps.data.costs import StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import UNORDERED, Draft
@@ -43,10 +44,12 @@ _MODELS = {
     **dict.fromkeys(("dollo", "dollo.up"), FileType("dollo")),
 }
 # The options that bear on a tree's length, with the value that is our own behaviour.
-_FIXED_OPTIONS = {
-    "POLYTCOUNT": "MIN", "MSTAXA": "UNCERT", "IGNORE": "NONE", "ZAP": "NONE",
-    "INCLUDEANC": "N",
-}  # fmt: skip
+_FIXED_OPTIONS = {"POLYTCOUNT": "MIN", "IGNORE": "NONE", "ZAP": "NONE", "INCLUDEANC": "N"}
+_MSTAXA: dict[str, Polymorphism] = {
+    "UNCERTAIN": "uncertain",
+    "POLYMORPH": "counted",
+    "VARIABLE": "as_written",
+}
 
 
 def read_assumptions(
@@ -75,7 +78,7 @@ def _in_full(word: str, names: Iterable[str]) -> str:
 
 
 def _changes_assumptions(command: Command) -> bool:
-    is_idle = command.name == "PSET" and not re.search("GAP|GOL|GK", command.text.upper())
+    is_idle = command.name == "PSET" and not re.search("GAP|GOL|GK|MST", command.text.upper())
     return command.name in _SCRIPTED and not is_idle
 
 
@@ -92,6 +95,7 @@ class _Reader:
         self._deleted: set[int] = set()
         self._deleted_at = self._goloboff_at = 0
         self._concavity = Decimal(_DEFAULT_GK + 1)
+        self._mstaxa = "UNCERTAIN", 0
 
     def finished(self) -> Assumptions | None:
         draft = self.draft
@@ -101,6 +105,9 @@ class _Reader:
             draft.concavity = str(self._concavity)
             text = f"GOLOBOFF sets implied weights with k = {self._concavity}, which is GK + 1"
             draft.note("concavity", text, self._goloboff_at)
+        if (name := self._mstaxa[0]) != "UNCERTAIN":
+            draft.polymorphism = _MSTAXA[name]
+            draft.note("polymorphism", f"MSTAXA={name}", self._mstaxa[1])
         return draft.finished()
 
     def declare(self, commands: Sequence[Command]) -> None:
@@ -217,7 +224,7 @@ class _Reader:
 
     def _set_options(self, command: Command) -> None:
         for word, given in command.settings().items():
-            key = _in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", *_FIXED_OPTIONS))
+            key = _in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", "MSTAXA", *_FIXED_OPTIONS))
             value = (given or "YES").upper()
             setting = f"{key}={value}" if re.fullmatch(r"\w{1,40}", value) else key
             if key == "DEFTYPE":
@@ -229,6 +236,13 @@ class _Reader:
                     raise InputError(f"GAPMODE must be MISSING or NEWSTATE, not {shown(value)}")
                 self.draft.gaps = "state" if value.startswith("N") else "missing"
                 self.draft.note("gaps", setting, command.line)
+            elif key == "MSTAXA":
+                names = [name for name in _MSTAXA if name.startswith(value[:6])]
+                if not names:
+                    raise InputError(
+                        f"MSTAXA must be one of {', '.join(_MSTAXA)}, not {shown(value)}"
+                    )
+                self._mstaxa = names[0], command.line
             elif key in ("GOLOBOFF", "NOGOLOBOFF"):
                 is_on = key == "GOLOBOFF" and not value.startswith("N")
                 self._goloboff_at = command.line if is_on else 0

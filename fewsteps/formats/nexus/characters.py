@@ -11,7 +11,8 @@ from fewsteps.data.choices import Datatype
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command, whole_number
-from fewsteps.formats.matrix import Matrix, build_alignment, check_shape
+from fewsteps.formats.matrix import Matrix, build_alignment
+from fewsteps.formats.measurements import read_measured_rows
 from fewsteps.formats.mixed import build_mixed
 from fewsteps.formats.nexus.format_command import Format, read_format
 from fewsteps.formats.nexus.labels import read_labels
@@ -46,7 +47,25 @@ def read_characters(
     stand_ins = StandIns(notation.symbols or "")
     shape = (taxon_count or len(listed), site_count)
     row_count, row_size = shape[::-1] if layout.transposed else shape
-    if layout.tokens:
+    if layout.datatypes and site_count > len(rows.text):
+        raise rows.error(f"NCHAR is {site_count}, but the MATRIX is shorter than one such row")
+    runs = _runs(command, layout, site_count, datatype) if command and layout.datatypes else []
+    if notation.datatype == "continuous" and datatype not in (None, "continuous"):
+        raise InputError(f"is {datatype}, but the file declares continuous data", field="datatype")
+    datatype = datatype or notation.datatype
+    measured = {site for kind, sites in runs if kind == "continuous" for site in sites}
+    if measured or (datatype == "continuous" and not runs):
+        if not layout.named or (runs and layout.transposed):
+            raise rows.error("continuous rows need names, and mixed ones cannot be transposed")
+        matrix = read_measured_rows(
+            rows,
+            (row_count, row_size),
+            stand_ins,
+            interleaved=layout.interleaved,
+            missing=f"?{notation.missing}{notation.gap}",
+            is_continuous=lambda site: site in measured or not runs,
+        )
+    elif layout.tokens:
         matrix = read_tokens(rows, layout, row_count, row_size, labels, stand_ins)
     elif layout.named:
         reader = RowReader(rows, row_size, stand_ins)
@@ -63,13 +82,8 @@ def read_characters(
         matrix = replace(matrix, taxa=listed[:row_count])
     matrix = _with_listed_names(matrix, listed)
 
-    sets = _equated(notation, stand_ins.sets)
-    notation = replace(notation, sets=sets, datatype=datatype or notation.datatype)
-    if command and layout.datatypes and not datatype:
-        check_shape(matrix)
-        alignment = build_mixed(matrix, notation, _runs(command, layout, site_count))
-    else:
-        alignment = build_alignment(matrix, notation)
+    notation = stand_ins.added_to(replace(notation, datatype=datatype))
+    alignment = build_mixed(matrix, notation, runs) if runs else build_alignment(matrix, notation)
     found = len(alignment.taxa)
     if taxon_count not in (None, found):
         raise rows.error(f"NTAX is {taxon_count}, but the MATRIX has {found} taxa")
@@ -111,13 +125,12 @@ def _with_listed_names(matrix: Matrix, listed: Sequence[str]) -> Matrix:
     return matrix
 
 
-def _equated(notation: Notation, sets: dict[str, str]) -> dict[str, str]:
-    """The EQUATE symbols and the sets, in terms of plain symbols."""
-    table = {ord(symbol): members for symbol, members in notation.sets.items()}
-    return {**notation.sets, **{key: members.translate(table) for key, members in sets.items()}}
-
-
-def _runs(command: Command, layout: Format, site_count: int) -> list[tuple[Datatype | None, range]]:
+def _runs(
+    command: Command, layout: Format, site_count: int, datatype: Datatype | None
+) -> list[tuple[Datatype | None, range]]:
+    """A `datatype` that the request gives replaces the file's, unless that has continuous sites."""
+    if datatype and all(kind != "continuous" for kind, _ in layout.datatypes):
+        return []
     owners = np.full(site_count, -1)
     for index, (_, sites) in enumerate(layout.datatypes):
         try:

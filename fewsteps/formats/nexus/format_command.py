@@ -17,10 +17,18 @@ _DATATYPES: dict[str, Datatype] = {
     "STANDARD": "standard",
     "RESTRICTION": "standard",
     "BINARY": "standard",
+    "CONTINUOUS": "continuous",
 }
 _VALUES = ("DATATYPE", "SYMBOLS", "MISSING", "GAP", "MATCHCHAR", "EQUATE")
 _SWITCHES = ("INTERLEAVE", "RESPECTCASE", "TRANSPOSE", "TOKENS", "LABELS")
 _DEFAULTS = {"ITEMS": ("STATES", "(STATES)"), "STATESFORMAT": ("STATESPRESENT",)}
+_AS_RANGES = re.compile(
+    r"\bITEMS\s*+=\s*+(?:\(\s*+MIN\s++MAX\s*+\)|\(?\s*+(?:AVERAGE|MEDIAN)\b(?:\s*+\)|(?![^()=]*+\))))"
+    r"|\bSTATESFORMAT\s*+=\s*+INDIVIDUALS\b",
+    re.IGNORECASE,
+)
+"""The ways to give a continuous cell that leave it one value, or several that span a range."""
+
 _MIXED = re.compile(r"\bMIXED\s*+\(([^()]*+)\)", re.IGNORECASE)
 _EQUATE = re.compile(r"\s*+(\S)\s*+=\s*+(\{[^{}]*+\}|\([^()]*+\)|\S)")
 _MOST_PARTS = 1000
@@ -39,6 +47,8 @@ class Format:
 
 
 def read_format(command: Command) -> Format:
+    if "CONTINUOUS" in command.text.upper():
+        command = replace(command, text=_AS_RANGES.sub(" ", command.text))
     mixed = _MIXED.search(command.text)
     settings = _settings(replace(command, text=_MIXED.sub("STANDARD", command.text)))
     symbols = settings.get("SYMBOLS")
@@ -78,7 +88,7 @@ def read_format(command: Command) -> Format:
     if mixed and not 0 < len(parts) <= 2 * _MOST_PARTS:
         raise command.error(f"FORMAT: MIXED needs 1 to {_MOST_PARTS} parts, such as DNA:1-500")
     return Format(
-        replace(notation, sets=_equates(command, settings.get("EQUATE", ""), notation)),
+        _with_equates(command, settings.get("EQUATE", ""), notation),
         interleaved=switch("INTERLEAVE"),
         transposed=switch("TRANSPOSE"),
         tokens=switch("TOKENS"),
@@ -104,10 +114,11 @@ def _settings(command: Command) -> dict[str, str]:
     return settings
 
 
-def _equates(command: Command, text: str, notation: Notation) -> dict[str, str]:
-    """The plain symbols that each EQUATE symbol stands for. One may use those before it."""
+def _with_equates(command: Command, text: str, notation: Notation) -> Notation:
+    """Each EQUATE symbol stands for plain symbols. One may use those before it."""
     equates: dict[str, str] = {}
     given: dict[str, str] = {}
+    polymorphic: set[str] = set()
     position = 0
     while found := _EQUATE.match(text, position):
         written = found[2][1:-1].replace(",", "") if len(found[2]) > 1 else found[2]
@@ -116,7 +127,8 @@ def _equates(command: Command, text: str, notation: Notation) -> dict[str, str]:
             break
         given[found[1]] = "".join(dict.fromkeys(members))
         equates |= dict.fromkeys(notation.spellings(found[1]), given[found[1]])
+        polymorphic |= notation.spellings(found[1]) if found[2][0] == "(" else set()
         position = found.end()
     if rest := text[position:].strip():
         raise command.error(f"FORMAT: EQUATE needs entries such as R={{AG}}, not {shown(rest)}")
-    return equates | given
+    return replace(notation, sets=equates | given, polymorphic=polymorphic)

@@ -55,7 +55,7 @@ def read_tokens(
             site = row.number if layout.transposed else column
             try:
                 members = [symbol_of(word, site) for word in _WORD.findall(cell[0])]
-                cells.append(stand_ins.symbol("".join(members)))
+                cells.append(stand_ins.symbol("".join(members), is_polymorphic=cell[0][0] == "("))
             except InputError as error:
                 raise command.error(error.cause, cell.start()) from None
         texts.append("".join(cells))

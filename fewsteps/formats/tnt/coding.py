@@ -39,9 +39,9 @@ def read_coding(commands: Sequence[Command], alignment: Alignment, draft: Draft)
         if command.name in _UNSUPPORTED and command.text.strip() != "-":
             draft.skip(_UNSUPPORTED[command.name], command.line)
         elif command.name in ("CCODE", "COSTS", "SMATRIX"):
+            coding.last = command
             with draft.trying("types", command):
                 coding.apply(command)
-            coding.last = command
     if coding.last:
         with draft.trying("types", coding.last):
             coding.set_types()
@@ -126,6 +126,10 @@ class _Coding:
         count = self._alignment.site_count
         start, dot, end = word.partition(".")
         first, last = int(start or 0), int(end or count - 1) if dot else int(start)
+        if first < count == last and self.last:  # Its author has counted the characters from 1.
+            text = f"character {last} of {word}, since TNT counts from 0 and the last is {last - 1}"
+            self._draft.skip(text, self.last.line, "types")
+            last -= 1
         if not first <= last < count:
             raise InputError(f"{word} is not among the characters, which are 0 to {count - 1}")
         return range(first, last + 1)
@@ -148,6 +152,8 @@ class _Coding:
 
     def _step_matrix(self, table: int, alphabet: Alphabet, highest: int) -> FileType:
         """A change that the file doesn't price costs 1."""
+        if alphabet.datatype == "continuous":
+            raise InputError("a continuous character cannot be a Sankoff character")
         changes: list[_Change] = []
         while table:
             table, own = self._tables[table]

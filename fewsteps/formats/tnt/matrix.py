@@ -11,6 +11,7 @@ from fewsteps.data.choices import Datatype
 from fewsteps.formats.commands import Command, whole_number
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, check_shape
+from fewsteps.formats.measurements import read_measured_rows
 from fewsteps.formats.mixed import build_mixed
 from fewsteps.formats.rows import RowReader, StandIns
 from fewsteps.formats.symbols import Notation
@@ -19,7 +20,12 @@ from fewsteps.formats.text import shown
 _COUNTS = re.compile(r"\s*+([0-9]{1,18})\s++([0-9]{1,18})(?!\S)")
 _BLOCK = re.compile(r"^[ \t]*+&[ \t]*+(?:\[([^\]\n]*+)\])?", re.MULTILINE)
 _BRACES = str.maketrans("[]", "{}")
-_DATATYPES: dict[str, Datatype] = {"numeric": "standard", "dna": "dna", "proteins": "protein"}
+_DATATYPES: dict[str, Datatype] = {
+    "numeric": "standard",
+    "dna": "dna",
+    "proteins": "protein",
+    "continuous": "continuous",
+}
 _MOST_PADDING = 200
 """How many times its own size a matrix may grow by the taxa that its blocks leave out."""
 
@@ -42,6 +48,8 @@ def read_matrix(
     for setting in earlier:
         if setting.name == "NSTATES":
             mode = _changed(mode, setting)
+    if datatype == "continuous":  # That is for the blocks that name no kind of their own.
+        mode, datatype = replace(mode, datatype=datatype), None
     counts = _COUNTS.match(command.text)
     if not counts or not int(counts[1]) or not int(counts[2]):
         raise command.error("xread needs the numbers of characters and of taxa, in that order")
@@ -49,16 +57,21 @@ def read_matrix(
     body = replace(command, text=command.text[counts.end() :], line=command.line_at(counts.end()))
     stand_ins = StandIns()
     blocks = _blocks(body, mode, site_count, taxon_count, stand_ins)
-    counting = [mode for mode, _ in blocks if mode.gaps and mode.datatype != "standard"]
+    counting = [
+        mode for mode, _ in blocks if mode.gaps and mode.datatype not in ("standard", "continuous")
+    ]
     matrix = _side_by_side(body, blocks, site_count, gaps_count=bool(counting))
     if len(matrix.taxa) != taxon_count:
         raise command.error(f"xread declares {taxon_count} taxa, but has {len(matrix.taxa)}")
     ends = pairwise(accumulate((len(block.rows[0]) for _, block in blocks), initial=0))
     runs = [
-        (datatype or mode.datatype, range(*span))
+        (
+            mode.datatype if mode.datatype == "continuous" else datatype or mode.datatype,
+            range(*span),
+        )
         for (mode, _), span in zip(blocks, ends, strict=True)
     ]
-    alignment = build_mixed(matrix, Notation(sets=stand_ins.sets), runs)
+    alignment = build_mixed(matrix, stand_ins.added_to(Notation()), runs)
     if any(
         mode.gaps is None and mode.datatype == "dna" and any(GAP in row for row in block.rows)
         for mode, block in blocks
@@ -92,7 +105,7 @@ def _changed(mode: _Mode, command: Command) -> _Mode:
             mode = replace(mode, gaps=word[0] == "g", line=command.line)
         elif word in ("trim", "trimhead", "trimtail"):
             mode = replace(mode, trims=True)
-        elif not (word.isdigit() or (command.name == "NSTATES" and not word.startswith("cont"))):
+        elif not (word.isdigit() or command.name == "NSTATES"):
             raise command.error(f"data of the kind {shown(word)} is not supported")
     return mode
 
@@ -110,8 +123,12 @@ def _blocks(
             own = _changed(mode, replace(rows, text=options or ""))
             if own.trims and own.gaps:
                 raise rows.error("trimming the ends of rows whose gaps count is not supported")
-            reader = RowReader(rows, site_count if is_whole else None, stand_ins)
-            blocks.append((own, reader.read(taxon_count, interleaved=False)))
+            size = site_count if is_whole else None
+            if own.datatype == "continuous":
+                matrix = read_measured_rows(rows, (taxon_count, size), stand_ins)
+            else:
+                matrix = RowReader(rows, size, stand_ins).read(taxon_count, interleaved=False)
+            blocks.append((own, matrix))
             check_shape(blocks[-1][1])
         line += text.count("\n")
     if not blocks:

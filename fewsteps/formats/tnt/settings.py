@@ -1,4 +1,4 @@
-"""`piwe`, `xpiwe`, `taxcode` and `xinact`: the weighting, and what takes no part in an analysis.
+"""`piwe`, `xpiwe`, `nstates stand`, `taxcode` and `xinact`: the weighting, and what is left out.
 
 A file is also a script. If it changes one of these between two searches, no one value is meant.
 """
@@ -16,17 +16,20 @@ _SEARCHES = ("MULT", "XMULT", "IENUM", "BBREAK", "RATCHET", "DRIFT", "SECTSCH", 
 _DEFAULT_CONCAVITY = "3"
 _CONCAVITY = re.compile(r"=([0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9}|)")
 _EXTENDED = re.compile(r"\(\*(?:0?\.50*)?(?:<5)?")
+_STAND = re.compile(r"\s*+stand[a-z]*+", re.IGNORECASE)
 _TAXA = re.compile(r"([0-9]{0,18})\.([0-9]{0,18})|[0-9]{1,18}")
 
 
 def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft) -> None:
     """Without arguments, a command other than `xinact` only prints its settings."""
     given = [command for command in commands if command.text.strip() or command.name == "XINACT"]
+    given = [own for own in given if own.name != "NSTATES" or _STAND.match(own.text)]
     readers: dict[str, Callable[[list[Command], Sequence[str], Draft], None]] = {
         "PIWE": _piwe,
         "XPIWE": _xpiwe,
         "TAXCODE": _taxcode,
         "XINACT": _xinact,
+        "NSTATES": _stand,
     }
     searches = [index for index, command in enumerate(commands) if _is_search(command)]
     between = {id(command) for command in commands[searches[0] : searches[-1]]} if searches else ()
@@ -84,6 +87,17 @@ def _xpiwe(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
 def _xinact(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
     draft.excludes_uninformative = True
     draft.note("exclusions", "xinact excludes the uninformative characters", commands[-1].line)
+
+
+def _stand(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
+    for command in commands:
+        if _STAND.sub("", command.text).split() in ([], ["1"], ["1", "."]):
+            draft.rescale_continuous = True
+            text = "nstates stand rescales each continuous character to a range of 1"
+            draft.note("rescaling", text, command.line)
+        else:
+            text = f"nstates {shown(command.text.strip())} is not supported"
+            draft.skip(text, command.line, "rescaling")
 
 
 def _taxcode(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:

@@ -32,10 +32,12 @@ def read_commands(text: str) -> list[Command]:
         assert word is not None
         name, start = _full_name(word[1].upper()), word.end()
         end = _end(text, start)
-        if name not in ("XREAD", "TREAD") and not commands and word[1].upper() != "QUOTE":
-            # A remark at the top has no semicolon of its own, so it runs into the data.
-            late = _HAS_DATA.search(text, start, end)
-            if late and not text[: late.start()].rstrip(" \t")[-1:].strip():
+        late = None if name in ("XREAD", "TREAD", "QUOTE") else _HAS_DATA.search(text, start, end)
+        if late and not text[start : late.start()].rstrip(" \t")[-1:].strip():
+            # The data's first line ends a command that lacks its semicolon, or a remark at the top.
+            if name in _SHORTEST:
+                end = late.start() - 1
+            elif not commands:
                 line += text.count("\n", position, late.start())
                 position = late.start()
                 continue
@@ -53,7 +55,7 @@ def read_commands(text: str) -> list[Command]:
         if name and (not has_ended or name == "CNAMES"):
             commands.append(Command(name, body, line, "TNT"))
         has_ended |= name == "PROCEDURE" and body.strip() in ("/", "-")
-        line += body.count("\n")
+        line += text.count("\n", start, end + 1)
         position = end + 1
     return commands
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from marshmallow import Schema, ValidationError, fields, post_load, validate
 
-from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets
+from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets, Polymorphism
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.request import Request, declare
 from fewsteps.operations.fields.types import Names, Sites, Symbol, Weights, about, choice, one_of
@@ -127,7 +127,9 @@ class CostFields(Request):
         StepMatrixField(), _STEP_MATRIX
     )
     gaps: GapMode | None = declare(
-        choice(GapMode), "Whether a gap is `missing` data (the default) or a `state` of its own."
+        choice(GapMode),
+        "Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`: "
+        "the character does not apply to that taxon.",
     )
     weights: tuple[float, ...] | None = declare(
         Weights(), "One number a site; zero and decimals are allowed."
@@ -139,7 +141,7 @@ class CostFields(Request):
     assumptions: AssumptionMode | None = declare(
         choice(AssumptionMode),
         "Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions "
-        "and gap mode. The other fields win over them.",
+        "and other settings. The other fields win over them.",
     )
     ordered_sets: OrderedSets | None = declare(
         choice(OrderedSets),
@@ -160,4 +162,12 @@ class CostFields(Request):
     )
     exclude_sites: str | None = declare(
         Sites(), "Sites to give weight 0. The word `uninformative` stands for all such sites."
+    )
+    polymorphism: Polymorphism | None = declare(
+        choice(Polymorphism),
+        "A cell with several states takes the cheapest (`uncertain`, the default), or also the "
+        "steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.",
+    )
+    rescale_continuous: bool | None = declare(
+        fields.Boolean(), "Rescale each continuous character to a range of 1."
     )

@@ -55,13 +55,17 @@ class AboutAlignment(Reply):
         fields.String(),
         **always(
             "The commands of the alignment's file that are applied: types, weights, exclusions "
-            "and the gap mode.",
+            "and other settings.",
             ["TYPESET 'ordered' (line 52)"],
         ),
     )
 
 
-class Scored(Reply):
+class Hinted(Reply):
+    hints = fields.List(fields.String(), **always("Settings that the data may call for.", []))
+
+
+class Scored(Hinted):
     steps = fields.Float(
         **always("The weighted steps, which without implied weights are the score.", 4)
     )

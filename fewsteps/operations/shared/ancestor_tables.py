@@ -44,6 +44,9 @@ def describe_nodes(
             for costs in cost_vectors(problem, ancestors.tree, pattern).tolist()
         ]
 
+    for field, is_wanted in ("first_pass", with_first_pass), ("cost_vectors", with_cost_vectors):
+        if is_wanted:
+            _require_discrete(ancestors, field)
     patterns = ancestors.patterns.tolist()
     if with_first_pass:
         sets = {p: first_pass(cost_vectors(problem, ancestors.tree, p)) for p in set(patterns)}
@@ -55,6 +58,12 @@ def describe_nodes(
     return cast(list[replies.Node], [dict(zip(columns, row, strict=True)) for row in rows])
 
 
+def _require_discrete(ancestors: Ancestors, field: str) -> None:
+    if len(sites := ancestors.sites[ancestors.is_continuous]):
+        cause = f"is about states, but site {sites[0] + 1} is continuous; name others in sites"
+        raise InputError(cause, field=field)
+
+
 def _describe(derived: Synapomorphy) -> replies.Synapomorphy:
     return {"site": derived.site, "state": derived.state, "unique": derived.unique}
 
@@ -62,6 +71,7 @@ def _describe(derived: Synapomorphy) -> replies.Synapomorphy:
 def describe_page(ancestors: Ancestors, page: int, size: int) -> replies.ReconstructionPage:
     if len(ancestors.sites) != 1:
         raise InputError("lists the reconstructions of one site; name it in sites", field="page")
+    _require_discrete(ancestors, "page")
     problem, pattern = ancestors.prepared.problem, int(ancestors.patterns[0])
     symbols = problem.locate(pattern)[0].type.states
     numbers = range((page - 1) * size, page * size + 1)
@@ -73,6 +83,7 @@ def describe_page(ancestors: Ancestors, page: int, size: int) -> replies.Reconst
 
 
 def as_fasta(ancestors: Ancestors, alignment: Alignment) -> str:
+    _require_discrete(ancestors, "format")
     alphabets = alignment.site_alphabets[ancestors.sites].tolist()
     datatypes = [alignment.alphabets[index].datatype for index in alphabets]
     symbol = cache(one_symbol)

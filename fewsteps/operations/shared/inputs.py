@@ -39,7 +39,8 @@ def alignment_from(request: OptionalAlignmentFields, context: Context) -> Alignm
         return read_sent_alignment(request.alignment, request)
     assert request.alignment_id is not None
     alignment = context.stored_alignment(request.alignment_id)
-    if request.datatype not in (None, alignment.datatype):
+    is_mixed_in = request.datatype == "continuous" and alignment.has_datatype("continuous").any()
+    if request.datatype not in (None, alignment.datatype) and not is_mixed_in:
         cause = f"the alignment was stored as {alignment.datatype}"
         raise InputError(f"{cause}; post it again as {request.datatype}", field="datatype")
     return alignment

@@ -11,6 +11,9 @@ from fewsteps.search import SearchResult
 from fewsteps.support import SupportResult
 
 _WORKS = {
+    "Brazeau et al. 2019": (
+        "Brazeau MD, Guillerme T, Smith MR (2019). Systematic Biology 68: 619-631."
+    ),
     "Bremer 1988": "Bremer K (1988). Evolution 42: 795-803.",
     "Camin and Sokal 1965": "Camin JH, Sokal RR (1965). Evolution 19: 311-326.",
     "Farris 1970": "Farris JS (1970). Systematic Zoology 19: 83-92.",
@@ -26,6 +29,7 @@ _WORKS = {
     "Goloboff 1999": "Goloboff PA (1999). Cladistics 15: 415-428.",
     "Goloboff 2014": "Goloboff PA (2014). Cladistics 30: 260-272.",
     "Goloboff and Farris 2001": "Goloboff PA, Farris JS (2001). Cladistics 17: S26-S34.",
+    "Goloboff et al. 2006": "Goloboff PA, Mattoni CI, Quinteros AS (2006). Cladistics 22: 589-601.",
     "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
     "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
     "Margush and McMorris 1981": (
@@ -47,6 +51,7 @@ _WORKS = {
 _CITATION = re.compile(r"\{([^{}]+)\}")
 _MODELS = {
     "unordered": "as unordered {Fitch 1971}",
+    "inapplicable": "as unordered {Fitch 1971}",
     "ordered": "as ordered {Farris 1970}",
     "irreversible": "as irreversible {Camin and Sokal 1965}",
     "dollo": "as Dollo characters {Farris 1977}",
@@ -103,6 +108,8 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     problem, weights = prepared.problem, prepared.site_weights
     kinds = [group.type for group in problem.groups if group.weights.any()]
     models = list(dict.fromkeys(_MODELS[kind.model] for kind in kinds))
+    is_measured = problem.continuous is not None and problem.continuous.weights.any()
+    models += ["as continuous {Goloboff et al. 2006}"] * bool(is_measured)
     text = f"The matrix has {len(problem.taxa)} taxa and {len(weights)} characters"
     text += f", of which {excluded} were excluded." if (excluded := (weights == 0).sum()) else "."
     if excluded_taxa:
@@ -113,6 +120,13 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
         weighting = "equal" if len(set(weights[weights > 0].tolist())) == 1 else "unequal"
         weighting += " prior" * bool(problem.implied)
         text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
+    if is_measured:
+        rescaled = (
+            "were each rescaled to a range of 1" if prepared.is_rescaled else "were not rescaled"
+        )
+        text += f" Continuous characters {rescaled}."
+    if any(group.inside_steps is not None for group in problem.groups):
+        text += " The steps within polymorphic taxa were counted."
     if implied := problem.implied:
         text += f" Implied weights {{Goloboff 1993}} were used, with k = {implied.concavity:g}"
         text += ", corrected for missing cells {Goloboff 2014}" * implied.is_extended
@@ -120,6 +134,10 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     if prepared.ordered_sets:
         reading = "any state in their range" if prepared.ordered_sets == "range" else "only those"
         text += f" Ordered cells that list several states could take {reading}."
+    if any(kind.model == "inapplicable" for kind in kinds):
+        others = any(kind.model not in ("inapplicable", "unordered") for kind in kinds)
+        which = " in unordered characters, and in others as missing data" * others
+        return f"{text} Gaps were treated as inapplicable {{Brazeau et al. 2019}}{which}."
     if any("-" in kind.states for kind in kinds):
         return f"{text} Gaps were treated as a state."
     return f"{text} Any gaps were treated as missing data."

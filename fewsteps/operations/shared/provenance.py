@@ -1,6 +1,7 @@
 """What a result records of its request, so that it can be repeated and written up."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -28,6 +29,7 @@ class Record:
     input_hash: str
     settings: dict[str, Any]
     data: str = ""
+    hints: Sequence[str] = ()
 
     def to_json(self) -> str:
         return orjson.dumps(self).decode()
@@ -51,7 +53,11 @@ class Record:
 def of_matrix(request: OptionalAlignmentFields, taxa: ChosenTaxa, prepared: Prepared) -> Record:
     input_hash = request.alignment_id or alignment_id(taxa.whole)
     return Record(
-        __version__, input_hash, _settings(request), methods.of_data(prepared, len(taxa.excluded))
+        __version__,
+        input_hash,
+        _settings(request),
+        methods.of_data(prepared, len(taxa.excluded)),
+        prepared.hints,
     )
 
 

@@ -7,6 +7,7 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import limits
 
 _WORK = "the request takes {} units of work"
+_CONTINUOUS_WORK = 20
 
 
 def check_scoring(problem: Problem, nodes: int) -> None:
@@ -37,4 +38,6 @@ def _check_work(
         states = len(group.type.states)
         each = unordered * states if group.type.model == "unordered" else other * states**2
         work += nodes * len(group.weights) * each
+    if problem.continuous:
+        work += nodes * len(problem.continuous.weights) * _CONTINUOUS_WORK
     limits.check("max_work", work, _WORK, "send fewer trees or sites")

@@ -4,6 +4,7 @@
 namespace fewsteps {
 void bind_clades(nanobind::module_&);
 void bind_columns(nanobind::module_&);
+void bind_continuous(nanobind::module_&);
 void bind_newick(nanobind::module_&);
 void bind_processor(nanobind::module_&);
 void bind_reconstruction(nanobind::module_&);
@@ -15,6 +16,7 @@ void bind_topology(nanobind::module_&);
 NB_MODULE(portable, module) {
     fewsteps::bind_clades(module);
     fewsteps::bind_columns(module);
+    fewsteps::bind_continuous(module);
     fewsteps::bind_newick(module);
     fewsteps::bind_processor(module);
     fewsteps::bind_reconstruction(module);

@@ -22,7 +22,7 @@ auto reconstruct_group(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
                        Input<int64_t, 2> costs, Input<int64_t> root_costs, int root_state,
                        Input<int32_t> parents, Input<int32_t> labels, Input<int64_t> weights,
                        Input<int64_t, 2> steps, Input<int64_t> root_steps,
-                       Optimization optimization, bool lengths_only) {
+                       Optimization optimization, bool lengths_only, bool has_inapplicable) {
     const Characters characters = checked_characters(codes, state_sets, costs, root_costs, root_state);
     check_tree(parents, labels, characters.taxa);
     require(weights.size() == characters.patterns, "there must be one weight a pattern");
@@ -34,7 +34,7 @@ auto reconstruct_group(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
         nb::gil_scoped_release released;
         found = reconstruct(characters, {as_span(parents), as_span(labels), as_span(weights),
                                          as_span(steps), as_span(root_steps), optimization,
-                                         lengths_only});
+                                         lengths_only, has_inapplicable});
     }
     Changes& changes = found.changes;
     return std::tuple(
@@ -49,13 +49,13 @@ auto reconstruct_group(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
 
 auto find_cost_vectors(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
                        Input<int64_t, 2> costs, Input<int64_t> root_costs, Input<int32_t> parents,
-                       Input<int32_t> labels) {
+                       Input<int32_t> labels, bool has_inapplicable) {
     const Characters characters = checked_characters(codes, state_sets, costs, root_costs, -1);
     check_tree(parents, labels, characters.taxa);
     std::vector<int64_t> found;
     {
         nb::gil_scoped_release released;
-        found = cost_vectors(characters, as_span(parents), as_span(labels));
+        found = cost_vectors(characters, as_span(parents), as_span(labels), has_inapplicable);
     }
     return to_numpy(std::move(found), characters.patterns, parents.size(), characters.states);
 }
@@ -70,11 +70,11 @@ void bind_reconstruction(nb::module_& module) {
         .value("deltran", Optimization::delayed);
     module.def("reconstruct", &reconstruct_group, "codes"_a, "state_sets"_a, "costs"_a,
                "root_costs"_a, "root_state"_a, "parents"_a, "labels"_a, "weights"_a, "steps"_a,
-               "root_steps"_a, "optimization"_a, "lengths_only"_a,
+               "root_steps"_a, "optimization"_a, "lengths_only"_a, "has_inapplicable"_a,
                "Each pattern's length; each branch's mean or chosen, least and greatest length; "
                "the states by pattern and node; the counts; and the changes, column by column.");
     module.def("cost_vectors", &find_cost_vectors, "codes"_a, "state_sets"_a, "costs"_a,
-               "root_costs"_a, "parents"_a, "labels"_a,
+               "root_costs"_a, "parents"_a, "labels"_a, "has_inapplicable"_a,
                "Sankoff's costs by pattern, node and state; -1 is infinite.");
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "checked.hpp"
 #include "vector/bindings/search_trees.hpp"
 #include "vector/search/matrix.hpp"
 
@@ -10,20 +11,24 @@ namespace {
 
 using namespace nb::literals;
 
+void check_table(const SearchCharacters& characters, const auto& cells, const Input<int64_t>& weights,
+                 int first) {
+    require(!characters.is_implied() ||
+                (first >= 0 && first + weights.size() <= characters.distortions().size()),
+            "a pattern has no distortion");
+    require(cells.shape(1) == weights.size(), "there must be one weight a pattern");
+    require(std::ranges::max(characters.rows()) < static_cast<int64_t>(cells.shape(0)),
+            "a leaf's row is out of range");
+    require(all_within(as_span(weights), 0, INT64_MAX), "a weight is negative");
+}
+
 Patterns checked(const SearchCharacters& characters, const Input<uint16_t, 2>& codes,
                  const Input<uint64_t>& state_sets, const Input<int64_t>& weights, int first) {
     const Patterns patterns{as_span(codes), as_span(state_sets), as_span(weights), first};
-    require(characters.distortions().empty() ||
-                (first >= 0 && first + weights.size() <= characters.distortions().size()),
-            "a pattern has no distortion");
-    require(codes.shape(1) == weights.size(), "there must be one weight a pattern");
-    require(std::ranges::max(characters.rows()) < static_cast<int64_t>(codes.shape(0)),
-            "a leaf's row is out of range");
+    check_table(characters, codes, weights, first);
     require(patterns.codes.empty() || std::ranges::max(patterns.codes) < state_sets.size(),
             "a code is out of range");
     require(std::ranges::count(patterns.state_sets, 0) == 0, "a state set is empty");
-    require(patterns.weights.empty() || std::ranges::min(patterns.weights) >= 0,
-            "a weight is negative");
     return patterns;
 }
 
@@ -69,6 +74,25 @@ void bind_search_matrix(nb::module_& module) {
             "codes"_a, "state_sets"_a, "weights"_a, "costs"_a, "root_costs"_a, "first"_a = 0,
             ReleaseGil())
         .def(
+            "add_inapplicable",
+            [](SearchCharacters& self, Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
+               Input<int64_t> weights, int gap_state, Length step, int first) {
+                require(gap_state >= 1 && gap_state < 64 && step > 0, "the gap or the step is out of range");
+                for (const uint64_t set : as_span(state_sets))
+                    require(set >> gap_state <= 1, "a state is out of range");
+                self.add_inapplicable(checked(self, codes, state_sets, weights, first), gap_state, step);
+            },
+            "codes"_a, "state_sets"_a, "weights"_a, "gap_state"_a, "step"_a, "first"_a, ReleaseGil())
+        .def(
+            "add_continuous",
+            [](SearchCharacters& self, Input<int64_t, 2> lows, Input<int64_t, 2> highs,
+               Input<int64_t> weights, int first) {
+                check_table(self, lows, weights, first);
+                const Ranges ranges = checked_ranges(lows, highs);
+                self.add_continuous(ranges.lows, ranges.highs, as_span(weights), first);
+            },
+            "lows"_a, "highs"_a, "weights"_a, "first"_a, ReleaseGil())
+        .def(
             "weigh_by",
             [](SearchCharacters& self, Input<int64_t> least, Input<double> concavities,
                Input<double> heights, Input<int64_t> weights, Input<int64_t> most,
@@ -86,6 +110,7 @@ void bind_search_matrix(nb::module_& module) {
             },
             "least"_a, "concavities"_a, "heights"_a, "weights"_a, "most"_a, "violations"_a)
         .def_rw("constant", &SearchCharacters::constant)
+        .def_rw("unordered_unit", &SearchCharacters::unordered_unit)
         .def_rw("simplify", &SearchCharacters::simplify)
         .def_rw("fixed_weight", &SearchCharacters::fixed_weight);
 

@@ -36,8 +36,8 @@ public:
 // Unless the search is `exhaustive`, adding a leaf must never shorten a tree. The matrix must
 // outlive the result.
 std::unique_ptr<Growth> general_growth(const Matrix& matrix, bool exhaustive);
-// Much faster, with stronger bounds. Null if there are step matrices or implied weights, or the
-// matrix is too large.
+// Much faster, with stronger bounds. Null if any character takes a lane, under implied weights,
+// or if the matrix is too large.
 std::unique_ptr<Growth> unordered_growth(const Matrix& matrix, bool exhaustive);
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -290,7 +290,7 @@ private:
 std::unique_ptr<Growth> unordered_growth(const Matrix& matrix, bool exhaustive) {
     constexpr size_t most_misfit_words = size_t{1} << 22;
     const size_t leaves = matrix.leaves(), words = matrix.unordered_words();
-    if (matrix.has_step_matrices() || matrix.implied_weights() ||
+    if (matrix.has_lanes() || matrix.implied_weights() || matrix.unordered_unit() != 1 ||
         2 * leaves * leaves * (words + 1) > most_misfit_words)
         return nullptr;
     if (words == 1) return std::make_unique<UnorderedGrowth<1>>(matrix, exhaustive);

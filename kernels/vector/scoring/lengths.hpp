@@ -19,6 +19,10 @@ struct Lengths {
 void fitch_lengths(const Characters& characters, std::span<const int64_t> weights,
                    const Schedule& schedule, Lengths out);
 
+// The last state is the gap. Every change costs one step, and so does every applicable region.
+void inapplicable_lengths(const Characters& characters, std::span<const int64_t> weights,
+                          const Schedule& schedule, Lengths out);
+
 // `longest` bounds the finite length of a pattern. The lower it is, the narrower the lanes.
 void sankoff_lengths(const Characters& characters, std::span<const int64_t> weights,
                      int64_t longest, const Schedule& schedule, Lengths out);

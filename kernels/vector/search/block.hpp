@@ -22,6 +22,7 @@ struct Block {
     Vector shifts;   // the logarithm of each word's weight
     uint32_t offset;
     uint32_t states;
+    uint32_t total = 0;  // where a view holds the lanes' totals, if it does; see lanes.hpp
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

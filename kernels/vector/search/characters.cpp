@@ -142,27 +142,8 @@ void SearchCharacters::add_unordered(UnorderedCharacter character) {
             unordered_.push_back(std::move(character));
             return;
         }
-        (distortions_.empty() ? constant : fixed_steps_[character.distortion]) += character.weight;
+        (is_implied() ? fixed_steps_[character.distortion] : constant) += character.weight;
     }
-}
-
-void SearchCharacters::add_step_matrix(const Patterns& patterns, std::span<const Length> costs,
-                                 std::span<const Length> root_costs) {
-    StepCharacters group;
-    group.states = static_cast<int>(root_costs.size());
-    group.keeps_totals = !distortions_.empty();
-    group.costs.assign(costs.begin(), costs.end());
-    group.root_costs.assign(root_costs.begin(), root_costs.end());
-    group.state_sets.assign(patterns.state_sets.begin(), patterns.state_sets.end());
-    const size_t count = patterns.weights.size();
-    for (size_t pattern = 0; pattern < count; ++pattern) {
-        if (patterns.weights[pattern] == 0) continue;
-        group.weights.push_back(group.keeps_totals ? 1 : patterns.weights[pattern]);
-        group.distortions.push_back(patterns.first + static_cast<int>(pattern));
-        for (const int32_t row : rows_)
-            group.codes.push_back(row == ancestor ? 0 : patterns.codes[row * count + pattern]);
-    }
-    if (!group.weights.empty()) stepped_.push_back(std::move(group));
 }
 
 std::vector<UnorderedCharacter> SearchCharacters::unordered() const {
@@ -175,7 +156,7 @@ std::vector<UnorderedCharacter> SearchCharacters::unordered() const {
     });
     std::vector<UnorderedCharacter> merged;
     for (const int index : order) {
-        if (distortions_.empty() && !merged.empty() &&
+        if (!is_implied() && !merged.empty() &&
             merged.back().leaf_sets == unordered_[index].leaf_sets)
             merged.back().weight += unordered_[index].weight;
         else

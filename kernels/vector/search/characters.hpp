@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -27,17 +28,19 @@ struct UnorderedCharacter {
     int distortion = 0;
 };
 
-// The characters that share one step matrix. All costs are finite.
-struct StepCharacters {
-    int states = 0;
-    std::vector<Length> costs;  // [parent * states + child]
-    std::vector<Length> root_costs;
-    std::vector<uint64_t> state_sets;
-    std::vector<uint16_t> codes;  // [character * leaves + leaf]
+class LaneKernel;
+
+// Characters that take a lane each, and share a kernel.
+struct LaneCharacters {
+    std::shared_ptr<const LaneKernel> kernel;
+    // The distinct views of leaves: a value for each of the kernel's planes, then the cost that has
+    // been taken off.
+    std::vector<uint64_t> views;
+    std::vector<uint32_t> cells;  // [character * leaves + leaf]: the number of a view
     std::vector<Length> weights;
     std::vector<int> distortions;
-    // Whether views hold whole costs, as implied weights need, and not only their differences.
-    bool keeps_totals = false;
+    // If the kernel counts whole steps, what one of them costs. Otherwise it gives costs itself.
+    Length step = 0;
 };
 
 // Leaf 0 is the anchor, from which every branch is directed. It is a taxon, or in a search over
@@ -52,8 +55,14 @@ public:
     // An ancestor may have any of `ancestor_states`.
     void add_unordered(const Patterns& patterns, uint64_t ancestor_states = ~uint64_t{0});
     void add_unordered(UnorderedCharacter character);
+    // All costs must be finite.
     void add_step_matrix(const Patterns& patterns, std::span<const Length> costs,
                          std::span<const Length> root_costs);
+    // The gap is the last state. Each applicable region costs a step, the first one too.
+    void add_inapplicable(const Patterns& patterns, int gap_state, Length step);
+    // The ends of each cell's range are laid out as the codes of `Patterns` are.
+    void add_continuous(std::span<const Length> lows, std::span<const Length> highs,
+                        std::span<const Length> weights, int first);
 
     int leaves() const { return static_cast<int>(rows_.size()); }
     size_t leaf_words() const { return (rows_.size() + 63) / 64; }
@@ -65,26 +74,34 @@ public:
         distortions_ = std::move(distortions);
         fixed_steps_.assign(distortions_.size(), 0);
     }
+    bool is_implied() const { return !distortions_.empty(); }
     const std::vector<Distortion>& distortions() const { return distortions_; }
     // For each distortion, what `constant` is for the whole matrix.
     const std::vector<Length>& fixed_steps() const { return fixed_steps_; }
 
     // Those with the most states and variation come first. Under equal weights, equal ones are merged.
     std::vector<UnorderedCharacter> unordered() const;
-    const std::vector<StepCharacters>& stepped() const { return stepped_; }
+    const std::vector<LaneCharacters>& in_lanes() const { return in_lanes_; }
 
     // The steps that were set aside because every tree on all the leaves has them.
     Length constant = 0;
-    // What a broken constraint costs: a power of two, and a weight that the ratchet never leaves out.
+    // A factor of all the unordered characters' weights. Each of a weight's binary digits takes a
+    // bit of every view, so the factor is applied to their sum instead.
+    Length unordered_unit = 1;
+    // What a broken constraint costs: a power of two in that unit, which the ratchet never leaves out.
     Length fixed_weight = INT64_MAX;
     // Whether to drop the states that cannot tell trees apart. That keeps every tree's length, but
     // not all the branches on which a character can change.
     bool simplify = true;
 
 private:
+    void add(LaneCharacters group) {
+        if (!group.weights.empty()) in_lanes_.push_back(std::move(group));
+    }
+
     std::vector<int32_t> rows_;
     std::vector<UnorderedCharacter> unordered_;
-    std::vector<StepCharacters> stepped_;
+    std::vector<LaneCharacters> in_lanes_;
     std::vector<Distortion> distortions_;
     std::vector<Length> fixed_steps_;
 };

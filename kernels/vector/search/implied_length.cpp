@@ -26,7 +26,8 @@ ImpliedLength::ImpliedLength(const Matrix& matrix)
       steps_(weights_.characters.size(), -1),
       costs_(steps_.size()),
       is_left_out_(steps_.size()),
-      stepped_totals_(weights_.stepped_words.size() / vector_words),
+      lane_totals_(weights_.lane_words.size() / vector_words),
+      lane_prices_(lane_totals_.size()),
       changes_(2 * weights_.character_of_lane.size()),
       gains_(blocks_.size()),
       losses_(blocks_.size()),
@@ -35,12 +36,14 @@ ImpliedLength::ImpliedLength(const Matrix& matrix)
       cut_prices_(blocks_.size()),
       no_steps_(blocks_.size()),
       joined_{no_steps_, no_steps_},
-      fresh_totals_(stepped_totals_.size()),
+      fresh_totals_(lane_totals_.size()),
       pending_(steps_.size()) {
-    // A character's first extra step is its costliest.
-    for (const auto& [distortion, step, lanes] : weights_.characters)
-        if (!lanes.empty())
-            quantum_ = std::max(quantum_, distortion.cost(distortion.least + step) / Prices::highest + 1);
+    // A character's first extra step is its costliest, but for rounding.
+    for (const auto& [distortion, step, lanes, priced_bit] : weights_.characters)
+        if (!lanes.empty() || priced_bit >= 0) {
+            const Length costliest = distortion.cost(distortion.least + step) + 2 * distortion.weight;
+            quantum_ = std::max(quantum_, costliest / Prices::highest + 1);
+        }
     most_quanta_ = unbounded / quantum_;
 }
 
@@ -54,7 +57,8 @@ void ImpliedLength::set_steps(int character, Length steps) {
     const Length present = cost(character, steps);
     total_ += present - std::exchange(costs_[character], present);
     steps_[character] = steps;
-    const auto& [distortion, step, lanes] = weights_.characters[character];
+    const auto& [distortion, step, lanes, priced_bit] = weights_.characters[character];
+    if (priced_bit >= 0) price_lane(character);
     if (lanes.empty()) return;
 
     // With several lanes a move can add or take off several steps, or do both. The least that any
@@ -77,10 +81,26 @@ void ImpliedLength::set_steps(int character, Length steps) {
     }
 }
 
+void ImpliedLength::price_lane(int character) {
+    const auto& own = weights_.characters[character];
+    const int word = own.priced_bit % block_lanes / 64, shift = own.priced_bit % 64;
+    const auto set = [&](Vector& prices, Length quanta) {
+        prices[word] = (prices[word] & ~(uint64_t{0xff} << shift)) | static_cast<uint64_t>(quanta) << shift;
+    };
+    LanePrices& prices = lane_prices_[own.priced_bit / block_lanes];
+    Length above = costs_[character], below = above;
+    for (const int count : {1, 2}) {
+        const Length higher = cost(character, steps_[character] + count * own.step);
+        const Length lower = cost(character, steps_[character] - count * own.step);
+        set(prices.gains[count - 1], (higher - std::exchange(above, higher)) / quantum_);
+        set(prices.losses[count - 1], (std::exchange(below, lower) - lower + quantum_ - 1) / quantum_);
+    }
+}
+
 void ImpliedLength::set_unordered(const std::vector<Length>& steps) {
     for (int character = 0; character < std::ssize(steps); ++character) {
-        const bool is_stepped = weights_.characters[character].lanes.empty();
-        const Length own = is_stepped ? std::max<Length>(steps_[character], 0) : steps[character];
+        const bool is_in_lane = weights_.characters[character].lanes.empty();
+        const Length own = is_in_lane ? std::max<Length>(steps_[character], 0) : steps[character];
         const bool is_left_out = matrix_.is_left_out(character);
         if (std::exchange(is_left_out_[character], is_left_out) != is_left_out ||
             own != steps_[character])
@@ -94,39 +114,75 @@ void ImpliedLength::count_branch(const Vector* a, const Vector* b, int sign) {
     });
 }
 
-void ImpliedLength::for_each_stepped_change(const Vector* a, const Vector* b, const Vector* c,
-                                            auto visit) const {
-    if (a)
-        matrix_.step_totals(a, b, c, fresh_totals_.data());
-    else
-        std::ranges::fill(fresh_totals_, Vector{});
-    for (size_t block = 0; block < fresh_totals_.size(); ++block) {
-        const Vector differing = fresh_totals_[block] ^ stepped_totals_[block];
-        if (!any(differing)) continue;
-        for (size_t word = 0; word < vector_words; ++word) {
-            const auto& [lane_bits, characters] = weights_.stepped_words[block * vector_words + word];
-            for (uint64_t bits = differing[word]; bits;) {
-                const uint64_t mask = ~uint64_t{0} >> (64 - lane_bits);
-                const int lane = std::countr_zero(bits) / lane_bits, shift = lane * lane_bits;
-                bits &= ~(mask << shift);
-                visit(characters[lane], static_cast<Length>(fresh_totals_[block][word] >> shift & mask));
-            }
+void ImpliedLength::for_each_lane_change(size_t block, auto visit) const {
+    const Vector differing = fresh_totals_[block] ^ lane_totals_[block];
+    if (!any(differing)) return;
+    for (size_t word = 0; word < vector_words; ++word) {
+        const auto& [lane_bits, is_priced, characters] = weights_.lane_words[block * vector_words + word];
+        for (uint64_t bits = differing[word]; bits;) {
+            const uint64_t mask = ~uint64_t{0} >> (64 - lane_bits);
+            const int shift = std::countr_zero(bits) & -lane_bits;
+            const int character = characters[shift >> std::countr_zero(static_cast<unsigned>(lane_bits))];
+            bits &= ~(mask << shift);
+            const auto total = static_cast<Length>(fresh_totals_[block][word] >> shift & mask);
+            visit(character, total * weights_.characters[character].step);
         }
     }
 }
 
-void ImpliedLength::set_stepped(const Vector* a, const Vector* b, const Vector* c) {
-    for_each_stepped_change(a, b, c, [&](int character, Length steps) { set_steps(character, steps); });
-    stepped_totals_.swap(fresh_totals_);
+void ImpliedLength::set_lanes(const Vector* a, const Vector* b, const Vector* c) {
+    if (a)
+        matrix_.lane_totals(a, b, c, fresh_totals_.data());
+    else
+        std::ranges::fill(fresh_totals_, Vector{});
+    for (size_t block = 0; block < fresh_totals_.size(); ++block)
+        for_each_lane_change(block, [&](int character, Length steps) { set_steps(character, steps); });
+    lane_totals_.swap(fresh_totals_);
 }
 
-Length ImpliedLength::stepped_change(const Vector* a, const Vector* b, const Vector* c) const {
-    if (stepped_totals_.empty()) return 0;
+ImpliedLength::Wide ImpliedLength::lane_change(size_t block) const {
     Wide change = 0;
-    for_each_stepped_change(a, b, c, [&](int character, Length steps) {
+    for_each_lane_change(block, [&](int character, Length steps) {
         change += cost(character, steps) - costs_[character];
     });
-    return clamped(change);
+    return change;
+}
+
+ImpliedLength::Wide ImpliedLength::lane_change() const {
+    Wide change = 0;
+    for (size_t block = 0; block < fresh_totals_.size(); ++block) change += lane_change(block);
+    return change;
+}
+
+template <class Lane>
+Vector ImpliedLength::LanePrices::of(Vector before, Vector after, Vector& unpriced) const {
+    const auto added = (Lanes<std::make_signed_t<Lane>>)((Lanes<Lane>)after - (Lanes<Lane>)before);
+    unpriced = (Vector)(added < -2);
+    // Two prices fit in a byte, so their sum carries into no other.
+    return word_sums<uint8_t>(((Vector)(added > 0) & gains[0]) + ((Vector)(added > 1) & gains[1])) -
+           word_sums<uint8_t>(((Vector)(added < 0) & losses[0]) + ((Vector)(added < -1) & losses[1]));
+}
+
+Length ImpliedLength::lanes_at_least(const Vector* a, const Vector* b, const Vector* c) const {
+    if (lane_totals_.empty()) return 0;
+    matrix_.lane_totals(a, b, c, fresh_totals_.data());
+    Vector quanta{};
+    Wide exact = 0;
+    for (size_t block = 0; block < fresh_totals_.size(); ++block) {
+        if (const auto& word = weights_.lane_words[block * vector_words]; word.is_priced) {
+            const Vector before = lane_totals_[block], after = fresh_totals_[block];
+            Vector unpriced;
+            const Vector own = word.lane_bits == 8
+                                   ? lane_prices_[block].of<uint8_t>(before, after, unpriced)
+                                   : lane_prices_[block].of<uint16_t>(before, after, unpriced);
+            if (!any(unpriced)) {
+                quanta += own;
+                continue;
+            }
+        }
+        exact += lane_change(block);
+    }
+    return clamped(exact + in_units(static_cast<Length>(sum(quanta))));
 }
 
 ImpliedLength::Wide ImpliedLength::unordered_change(const Vector* before, const Vector* after) const {
@@ -162,9 +218,8 @@ Length ImpliedLength::insertion(const Vector* a, const Vector* b, const Vector* 
         });
         quanta += gains_[index].of(joined_[0][index]);
     }
-    const Length stepped = stepped_change(a, b, c);
-    if (const Length least = in_units(sum(quanta)) + stepped; least > bound) return least;
-    return clamped(unordered_change(no_steps_.data(), joined_[0].data()) + stepped);
+    if (const Length least = in_units(sum(quanta)) + lanes_at_least(a, b, c); least > bound) return least;
+    return clamped(unordered_change(no_steps_.data(), joined_[0].data()) + lane_change());
 }
 
 Length ImpliedLength::cut(const Vector* a, const Vector* b) {
@@ -191,8 +246,8 @@ Length ImpliedLength::join(const Vector* a, const Vector* b, Length bound) const
         });
         quanta += cut_prices_[index].of(joined_[0][index]);
     }
-    const Length stepped = stepped_change(a, b, nullptr), least = at_least(quanta) + stepped;
-    return least > bound ? least : fork_change(0, stepped);
+    const Length least = at_least(quanta) + lanes_at_least(a, b, nullptr);
+    return least > bound ? least : fork_change(0);
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -24,7 +24,7 @@ public:
     // Adds the unordered steps on the branch between two views, or with `sign` -1 takes them off.
     void count_branch(const Vector* a, const Vector* b, int sign);
     // Takes the other characters' steps from the views that meet at any node, or from none.
-    void set_stepped(const Vector* a, const Vector* b, const Vector* c);
+    void set_lanes(const Vector* a, const Vector* b, const Vector* c);
 
     // As `Matrix::insertion`, but the change in the tree's length.
     Length insertion(const Vector* a, const Vector* b, const Vector* c, Length bound) const;
@@ -51,13 +51,14 @@ public:
         }
         return {at_least(totals[0]), at_least(totals[1])};
     }
-    // The exact change for one way of the last `fork`, given that of the other characters.
-    Length fork_change(int way, Length stepped) const {
-        return clamped(unordered_change(cut_.data(), joined_[way].data()) + stepped);
-    }
+    // A lower bound on the change in the characters that have whole lanes, if the tree is made of
+    // these views.
+    Length lanes_at_least(const Vector* a, const Vector* b, const Vector* c) const;
 
-    // The change in the characters under step matrices, if the tree is made of these views.
-    Length stepped_change(const Vector* a, const Vector* b, const Vector* c) const;
+    // The exact change for one way of the last `fork`, with the views of the last `lanes_at_least`.
+    Length fork_change(int way) const {
+        return clamped(unordered_change(cut_.data(), joined_[way].data()) + lane_change());
+    }
 
     // The change if the two sides of the cut are joined at these views. Once it exceeds `bound`, any
     // value above `bound` may be returned.
@@ -81,6 +82,15 @@ private:
         void set(int lane, Length price);
     };
 
+    // The same for a block of whole lanes: the first and second step that a character gains or loses.
+    struct LanePrices {
+        Vector gains[2] = {}, losses[2] = {};
+
+        // A lower bound on the change between these totals. Sets `unpriced` where three are lost.
+        template <class Lane>
+        Vector of(Vector before, Vector after, Vector& unpriced) const;
+    };
+
     static Length clamped(Wide length) {
         return static_cast<Length>(std::clamp<Wide>(length, -unbounded, unbounded));
     }
@@ -94,8 +104,11 @@ private:
     Length cost(int character, Length steps) const;
     void set_steps(int character, Length steps);
     Wide unordered_change(const Vector* before, const Vector* after) const;
-    void for_each_stepped_change(const Vector* a, const Vector* b, const Vector* c,
-                                 auto visit) const;
+    void price_lane(int character);
+    // These compare `fresh_totals_` with the tree's.
+    void for_each_lane_change(size_t block, auto visit) const;
+    Wide lane_change(size_t block) const;
+    Wide lane_change() const;
 
     const Matrix& matrix_;
     const ImpliedWeights& weights_;
@@ -105,7 +118,8 @@ private:
     Wide total_;
     std::vector<Length> steps_, costs_;
     std::vector<uint8_t> is_left_out_;
-    std::vector<Vector> stepped_totals_;
+    std::vector<Vector> lane_totals_;
+    std::vector<LanePrices> lane_prices_;
     std::vector<Length> changes_;  // [2 * lane]: for one more step; the next: for one fewer
     std::vector<Prices> gains_, losses_;  // rounded down and up
     std::vector<Vector> unpriced_;        // the lanes whose loss is too great for `losses_`

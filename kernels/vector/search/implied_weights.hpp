@@ -34,18 +34,20 @@ struct Distortion {
 struct ImpliedWeights {
     struct Character {
         Distortion distortion;
-        Length step = 0;         // what one of its lanes adds to its steps
-        std::vector<int> lanes;  // several if it is ordered, and none under a step matrix
+        Length step = 0;         // what a count of one in its bit or its lane adds to its steps
+        std::vector<int> lanes;  // its bits: several if it is ordered, and none if it has a whole lane
+        int priced_bit = -1;     // where its whole lane starts among the `lane_words`, if priced
     };
-    struct SteppedWord {
+    struct LaneWord {
         int lane_bits = 0;
+        bool is_priced = false;  // whether its lanes are narrow and count whole steps
         std::vector<int> characters;
     };
 
     std::vector<Character> characters;
     std::vector<int> character_of_lane;
     std::vector<uint64_t> shared_lanes;  // by word: those of characters that have several
-    std::vector<SteppedWord> stepped_words;
+    std::vector<LaneWord> lane_words;
 };
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

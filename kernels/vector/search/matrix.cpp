@@ -50,23 +50,6 @@ void transpose(std::array<uint64_t, 64>& rows) {
             }
 }
 
-// For each state set, the cost of each state at the far end of its leaf's branch.
-std::vector<Length> leaf_costs(const StepCharacters& group, bool anchor) {
-    const int states = group.states;
-    std::vector<Length> table;
-    for (const uint64_t set : group.state_sets)
-        for (int far = 0; far < states; ++far) {
-            Length best = unbounded;
-            for (int own = 0; own < states; ++own)
-                if (set >> own & 1)
-                    best = std::min(best, anchor ? group.root_costs[own] +
-                                                       group.costs[own * states + far]
-                                                 : group.costs[far * states + own]);
-            table.push_back(best);
-        }
-    return table;
-}
-
 }  // namespace
 
 // Lays the characters out in blocks and writes the leaves' views.
@@ -76,27 +59,34 @@ public:
         : matrix_(matrix), characters_(characters), unordered_(characters.unordered()) {}
 
     void pack() {
+        const bool is_implied = characters_.is_implied();
         std::vector<Length> weights;
-        const bool is_implied = !characters_.distortions().empty();
-        for (const auto& character : unordered_) weights.push_back(is_implied ? 1 : character.weight);
+        for (const auto& character : unordered_)
+            weights.push_back(is_implied ? 1 : character.weight / matrix_.unit_);
         const auto words = fill_words(weights, 64);
         matrix_.unordered_words_ = words.size();
         matrix_.unordered_ =
             lay_out(words, [&](const Word& word) { return unordered_[word.characters[0]].states; });
 
         std::vector<std::vector<Word>> group_words;
-        for (const StepCharacters& group : characters_.stepped()) {
-            const size_t lane_bytes = Sankoff::lane_bytes(group);
-            const auto& own = group_words.emplace_back(fill_words(group.weights, 8 / lane_bytes));
-            matrix_.groups_.push_back({Sankoff::create(group),
-                                       lay_out(own, [&](const Word&) { return group.states; }),
-                                       lane_bytes, own.size()});
+        for (const LaneCharacters& group : characters_.in_lanes()) {
+            weights = is_implied ? std::vector<Length>(group.weights.size(), 1) : group.weights;
+            const auto& own = group_words.emplace_back(fill_words(weights, 8 / group.kernel->lane_bytes()));
+            matrix_.groups_.push_back({group.kernel,
+                                       lay_out(own, [&](const Word&) { return group.kernel->planes(); }),
+                                       own.size(), std::max<Length>(group.step, 1)});
         }
+        matrix_.first_total_ = matrix_.stride_;
+        if (is_implied)
+            for (Matrix::Group& group : matrix_.groups_) {
+                for (Block& block : group.blocks) block.total = static_cast<uint32_t>(matrix_.stride_++);
+                matrix_.words_ += group.word_count;
+            }
 
         matrix_.leaf_views_.resize(matrix_.leaves_ * matrix_.stride_);
         write_unordered(words);
         for (size_t group = 0; group < group_words.size(); ++group)
-            write_stepped(characters_.stepped()[group], matrix_.groups_[group], group_words[group]);
+            write_lanes(characters_.in_lanes()[group], matrix_.groups_[group], group_words[group]);
         if (is_implied) map_lanes(words, group_words);
     }
 
@@ -142,13 +132,21 @@ private:
             for (const int lane : character.lanes)
                 map.shared_lanes[lane / 64] |= uint64_t{character.lanes.size() > 1} << lane % 64;
         for (size_t group = 0; group < group_words.size(); ++group) {
+            const LaneCharacters& given = characters_.in_lanes()[group];
             for (const Word& word : group_words[group]) {
-                auto& own = map.stepped_words.emplace_back();
-                own.lane_bits = 8 * static_cast<int>(matrix_.groups_[group].lane_bytes);
-                for (const int member : word.characters)
-                    own.characters.push_back(number(characters_.stepped()[group].distortions[member]));
+                auto& own = map.lane_words.emplace_back();
+                own.lane_bits = 8 * static_cast<int>(given.kernel->lane_bytes());
+                own.is_priced = given.step && own.lane_bits <= 16;
+                for (const int member : word.characters) {
+                    const int character = number(given.distortions[member]);
+                    map.characters[character].step = matrix_.groups_[group].unit;
+                    if (own.is_priced)
+                        map.characters[character].priced_bit = static_cast<int>(
+                            64 * (map.lane_words.size() - 1) + own.lane_bits * own.characters.size());
+                    own.characters.push_back(character);
+                }
             }
-            while (map.stepped_words.size() % vector_words) map.stepped_words.emplace_back();
+            while (map.lane_words.size() % vector_words) map.lane_words.emplace_back();
         }
         for (size_t distortion = 0; distortion < distortions.size(); ++distortion)
             if (numbers[distortion] < 0)
@@ -182,25 +180,26 @@ private:
         }
     }
 
-    void write_stepped(const StepCharacters& group, const Matrix::Group& packed,
-                       const std::vector<Word>& words) {
-        const auto tip_costs = leaf_costs(group, false);
-        const auto anchor_costs = characters_.rooted() ? group.root_costs : leaf_costs(group, true);
+    void write_lanes(const LaneCharacters& group, const Matrix::Group& packed,
+                     const std::vector<Word>& words) {
+        const size_t planes = group.kernel->planes(), lane_bits = 8 * group.kernel->lane_bytes();
+        const uint64_t lane = ~uint64_t{0} >> (64 - lane_bits);
         for (size_t index = 0; index < words.size(); ++index) {
             const Block& block = packed.blocks[index / vector_words];
             size_t bit = 0;
             for (const size_t character : words[index].characters) {
                 for (int leaf = 0; leaf < matrix_.leaves_; ++leaf) {
-                    const size_t code = group.codes[character * matrix_.leaves_ + leaf];
-                    const Length* costs = &(leaf ? tip_costs : anchor_costs)[code * group.states];
-                    const Length least =
-                        leaf || group.keeps_totals ? 0 : *std::min_element(costs, costs + group.states);
-                    matrix_.constant_ += least << words[index].shift;
-                    for (int state = 0; state < group.states; ++state)
-                        plane(leaf, block, state)[index % vector_words] |=
-                            static_cast<uint64_t>(costs[state] - least) << bit;
+                    const uint64_t* values =
+                        &group.views[group.cells[character * matrix_.leaves_ + leaf] * (planes + 1)];
+                    Vector* view = &matrix_.leaf_views_[leaf * matrix_.stride_];
+                    for (size_t at = 0; at < planes; ++at)
+                        view[block.offset + at][index % vector_words] |= (values[at] & lane) << bit;
+                    if (block.total)
+                        view[block.total][index % vector_words] |= values[planes] << bit;
+                    else
+                        matrix_.constant_ += packed.unit * values[planes] << words[index].shift;
                 }
-                bit += 8 * packed.lane_bytes;
+                bit += lane_bits;
             }
         }
     }
@@ -213,17 +212,20 @@ private:
 Matrix::Matrix(const SearchCharacters& characters)
     : leaves_(characters.leaves()),
       constant_(characters.constant),
-      fixed_weight_(characters.fixed_weight) {
+      fixed_weight_(characters.fixed_weight),
+      unit_(characters.unordered_unit) {
     Packer(*this, characters).pack();
 }
 
 Matrix::Matrix(const Matrix& whole, std::span<const Vector* const> views)
     : leaves_(static_cast<int>(views.size())),
       stride_(whole.stride_),
+      first_total_(whole.first_total_),
       words_(whole.words_),
       unordered_words_(whole.unordered_words_),
       constant_(0),
       fixed_weight_(whole.fixed_weight_),
+      unit_(whole.unit_),
       unordered_(whole.unordered_),
       groups_(whole.groups_),
       implied_weights_(whole.implied_weights_),
@@ -232,10 +234,9 @@ Matrix::Matrix(const Matrix& whole, std::span<const Vector* const> views)
     for (const Vector* view : views) leaf_views_.insert(leaf_views_.end(), view, view + stride_);
 }
 
-Length Matrix::polytomy_excess(const Vector* a, const Vector* b, const Vector* c, const Vector* d,
-                               Vector* scratch) const {
+bool Matrix::can_be_zero(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
     // The polytomy is as short if one state is best on one side and within a step of it on the other.
-    const Length unordered = count(unbounded, [&](uint32_t at, auto states) {
+    const Length excess = count(0, [&](uint32_t at, auto states) {
         const Vector near_apart = fitch::disjoint(a + at, b + at, states);
         const Vector far_apart = fitch::disjoint(c + at, d + at, states);
         Vector as_short = near_apart | far_apart;
@@ -244,8 +245,9 @@ Length Matrix::polytomy_excess(const Vector* a, const Vector* b, const Vector* c
                         (c[state] & d[state] & (a[state] | b[state]));
         return ~as_short;
     });
-    step_combine(scratch, a, b, Direction::none);
-    return unordered + step_insertion(scratch, c, d);
+    return excess == 0 && std::ranges::all_of(groups_, [&](const Group& group) {
+               return group.kernel->can_be_zero(group.blocks, a, b, c, d);
+           });
 }
 
 void Matrix::leave_out(int share, Random& random) {
@@ -262,12 +264,12 @@ void Matrix::leave_out(int share, Random& random) {
                 dropped = share >> digit & 1 ? dropped | random.bits() : dropped & random.bits();
             dropped = (dropped & ~uint64_t{0} / lane) * lane;
             Block& block = blocks[word / vector_words];
-            if (Length{1} << block.shifts[word % vector_words] < fixed_weight_)
+            if (Length{1} << block.shifts[word % vector_words] < fixed_weight_ / unit_)
                 block.counted[word % vector_words] = ~dropped;
         }
     };
     draw(unordered_, unordered_words_, 1);
-    for (Group& group : groups_) draw(group.blocks, group.word_count, 8 * group.lane_bytes);
+    for (Group& group : groups_) draw(group.blocks, group.word_count, 8 * group.kernel->lane_bytes());
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

@@ -1,14 +1,14 @@
 // Characters packed into vectors, and the three operations that every search is made of.
 //
-// A view sums up one side of a branch: Fitch's state sets for unordered characters, and Sankoff's
-// costs for the rest. Results never depend on the width of the vectors.
+// A view sums up one side of a branch: Fitch's state sets for unordered characters, and for the rest
+// the lanes of lanes.hpp. Results never depend on the width of the vectors.
 #pragma once
 
 #include <bit>
 
 #include "vector/search/fitch.hpp"
+#include "vector/search/lanes.hpp"
 #include "vector/search/random.hpp"
-#include "vector/search/sankoff.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
@@ -21,10 +21,11 @@ public:
 
     int leaves() const { return leaves_; }
     size_t stride() const { return stride_; }  // vectors in a view
+    size_t first_total() const { return first_total_; }  // the vectors from here on are totals
     size_t words() const { return words_; }    // a view's size, whatever the vectors' width
     Length constant() const { return constant_; }
     Length fixed_weight() const { return fixed_weight_; }
-    bool has_step_matrices() const { return !groups_.empty(); }
+    bool has_lanes() const { return !groups_.empty(); }
     const Vector* leaf_view(int leaf) const { return leaf_views_.data() + leaf * stride_; }
 
     // Null under equal weights. With them, a tree's length is `ImpliedLength`'s to find: the costs
@@ -50,15 +51,16 @@ public:
         }
     }
 
-    // `Sankoff::totals` for one group after another.
-    void step_totals(const Vector* a, const Vector* b, const Vector* c, Vector* out) const {
+    // `LaneKernel::totals` for one group after another.
+    void lane_totals(const Vector* a, const Vector* b, const Vector* c, Vector* out) const {
         for (const Group& group : groups_) {
-            group.sankoff->totals(group.blocks, a, b, c, out);
+            group.kernel->totals(group.blocks, a, b, c, out);
             out += group.blocks.size();
         }
     }
 
     // The unordered characters word by word, for a search that lays them out in its own way.
+    Length unordered_unit() const { return unit_; }
     size_t unordered_words() const { return unordered_words_; }
     int unordered_shift(size_t word) const {
         return static_cast<int>(unordered_[word / vector_words].shifts[word % vector_words]);
@@ -69,8 +71,8 @@ public:
         return leaf_view(leaf)[block.offset + state][word % vector_words];
     }
 
-    // Writes the view of the node that joins `a` and `b`, and returns the step matrices' cost at
-    // that node. Unordered steps are left out because no caller needs them: their sum over a side
+    // Writes the view of the node that joins `a` and `b`, and returns the cost that it has taken
+    // off the lanes. Unordered steps are left out because no caller needs them: their sum over a side
     // of a cut branch is the same wherever that side is rooted.
     Length combine(Vector* __restrict out, const Vector* a, const Vector* b,
                    Direction direction) const {
@@ -80,14 +82,14 @@ public:
                 for (uint32_t state = 0; state < states; ++state)
                     out[at + state] = fitch::merged(a[at + state], b[at + state], apart);
             });
-        return step_combine(out, a, b, direction);
+        return lane_combine(out, a, b, direction);
     }
 
-    // The step matrices' part of `combine`.
-    Length step_combine(Vector* out, const Vector* a, const Vector* b, Direction direction) const {
+    // The lanes' part of `combine`.
+    Length lane_combine(Vector* out, const Vector* a, const Vector* b, Direction direction) const {
         Length cost = 0;
         for (const Group& group : groups_)
-            cost += group.sankoff->combine(group.blocks, out, a, b, direction);
+            cost += group.unit * group.kernel->combine(group.blocks, out, a, b, direction);
         return cost;
     }
 
@@ -105,15 +107,15 @@ public:
                 right_total += fitch::weigh(block, fitch::advance(to_right + at, near + at, left + at,
                                                                   right + at, moved + at, states));
             });
-        return {sum(left_total), sum(right_total)};
+        return {unit_ * sum(left_total), unit_ * sum(right_total)};
     }
 
-    // The cost, in all characters, where two views meet at a node. Once it exceeds `bound`, any value above
-    // `bound` may be returned.
+    // The cost, in all characters, where `b` meets `a`, which looks in no direction. Once it exceeds
+    // `bound`, any value above `bound` may be returned.
     Length join(const Vector* a, const Vector* b, Length bound = unbounded) const {
         Length cost = unordered_join(a, b, bound);
         for (const Group& group : groups_)
-            if (cost <= bound) cost += group.sankoff->join(group.blocks, a, b, bound - cost);
+            if (cost <= bound) cost += group.unit * group.kernel->join(group.blocks, a, b, bound - cost);
         return cost;
     }
 
@@ -124,7 +126,7 @@ public:
         const Length cost = count(bound, [&](uint32_t at, auto states) {
             return fitch::misfits(a + at, b + at, c + at, states);
         });
-        return cost + step_insertion(a, b, c, bound - cost);
+        return cost + lane_insertion(a, b, c, bound - cost);
     }
 
     // The unordered characters' part of `join`.
@@ -134,26 +136,23 @@ public:
         });
     }
 
-    // The step matrices' part of `insertion`.
-    Length step_insertion(const Vector* a, const Vector* b, const Vector* c,
+    // The lanes' part of `insertion`.
+    Length lane_insertion(const Vector* a, const Vector* b, const Vector* c,
                           Length bound = unbounded) const {
         Length cost = 0;
         for (const Group& group : groups_)
             if (cost <= bound)
-                cost += group.sankoff->insertion(group.blocks, a, b, c, bound - cost);
+                cost += group.unit * group.kernel->insertion(group.blocks, a, b, c, bound - cost);
         return cost;
     }
 
-    // For a node that joins four views: the step matrices' cost beyond that of joining `a` and `b`,
-    // plus the unordered steps beyond those of the tree that parts `a` and `b` from `c` and `d`.
-    Length polytomy_excess(const Vector* a, const Vector* b, const Vector* c, const Vector* d,
-                           Vector* scratch) const;
-
-    // Whether a character under a step matrix can change, at no extra cost, on the branch from a
-    // node that joins `a` and `b` to a child that joins `c` and `d`.
-    bool step_can_change(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
+    // These are about the branch from a node that joins `a` and `b` to a child that joins `c` and `d`.
+    // Whether every character takes the same steps without that branch.
+    bool can_be_zero(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const;
+    // Whether a character in a lane can change on it at no extra cost.
+    bool lane_can_change(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
         for (const Group& group : groups_)
-            if (group.sankoff->can_change(group.blocks, a, b, c, d)) return true;
+            if (group.kernel->can_change(group.blocks, a, b, c, d)) return true;
         return false;
     }
 
@@ -162,9 +161,10 @@ public:
 
 private:
     struct Group {
-        std::shared_ptr<const Sankoff> sankoff;
+        std::shared_ptr<const LaneKernel> kernel;
         std::vector<Block> blocks;
-        size_t lane_bytes, word_count;
+        size_t word_count;
+        Length unit;
     };
 
     Length count(Length bound, auto steps) const {
@@ -174,14 +174,14 @@ private:
             total += fitch::weigh(block, fitch::unrolled(block.states, [&](auto states) {
                                       return steps(block.offset, states);
                                   }));
-            if (++done % 4 == 0 && static_cast<Length>(sum(total)) > bound) break;
+            if (++done % 4 == 0 && unit_ * static_cast<Length>(sum(total)) > bound) break;
         }
-        return sum(total);
+        return unit_ * sum(total);
     }
 
     int leaves_;
-    size_t stride_ = 0, words_ = 0, unordered_words_ = 0;
-    Length constant_, fixed_weight_;
+    size_t stride_ = 0, first_total_ = 0, words_ = 0, unordered_words_ = 0;
+    Length constant_, fixed_weight_, unit_;
     std::vector<Block> unordered_;
     std::vector<Group> groups_;
     std::vector<Vector> leaf_views_;

@@ -71,20 +71,19 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
             is_implied ? implied->fork(views[0], views[1], near, left, right, other_side)
                        : matrix.unordered_fork(views[0], views[1], near, left, right, other_side);
         for (const int way : {0, 1}) {
-            Length offset = 0, stepped = 0, change = (way ? right_cost : left_cost) - present;
-            if (matrix.has_step_matrices()) {
+            Length offset = 0, change = (way ? right_cost : left_cost) - present;
+            if (matrix.has_lanes()) {
                 const bool rootward = hangs || topology.rootward(exits[way]);
                 offset = places[previous].offset - tree_.node_cost(arrival) +
-                         matrix.step_combine(views[way], near, tree_.view(beyond[1 - way]),
+                         matrix.lane_combine(views[way], near, tree_.view(beyond[1 - way]),
                                              rootward ? Direction::rootward : Direction::tipward);
                 change += offset;
                 const Vector* ahead = tree_.view(beyond[way]);
-                stepped = is_implied
-                              ? implied->stepped_change(views[way], ahead, other_side)
-                              : matrix.step_insertion(views[way], ahead, other_side, bound - change);
-                change += stepped;
+                change += is_implied
+                              ? implied->lanes_at_least(views[way], ahead, other_side)
+                              : matrix.lane_insertion(views[way], ahead, other_side, bound - change);
             }
-            if (is_implied && change <= threshold) change = implied->fork_change(way, stepped);
+            if (is_implied && change <= threshold) change = implied->fork_change(way);
             if (any_forbidden && is_forbidden(tree_.split(exits[way]) ^ tree_.split(end)))
                 change = 2 * unbounded;
             places[count] = {exits[way], previous, views[way], offset, change};

@@ -67,7 +67,7 @@ private:
         int end;            // the branch's end on the side of the cut
         int previous;       // the place before it on the walk
         const Vector* near; // the view from `end` once the other side is gone
-        Length offset;      // the step matrices' cost below the two views, against that at the cut
+        Length offset;      // the lanes' cost below the two views, against that at the cut
         Length change;      // under implied weights, only a lower bound if it is above the threshold
     };
 

@@ -1,141 +1,130 @@
-#include "vector/search/sankoff.hpp"
-
+// Sankoff's (1975) operations on the characters of one step matrix.
+//
+// A view holds, for each state at the far end of its branch, the cost of its side of the tree less
+// the least of those costs. So no entry exceeds the costliest change, and most matrices fit in bytes.
 #include <algorithm>
+
+#include "vector/search/lanes.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 namespace {
 
 // `FixedStates` is 0 where the number of states is only known at run time.
-template <class Lane, int FixedStates>
-class SankoffLanes final : public Sankoff {
+template <class LaneType, int FixedStates>
+class SankoffRule {
+public:
+    using Lane = LaneType;
     using Costs = Lanes<Lane>;
 
-public:
-    explicit SankoffLanes(const StepCharacters& characters)
-        : states_(characters.states), taken_off_(characters.keeps_totals ? 0 : ~uint64_t{0}) {
+    SankoffRule(std::span<const Length> costs, int states) : states_(states) {
         constexpr uint64_t every_lane = ~uint64_t{0} / std::numeric_limits<Lane>::max();
         for (int far = 0; far < states_; ++far)
             for (int near = 0; near < states_; ++near) {
-                rootward_.push_back(characters.costs[far * states_ + near] * every_lane);
-                tipward_.push_back(characters.costs[near * states_ + far] * every_lane);
+                rootward_.push_back(costs[far * states_ + near] * every_lane);
+                tipward_.push_back(costs[near * states_ + far] * every_lane);
             }
     }
 
-    Length combine(std::span<const Block> blocks, Vector* out, const Vector* a, const Vector* b,
-                   Direction direction) const override {
+    uint32_t planes() const { return states_; }
+
+    [[gnu::always_inline]] Costs combine(Vector* out, const Vector* a, const Vector* b,
+                                         Direction direction) const {
         const uint64_t* costs = (direction == Direction::tipward ? tipward_ : rootward_).data();
-        Vector total{};
-        for (const Block& block : blocks) {
-            const uint32_t at = block.offset;
-            Costs near[FixedStates ? FixedStates : 64];
-            Costs least = near[0] = (Costs)a[at] + (Costs)b[at];
-            for (int state = 1; state < states(); ++state)
-                least = minimum(least, near[state] = (Costs)a[at + state] + (Costs)b[at + state]);
-            least = (Costs)((Vector)least & taken_off_);
-            total += weigh(block, least);
-            for (int far = 0; far < states(); ++far) {
-                Costs best = near[far];
-                if (direction != Direction::none)
-                    for (int state = 0; state < states(); ++state)
-                        if (!FixedStates || state != far)
-                            best = minimum(best, near[state] + (Costs)(Vector{} +
-                                                                 costs[far * states() + state]));
-                out[at + far] = (Vector)(best - least);
-            }
+        Costs near[FixedStates ? FixedStates : 64];
+        Costs least = near[0] = (Costs)a[0] + (Costs)b[0];
+        for (int state = 1; state < states(); ++state)
+            least = minimum(least, near[state] = (Costs)a[state] + (Costs)b[state]);
+        for (int far = 0; far < states(); ++far) {
+            Costs best = near[far];
+            if (direction != Direction::none)
+                for (int state = 0; state < states(); ++state)
+                    if (!FixedStates || state != far)
+                        best = minimum(best, near[state] +
+                                                 (Costs)(Vector{} + costs[far * states() + state]));
+            out[far] = (Vector)(best - least);
         }
-        return sum(total);
+        return least;
     }
 
-    Length join(std::span<const Block> blocks, const Vector* a, const Vector* b,
-                Length bound) const override {
-        return meet(blocks, bound, a, b);
+    [[gnu::always_inline]] Costs meet(const auto*... views) const {
+        Costs least = (... + (Costs)views[0]);
+        for (int state = 1; state < states(); ++state)
+            least = minimum(least, (... + (Costs)views[state]));
+        return least;
     }
 
-    Length insertion(std::span<const Block> blocks, const Vector* a, const Vector* b,
-                     const Vector* c, Length bound) const override {
-        return meet(blocks, bound, a, b, c);
-    }
-
-    void totals(std::span<const Block> blocks, const Vector* a, const Vector* b, const Vector* c,
-                Vector* out) const override {
-        for (const Block& block : blocks)
-            *out++ = (Vector)(c ? cheapest(block, a, b, c) : cheapest(block, a, b));
+    bool can_be_zero(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
+        Vector child[FixedStates ? FixedStates : 64];
+        child[0] = Vector{};  // GCC cannot tell that there is always a state.
+        const Costs taken_off = combine(child, c, d, Direction::rootward);
+        return !any((Vector)(meet(a, b, child) + taken_off - meet(a, b, c, d)));
     }
 
     // One character at a time, since these sums can overflow a lane. Most branches end it early.
-    bool can_change(std::span<const Block> blocks, const Vector* a, const Vector* b,
-                    const Vector* c, const Vector* d) const override {
-        for (const Block& block : blocks)
-            for (size_t lane = 0; lane < vector_bytes / sizeof(Lane); ++lane) {
-                const auto at = [&](const Vector* view, int state) -> uint64_t {
-                    return ((Costs)view[block.offset + state])[lane];
-                };
-                uint64_t least[2] = {UINT64_MAX, UINT64_MAX};  // without a change, and with one
-                for (int parent = 0; parent < states(); ++parent)
-                    for (int child = 0; child < states(); ++child) {
-                        const uint64_t cost = static_cast<Lane>(rootward_[parent * states() + child]);
-                        const uint64_t total =
-                            at(a, parent) + at(b, parent) + cost + at(c, child) + at(d, child);
-                        least[cost > 0] = std::min(least[cost > 0], total);
-                    }
-                if (least[1] <= least[0]) return true;
-            }
+    bool can_change(const Vector* a, const Vector* b, const Vector* c, const Vector* d) const {
+        for (size_t lane = 0; lane < vector_bytes / sizeof(Lane); ++lane) {
+            const auto at = [&](const Vector* view, int state) -> uint64_t {
+                return ((Costs)view[state])[lane];
+            };
+            uint64_t least[2] = {UINT64_MAX, UINT64_MAX};  // without a change, and with one
+            for (int parent = 0; parent < states(); ++parent)
+                for (int child = 0; child < states(); ++child) {
+                    const uint64_t cost = static_cast<Lane>(rootward_[parent * states() + child]);
+                    const uint64_t total =
+                        at(a, parent) + at(b, parent) + cost + at(c, child) + at(d, child);
+                    least[cost > 0] = std::min(least[cost > 0], total);
+                }
+            if (least[1] <= least[0]) return true;
+        }
         return false;
     }
 
 private:
     int states() const { return FixedStates ? FixedStates : states_; }
 
-    static Vector weigh(const Block& block, Costs costs) {
-        return word_sums<Lane>((Vector)costs & block.counted) << block.shifts;
-    }
-
-    // The cost of the best state at a node where the views meet.
-    [[gnu::always_inline]] Costs cheapest(const Block& block, const auto*... views) const {
-        Costs least = (... + (Costs)views[block.offset]);
-        for (int state = 1; state < states(); ++state)
-            least = minimum(least, (... + (Costs)views[block.offset + state]));
-        return least;
-    }
-
-    Length meet(std::span<const Block> blocks, Length bound, const auto*... views) const {
-        Vector total{};
-        size_t done = 0;
-        for (const Block& block : blocks) {
-            total += weigh(block, cheapest(block, views...));
-            if (++done % 4 == 0 && static_cast<Length>(sum(total)) > bound) break;
-        }
-        return sum(total);
-    }
-
     int states_;
-    uint64_t taken_off_;  // the bits of the least cost that a view is stored without
     std::vector<uint64_t> rootward_, tipward_;  // [far * states + near], repeated in every lane
 };
 
-template <class Lane>
-std::unique_ptr<const Sankoff> with_lanes(const StepCharacters& characters) {
-    if (characters.states == 4) return std::make_unique<SankoffLanes<Lane, 4>>(characters);
-    return std::make_unique<SankoffLanes<Lane, 0>>(characters);
-}
-
 }  // namespace
 
-size_t Sankoff::lane_bytes(const StepCharacters& characters) {
-    const Length leaves = std::ssize(characters.codes) / std::ssize(characters.weights);
-    const Length largest =
-        (characters.keeps_totals ? 2 * leaves + 4 : 4) *
-        std::max(std::ranges::max(characters.costs), std::ranges::max(characters.root_costs));
-    return largest <= UINT8_MAX ? 1 : largest <= UINT16_MAX ? 2 : largest <= UINT32_MAX ? 4 : 8;
-}
+void SearchCharacters::add_step_matrix(const Patterns& patterns, std::span<const Length> costs,
+                                       std::span<const Length> root_costs) {
+    const int states = static_cast<int>(root_costs.size());
+    const Length costliest = std::max(std::ranges::max(costs), std::ranges::max(root_costs));
+    LaneCharacters group;
+    // A lane holds the sum of four views, or a total.
+    group.kernel = with_lanes_for((is_implied() ? 2 * leaves() + 4 : 4) * costliest, [&](auto lane) {
+        return states == 4 ? kernel_of(SankoffRule<decltype(lane), 4>(costs, states))
+                           : kernel_of(SankoffRule<decltype(lane), 0>(costs, states));
+    });
 
-std::unique_ptr<const Sankoff> Sankoff::create(const StepCharacters& characters) {
-    switch (lane_bytes(characters)) {
-        case 1: return with_lanes<uint8_t>(characters);
-        case 2: return with_lanes<uint16_t>(characters);
-        case 4: return with_lanes<uint32_t>(characters);
-        default: return with_lanes<uint64_t>(characters);
+    // Each state set has a view as a tip, and after all those, one as the anchor.
+    for (const bool is_anchor : {false, true})
+        for (const uint64_t set : patterns.state_sets) {
+            std::vector<Length> view(states, unbounded);
+            for (int far = 0; far < states; ++far)
+                for (int own = 0; own < states; ++own)
+                    if (set >> own & 1)
+                        view[far] = std::min(view[far], is_anchor
+                                                            ? root_costs[own] + costs[own * states + far]
+                                                            : costs[far * states + own]);
+            if (is_anchor && rooted()) view.assign(root_costs.begin(), root_costs.end());
+            const Length least = std::ranges::min(view);
+            for (const Length cost : view) group.views.push_back(cost - least);
+            group.views.push_back(least);
+        }
+    const size_t count = patterns.weights.size();
+    for (size_t pattern = 0; pattern < count; ++pattern) {
+        if (patterns.weights[pattern] == 0) continue;
+        group.weights.push_back(patterns.weights[pattern]);
+        group.distortions.push_back(patterns.first + static_cast<int>(pattern));
+        const size_t anchor = group.cells.size();
+        for (const int32_t row : rows_)
+            group.cells.push_back(row == ancestor ? 0 : patterns.codes[row * count + pattern]);
+        group.cells[anchor] += patterns.state_sets.size();
     }
+    add(std::move(group));
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

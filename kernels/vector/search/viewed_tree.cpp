@@ -36,23 +36,23 @@ uint64_t ViewedTree::fingerprint() const {
     return total;
 }
 
-bool ViewedTree::can_be_zero(int end) const {
-    const Topology& tree = topology_;
-    const int other = tree.across(end);
-    return matrix_.polytomy_excess(view(tree.across(tree.left(end))),
-                                   view(tree.across(tree.right(end))),
-                                   view(tree.across(tree.left(other))),
-                                   view(tree.across(tree.right(other))), scratch_.data()) ==
-           step_cost(end) + node_costs_[other];
-}
-
-bool ViewedTree::can_change(int end) const {
+std::array<const Vector*, 4> ViewedTree::around(int end) const {
     const Topology& tree = topology_;
     const int child = tree.rootward(end) ? end : tree.across(end), parent = tree.across(child);
     const auto beyond = [&](int exit) { return view(tree.across(exit)); };
-    return matrix_.unordered_join(view(child), view(parent), 0) > 0 ||
-           matrix_.step_can_change(beyond(tree.left(parent)), beyond(tree.right(parent)),
-                                   beyond(tree.left(child)), beyond(tree.right(child)));
+    return {beyond(tree.left(parent)), beyond(tree.right(parent)), beyond(tree.left(child)),
+            beyond(tree.right(child))};
+}
+
+bool ViewedTree::can_be_zero(int end) const {
+    const auto [a, b, c, d] = around(end);
+    return matrix_.can_be_zero(a, b, c, d);
+}
+
+bool ViewedTree::can_change(int end) const {
+    const auto [a, b, c, d] = around(end);
+    return matrix_.unordered_join(view(end), view(topology_.across(end)), 0) > 0 ||
+           matrix_.lane_can_change(a, b, c, d);
 }
 
 void ViewedTree::assign(std::span<const int32_t> parents) {
@@ -73,8 +73,8 @@ void ViewedTree::rebuild() {
         if (tree.is_leaf(*end)) continue;
         refresh(*end);
         if (implied_) continue;
-        length_ +=
-            matrix_.join(view(tree.across(tree.left(*end))), view(tree.across(tree.right(*end))));
+        length_ += node_costs_[*end] + matrix_.unordered_join(view(tree.across(tree.left(*end))),
+                                                              view(tree.across(tree.right(*end))));
     }
     if (!implied_) length_ += branch_cost(0);
     for (const int end : order) {
@@ -113,15 +113,14 @@ void ViewedTree::settle(int end, Length change) {
     const Topology& tree = topology_;
     if (end != Topology::none) implied_->count_branch(view(end), view(tree.across(end)), 1);
     if (const int top = tree.across(0); tree.is_leaf(top))
-        implied_->set_stepped(nullptr, nullptr, nullptr);
+        implied_->set_lanes(nullptr, nullptr, nullptr);
     else
-        implied_->set_stepped(view(tree.across(tree.left(top))), view(tree.across(tree.right(top))),
+        implied_->set_lanes(view(tree.across(tree.left(top))), view(tree.across(tree.right(top))),
                               view(0));
     length_ = implied_->length();
 }
 
-// Returns whether the view changed.
-bool ViewedTree::refresh(int end) {
+ViewedTree::Altered ViewedTree::refresh(int end) {
     const int a = topology_.across(topology_.left(end)), b = topology_.across(topology_.right(end));
     splits_[end] = splits_[a] ^ splits_[b];
     node_costs_[end] =
@@ -130,12 +129,17 @@ bool ViewedTree::refresh(int end) {
     const size_t stride = matrix_.stride();
     const Vector* fresh = scratch_.data();
     Vector* stored = views_.data() + end * stride;
-    Vector difference{};
-    for (size_t index = 0; index < stride; ++index) {
-        difference |= stored[index] ^ fresh[index];
-        stored[index] = fresh[index];
-    }
-    return any(difference);
+    const auto store = [&](size_t first, size_t last) {
+        Vector difference{};
+        for (size_t index = first; index < last; ++index) {
+            difference |= stored[index] ^ fresh[index];
+            stored[index] = fresh[index];
+        }
+        return any(difference);
+    };
+    const size_t first_total = matrix_.first_total();
+    const bool has_new_totals = first_total < stride && store(first_total, stride);
+    return store(0, first_total) ? Altered::view : has_new_totals ? Altered::totals : Altered::nothing;
 }
 
 void ViewedTree::enqueue_beyond(int end) {
@@ -148,11 +152,10 @@ void ViewedTree::spread() {
     altered_.clear();
     for (size_t next = 0; next < pending_.size(); ++next) {
         const int end = pending_[next], arrival = topology_.across(end);
-        const bool changed = refresh(end);
-        if (!changed && !relinked_[arrival]) continue;
-        relinked_[arrival] = false;
-        altered_.push_back(end);
-        enqueue_beyond(arrival);
+        Altered altered = refresh(end);
+        if (std::exchange(relinked_[arrival], false)) altered = Altered::view;
+        if (altered == Altered::view) altered_.push_back(end);
+        if (altered != Altered::nothing) enqueue_beyond(arrival);
     }
     pending_.clear();
 }

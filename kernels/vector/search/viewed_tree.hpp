@@ -3,6 +3,7 @@
 // A change is followed outwards only as far as it alters the views (Gladstein 1997).
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "vector/search/implied_length.hpp"
@@ -32,7 +33,7 @@ public:
     Length node_cost(int end) const { return node_costs_[end]; }
     // What the branch adds to the length of its two sides.
     Length branch_cost(int end) const {
-        return matrix_.unordered_join(view(end), view(topology_.across(end))) + step_cost(end);
+        return matrix_.unordered_join(view(end), view(topology_.across(end))) + lane_cost(end);
     }
     // A hash of the split that the branch makes, the same from both ends once all leaves are in.
     uint64_t split(int end) const { return splits_[end]; }
@@ -55,7 +56,7 @@ public:
     Length insertion_cost(int leaf, int branch, Length bound = unbounded) const {
         const Vector *a = view(branch), *b = view(topology_.across(branch));
         if (implied_) return implied_->insertion(a, b, view(leaf), bound);
-        const Length replaced = step_cost(branch);
+        const Length replaced = lane_cost(branch);
         return matrix_.insertion(a, b, view(leaf), bound + replaced) - replaced;
     }
     void insert(int leaf, int branch, Length cost);
@@ -65,23 +66,27 @@ public:
     // it leaves each node, from the cut to the new branch; a side with no path stays as it is.
     void rearrange(int end, std::span<const int> path, std::span<const int> far_path, Length change);
 
-    // The ends whose views the last change altered, nearest first.
+    // The ends whose views the last change altered in more than their totals, nearest first.
     const std::vector<int>& altered() const { return altered_; }
 
 private:
-    // The step matrices' part of `branch_cost`. Both views include the branch, so they cannot just
+    // The lanes' part of `branch_cost`. Both views include the branch, so they cannot just
     // be joined: a change could then take a detour half-way along it.
-    Length step_cost(int end) const {
-        if (!matrix_.has_step_matrices()) return 0;
+    Length lane_cost(int end) const {
+        if (!matrix_.has_lanes()) return 0;
         if (topology_.is_leaf(end)) end = topology_.across(end);
         if (topology_.is_leaf(end)) return 0;
-        return matrix_.step_insertion(view(topology_.across(topology_.left(end))),
+        return matrix_.lane_insertion(view(topology_.across(topology_.left(end))),
                                       view(topology_.across(topology_.right(end))),
                                       view(topology_.across(end))) -
                node_costs_[end];
     }
 
-    bool refresh(int end);
+    // The views that arrive at an inner branch's two nodes, the parent's first.
+    std::array<const Vector*, 4> around(int end) const;
+
+    enum class Altered { nothing, totals, view };
+    Altered refresh(int end);
     void relocate(int end, std::span<const int> path);
     void enqueue_beyond(int end);
     void spread();
@@ -93,7 +98,7 @@ private:
     const Matrix& matrix_;
     Topology topology_;
     std::vector<Vector> views_;
-    mutable std::vector<Vector> scratch_;
+    std::vector<Vector> scratch_;
     std::vector<Length> node_costs_;
     std::vector<uint64_t> splits_;
     std::vector<uint8_t> relinked_;  // ends whose node must be refreshed whatever arrives there
