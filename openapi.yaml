@@ -901,14 +901,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
       required:
       - alignment
       additionalProperties: false
@@ -1052,9 +1069,16 @@ components:
         sites:
           type: string
           minLength: 1
-          description: Sites and ranges, from 1; `\3` takes every third.
+          description: Sites and ranges, from 1; `\3` takes every third. Or a gene's name.
           examples:
           - 1-300\3 305
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+          description: Labels its score.
+          examples:
+          - COI
         model:
           type: string
           enum:
@@ -1118,14 +1142,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -1162,8 +1203,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -1223,6 +1267,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1279,6 +1327,35 @@ components:
       - settings
       - version
       additionalProperties: true
+    PartitionScore:
+      type: object
+      properties:
+        name:
+          type: string
+          description: A gene's or a partition's, or else its number.
+          examples:
+          - COI
+        site_count:
+          type: integer
+          description: How many sites it has.
+          examples:
+          - 658
+        score:
+          type: number
+          description: Its part of the score.
+          examples:
+          - 312
+        steps:
+          type: number
+          description: Its weighted steps.
+          examples:
+          - 312
+      required:
+      - name
+      - score
+      - site_count
+      - steps
+      additionalProperties: true
     Score:
       type: object
       properties:
@@ -1327,6 +1404,13 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        partitions:
+          type: array
+          description: For each gene of a joined matrix, and each of the request's partitions.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/PartitionScore'
         hints:
           type: array
           description: Settings that the data may call for.
@@ -1494,6 +1578,7 @@ components:
       - hints
       - max_steps
       - min_steps
+      - partitions
       - pattern_hash
       - provenance
       - rescaled_consistency_index
@@ -1548,14 +1633,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -1592,8 +1694,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -1653,6 +1758,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -1791,6 +1900,11 @@ components:
           - string
           - 'null'
           description: A tip's taxon.
+        label:
+          type:
+          - string
+          - 'null'
+          description: An inner node's name or support in the given tree.
         states:
           type: array
           description: Its possible states, by site.
@@ -1843,6 +1957,7 @@ components:
       - branch_length
       - changes
       - id
+      - label
       - max_length
       - min_length
       - name
@@ -1898,6 +2013,13 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        partitions:
+          type: array
+          description: For each gene of a joined matrix, and each of the request's partitions.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/PartitionScore'
         hints:
           type: array
           description: Settings that the data may call for.
@@ -1982,6 +2104,7 @@ components:
       - method
       - newick
       - nodes
+      - partitions
       - pattern_hash
       - provenance
       - reconstruction_counts
@@ -2094,7 +2217,7 @@ components:
           - 2
         frequency:
           type: number
-          description: Their share, in percent.
+          description: Their share, in percent, by any weights that the trees have.
           examples:
           - 100
       required:
@@ -2179,14 +2302,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -2223,8 +2363,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -2284,6 +2427,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2449,14 +2596,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -2493,8 +2657,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -2554,6 +2721,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2661,14 +2832,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -2705,8 +2893,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -2766,6 +2957,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         seed:
           type: integer
           default: 1
@@ -2781,6 +2976,16 @@ components:
         callback_url:
           type: string
           description: A URL to post to when the job ends, if the operator has listed it.
+        constraint:
+          type: string
+          description: A Newick tree, on all the taxa or some, whose groups the trees must have.
+        constraint_mode:
+          type: string
+          default: present
+          enum:
+          - present
+          - absent
+          description: With `absent`, `constraint` defines one group that the trees must lack.
         method:
           type: string
           default: auto
@@ -2828,16 +3033,6 @@ components:
           type: array
           items:
             type: string
-        constraint:
-          type: string
-          description: A Newick tree, on all the taxa or some, whose groups the trees must have.
-        constraint_mode:
-          type: string
-          default: present
-          enum:
-          - present
-          - absent
-          description: With `absent`, `constraint` defines one group that the trees must lack.
         start_tree:
           type: string
           description: A Newick tree to start from. It may have polytomies and lack taxa.
@@ -3003,14 +3198,31 @@ components:
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, or a title.'
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
         header:
           type: boolean
           description: Whether a table's first row names its columns.
         alignment:
-          type: string
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format.
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
         alignment_id:
           type: string
           description: A stored alignment, in place of `alignment`.
@@ -3047,8 +3259,11 @@ components:
             type: number
             minimum: 0
         partitions:
-          type: array
-          description: Sites with a model, step matrix or weight of their own.
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -3108,6 +3323,10 @@ components:
         rescale_continuous:
           type: boolean
           description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
         seed:
           type: integer
           default: 1
@@ -3139,6 +3358,16 @@ components:
           type: integer
           minimum: 1
           description: Which of several trees to use, from 1. By default the first.
+        constraint:
+          type: string
+          description: A Newick tree, on all the taxa or some, whose groups the trees must have.
+        constraint_mode:
+          type: string
+          default: present
+          enum:
+          - present
+          - absent
+          description: With `absent`, `constraint` defines one group that the trees must lack.
         method:
           type: string
           default: bootstrap

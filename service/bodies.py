@@ -10,6 +10,7 @@ from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 from werkzeug.http import parse_options_header
 
+from fewsteps.data.files import NamedBytes
 from fewsteps.errors import InputError
 from fewsteps.formats.containers import unpack
 from fewsteps.operations.fields.loading import request_from_form, request_from_json
@@ -90,7 +91,8 @@ def _multipart_parts(body: bytes) -> Iterator[tuple[str, bytes]]:
             )
         # A browser sends an empty, nameless file for an input that was left blank.
         if content or options.get("filename") != "":
-            yield options["name"], content
+            filename = options.get("filename")
+            yield options["name"], NamedBytes(content, filename) if filename else content
 
 
 def _url_encoded_parts(body: bytes) -> Iterator[tuple[str, bytes]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,18 +14,30 @@ from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.errors import limits
 
+_ROUNDING = 1e-9
+"""Weights that add up to exactly half may seem to be more."""
+
 
 @dataclass(frozen=True, eq=False)
 class Consensus:
-    """`counts` has the number of trees with the group of each of the tree's `nodes`."""
+    """`counts` has the number of trees with the group of each of the tree's `nodes`.
+
+    `frequencies` are their weighted shares, in percent.
+    """
 
     tree: Tree
     nodes: list[int]
     counts: list[int]
+    frequencies: list[float]
 
 
 def consensus(
-    trees: Sequence[Tree], rule: ConsensusMethod, *, rooted: bool, outgroup: Sequence[str] = ()
+    trees: Sequence[Tree],
+    rule: ConsensusMethod,
+    *,
+    rooted: bool,
+    outgroup: Sequence[str] = (),
+    weights: Sequence[float] | None = None,
 ) -> Consensus:
     """The groups in every tree, or in more than half. Their order makes no difference.
 
@@ -33,19 +46,28 @@ def consensus(
     """
     counted = Groups.of(trees, rooted=rooted)
     shaping = Groups.of(trees, rooted=True) if not rooted and _have_one_root(trees) else counted
-    _, firsts, counts = np.unique(shaping.hashes, return_index=True, return_counts=True)
-    kept = firsts[counts == len(trees) if rule == "strict" else 2 * counts > len(trees)]
+    votes = np.ones(len(trees)) if weights is None else np.array(weights, dtype=float)
+    _, firsts, counts, shares = _tally(shaping, votes)
+    kept = firsts[counts == len(trees) if rule == "strict" else shares > 50 + _ROUNDING]
     sizes = shaping.sizes[kept]
     limits.check("max_work", 10 * float(sizes.sum()), "the consensus takes {} units of work")
     tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
     tree = root_on_outgroup(tree, outgroup) if outgroup else tree
     own = Groups.of([tree], rooted=rooted)
-    hashes, counts = np.unique(counted.hashes, return_counts=True)
-    counts = counts[hashes.searchsorted(own.hashes)]
+    hashes, _, counts, shares = _tally(counted, votes)
+    counts, shares = (column[hashes.searchsorted(own.hashes)] for column in (counts, shares))
     if rule == "majority":
-        labels = map(as_label, (100 * counts / len(trees)).tolist())
+        labels = map(as_label, shares.tolist())
         tree = annotated(tree, dict(zip(own.hashes.tolist(), labels, strict=True)), rooted=rooted)
-    return Consensus(tree, own.nodes.tolist(), counts.tolist())
+    return Consensus(tree, own.nodes.tolist(), counts.tolist(), shares.tolist())
+
+
+def _tally(groups: Groups, votes: NDArray[np.float64]) -> tuple[NDArray[Any], ...]:
+    """The distinct groups' hashes, first entries, numbers of trees, and shares of the votes."""
+    hashes, firsts, numbers, counts = np.unique(
+        groups.hashes, return_index=True, return_inverse=True, return_counts=True
+    )
+    return hashes, firsts, counts, 100 * np.bincount(numbers, votes[groups.owners]) / votes.sum()
 
 
 def strict_clades(trees: Sequence[Tree]) -> Tree:

@@ -1,6 +1,11 @@
-"""Moving the root of one tree of any shape. Lengths and inner labels stay with their branches."""
+"""Moving the root of one tree of any shape.
+
+Lengths and supports stay with their branches. An inner label that is not made of numbers is a
+name, and stays with its node.
+"""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +14,8 @@ from fewsteps.analysis.groups import in_preorder
 from fewsteps.data.matching import list_names, match_listed
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+
+_SUPPORT = re.compile(r"[-+0-9.eE/?*%<>\[\] ,|]++")
 
 
 def root_on_outgroup(tree: Tree, outgroup: Sequence[str]) -> Tree:
@@ -73,6 +80,12 @@ def _rooted_above(tree: Tree, node: int, distance: float | None, *, clade_first:
     lengths = [*([math.nan] * size if tree.lengths is None else tree.lengths.tolist()), math.nan]
     labels = [*tree.labels.tolist(), -1]
     is_tip = [not own for own in children]
+    names = {
+        n: own
+        for n, own in enumerate(labels)
+        if own >= 0 and not is_tip[n] and not _SUPPORT.fullmatch(tree.names[own])
+    }
+    labels = [-1 if node in names else label for node, label in enumerate(labels)]
     old_root = 0
     while len(children[old_root]) == 1:
         (old_root,) = children[old_root]
@@ -96,6 +109,7 @@ def _rooted_above(tree: Tree, node: int, distance: float | None, *, clade_first:
             break
         below, child, above = above, above, parents[above]
 
+    labels = [names.get(node, label) for node, label in enumerate(labels)]
     other = children[size][1]
     whole = lengths[other]
     lengths[node] = whole / 2 if distance is None else distance

@@ -158,7 +158,7 @@ def alignments() -> None:
 
 
 @alignments.command()
-@click.argument("alignment", type=options.File())
+@click.argument("alignment", type=ALIGNMENT)
 @options.of_request(AlignmentRequest)
 @calls_service
 def store(session: Session, **fields: Any) -> None:

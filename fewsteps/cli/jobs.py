@@ -67,8 +67,6 @@ def support(session: Session, **fields: Any) -> None:
       fewsteps support genes.fasta --replicates 1000 -o supported.nwk
       fewsteps support matrix.nex tree.nwk --method bremer
     """
-    if "branch_lengths" in fields:
-        raise click.UsageError("--branch-lengths is for searches; see `fewsteps reconstruct`.")
     _run(session, "supports", lambda: session.client.submit_support(**fields), fields)
 
 

@@ -1,5 +1,6 @@
 """Makes the commands' options from the operations' declarations of their fields."""
 
+import os
 import sys
 from collections.abc import Callable
 from functools import reduce
@@ -10,6 +11,7 @@ from typing import Any
 import click
 from marshmallow import fields, validate
 
+from fewsteps.data.files import NamedBytes
 from fewsteps.operations.fields import costs, types
 from fewsteps.operations.fields.request import POSITIONAL_FIELDS, Declaration, Request, declarations
 
@@ -33,7 +35,7 @@ class File(click.ParamType):  # type: ignore[type-arg,unused-ignore]
                 self.fail("only one file can come from standard input", param, ctx)
             return sys.stdin.buffer.read()
         try:
-            return Path(value).read_bytes()
+            return NamedBytes(Path(value).read_bytes(), value)
         except OSError as error:
             if self._is_literal(value):
                 return value.encode(errors="surrogateescape")
@@ -41,9 +43,14 @@ class File(click.ParamType):  # type: ignore[type-arg,unused-ignore]
 
 
 class _AlignmentFile(File):
+    """Also a stored alignment, or a folder whose files are the genes of one matrix."""
+
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if value.startswith("id:"):
             return {"alignment_id": value.removeprefix("id:")}
+        if os.path.isdir(value):  # noqa: PTH112
+            paths = sorted(path for path in Path(value).glob("[!.]*") if path.is_file())
+            return [File.convert(self, str(path), param, ctx) for path in paths]
         return super().convert(value, param, ctx)
 
 
@@ -69,7 +76,7 @@ _HINT_BY_FIELD_TYPE: dict[type[fields.Field[Any]], str] = {
     types.Names: "Repeat it, or give A,B.",
     types.Sites: "As in '1-10 15'.",
     types.Weights: "A file, or as in 1,2,0.",
-    costs.Partitions: "A JSON list, or a file of one.",
+    costs.Partitions: "A file, or a JSON list.",
 }
 
 

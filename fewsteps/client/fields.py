@@ -28,7 +28,7 @@ class Score(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -38,6 +38,7 @@ class Score(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     outgroup: str | Sequence[str]
     prune: bool
 
@@ -52,7 +53,7 @@ class Reconstruct(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -62,6 +63,7 @@ class Reconstruct(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -84,7 +86,7 @@ class Figure(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -94,6 +96,7 @@ class Figure(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
@@ -118,7 +121,7 @@ class Compare(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -128,6 +131,7 @@ class Compare(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     outgroup: str | Sequence[str]
     prune: bool
     rooted: bool
@@ -157,7 +161,7 @@ class Search(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -167,9 +171,12 @@ class Search(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     seed: int
     effort: int
     callback_url: str
+    constraint: Source
+    constraint_mode: choices.ConstraintMode
     method: choices.SearchMethod
     time_limit: float
     stop_at_score: float
@@ -178,8 +185,6 @@ class Search(TypedDict, total=False):
     collapse_rule: choices.CollapseRule
     parallel: int
     outgroup: str | Sequence[str]
-    constraint: Source
-    constraint_mode: choices.ConstraintMode
     start_tree: Source
     start_from_best: bool
 
@@ -194,7 +199,7 @@ class Support(TypedDict, total=False):
     step_matrix: Source
     gaps: choices.GapMode
     weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]]
+    partitions: Sequence[Mapping[str, Any]] | Source
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
@@ -204,12 +209,15 @@ class Support(TypedDict, total=False):
     exclude_sites: str | int | Sequence[int]
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
+    commands: Source
     seed: int
     effort: int
     callback_url: str
     outgroup: str | Sequence[str]
     prune: bool
     tree_number: int
+    constraint: Source
+    constraint_mode: choices.ConstraintMode
     method: choices.SupportMethod
     replicates: int
     deletion: float

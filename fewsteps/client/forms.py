@@ -11,12 +11,12 @@ from numbers import Number
 from typing import Any
 
 from fewsteps.client.errors import MissingFileError, UnreadableFileError, WrongTypeError
-from fewsteps.client.sources import content_of
+from fewsteps.client.sources import content_of, files_of
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.operations.catalog import OPERATIONS
 from fewsteps.operations.fields.costs import TRANSITION_TRANSVERSION, Partitions, StepMatrixField
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.fields.types import FileText, Names
+from fewsteps.operations.fields.types import Files, FileText, Names
 
 
 def form_of(route: str, given: Mapping[str, object]) -> list[tuple[str, bytes]]:
@@ -28,9 +28,9 @@ def form_of(route: str, given: Mapping[str, object]) -> list[tuple[str, bytes]]:
     for name, value in given.items():
         if value is not None:
             with errors_in_field(name), _as_input_errors():
-                parts.append(
-                    (name, _part(declared[name].field if name in declared else None, value))
-                )
+                field = declared[name].field if name in declared else None
+                items = files_of(value) if isinstance(field, Files) else [value]
+                parts += [(name, _part(field, item)) for item in items]
     return parts
 
 
@@ -55,12 +55,14 @@ def _as_input_errors() -> Iterator[None]:
 
 
 def _part(field: object, value: object) -> bytes:
-    if isinstance(field, FileText) or isinstance(value, bytes | os.PathLike):
+    if isinstance(field, FileText | Files) or isinstance(value, bytes | os.PathLike):
         return content_of(value)
     if isinstance(field, StepMatrixField) and not isinstance(value, Mapping):
         return _step_matrix_file(value)
     if isinstance(field, Partitions) and isinstance(value, list | tuple):
         return _as_json([_partition(item) if isinstance(item, Mapping) else item for item in value])
+    if isinstance(field, Partitions) and isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113
+        return content_of(value)
     if isinstance(value, str) and not isinstance(field, Names):
         return value.encode()
     return _as_json(value)

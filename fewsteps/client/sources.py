@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from fewsteps.data.files import NamedBytes
+
 Source = str | bytes | os.PathLike[str] | object
 """Text with a line break or an opening parenthesis is content, unless a file has that name."""
 
@@ -16,14 +18,32 @@ def content_of(source: Source) -> bytes:
     if isinstance(source, bytes):
         return source
     if isinstance(source, os.PathLike):
-        return Path(source).read_bytes()
+        return read_file(Path(source))
     if isinstance(source, str):
         is_content = "\n" in source or ("(" in source and not os.path.isfile(source))  # noqa: PTH113
-        return source.encode() if is_content else Path(source).read_bytes()
+        return source.encode() if is_content else read_file(Path(source))
     if isinstance(source, io.IOBase):
         content = source.read()
         return content.encode() if isinstance(content, str) else bytes(content)
     return _text_of(source).encode()
+
+
+def read_file(path: Path) -> bytes:
+    return NamedBytes(path.read_bytes(), path.name)
+
+
+def files_of(source: Source) -> list[Source]:
+    """A list of alignments is several files, but a list of records or sequences is one."""
+    if (
+        not isinstance(source, list | tuple)
+        or not source
+        or any(hasattr(item, "seq") for item in source)
+    ):
+        return [source]
+    are_rows = all(
+        isinstance(item, str) and "\n" in item and item.count(">") == 1 for item in source
+    )
+    return [source] if are_rows else list(source)
 
 
 def _text_of(source: Any) -> str:

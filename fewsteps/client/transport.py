@@ -10,6 +10,7 @@ import httpx
 
 from fewsteps.client.errors import RefusedInputError, RequestError, UnavailableError
 from fewsteps.client.forms import form_of
+from fewsteps.data.files import name_of
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -60,7 +61,8 @@ class Transport:
         self._http.close()
 
     def post(self, route: str, given: Mapping[str, object], **options: Any) -> httpx.Response:
-        return self.send("POST", f"/v1/{route}", files=form_of(route, given), **options)
+        files = [(name, (name_of(part) or None, part)) for name, part in form_of(route, given)]
+        return self.send("POST", f"/v1/{route}", files=files, **options)
 
     def send(
         self, method: str, path: str, params: Mapping[str, Any] | None = None, **options: Any

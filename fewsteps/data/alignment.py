@@ -52,6 +52,15 @@ PROTEIN = Alphabet("protein", tuple("ACDEFGHIKLMNPQRSTVWY"))
 CONTINUOUS = Alphabet("continuous", ())
 
 
+@dataclass(frozen=True)
+class Gene:
+    """It has the sites from `start` up to `end`, counted from 0."""
+
+    name: str
+    start: int
+    end: int
+
+
 @dataclass(frozen=True, eq=False)
 class Alignment:
     """`cells[codes[taxon, site]]` is a cell and `alphabets[site_alphabets[site]]` its alphabet.
@@ -62,6 +71,10 @@ class Alignment:
     The rest is what the file had beside its matrix. Labels are one a site, or none at all; a
     site's `state_labels` are pairs of a symbol and its name. `polymorphic` marks the cells that
     were written as (01) and not as {01}, if any were.
+
+    `headers` are a FASTA file's, where they say more than the names. `genes` are the files that
+    were joined. `definitions` are the NEXUS commands that give names to sets, each with its text
+    and line, for later commands to use. They are not stored.
     """
 
     taxa: tuple[str, ...]
@@ -76,6 +89,9 @@ class Alignment:
     state_labels: tuple[tuple[tuple[str, str], ...], ...] = ()
     trees: tuple[Tree, ...] = ()
     polymorphic: NDArray[np.bool_] | None = None
+    headers: tuple[str, ...] = ()
+    genes: tuple[Gene, ...] = ()
+    definitions: tuple[tuple[str, str, int], ...] = ()
 
     def warning(self, *warnings: str) -> Self:
         """The alignment with these warnings too."""

@@ -1,18 +1,19 @@
 """What a matrix's own file says about its sites' types and weights, and about what is left out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.choices import GapMode, NamedModel, Polymorphism
+from fewsteps.data.choices import ConstraintMode, GapMode, NamedModel, Polymorphism
 from fewsteps.data.encoding import added_field
 from fewsteps.data.site_ranges import describe_sites
 
 Aspect = Literal[
     "types", "weights", "exclusions", "gaps", "concavity", "extension", "taxa", "polymorphism",
-    "rescaling", "other",
+    "rescaling", "outgroup", "constraint", "other",
 ]  # fmt: skip
 
 # The texts of the remarks on TNT's `ccode`. They are stored, and go into an `alignment_id`, so they
@@ -22,7 +23,16 @@ CCODE_STEP_MATRICES = "ccode: Sankoff or not"
 CCODE_EXCLUSIONS = "ccode: active or not"
 CCODE_WEIGHTS = "ccode: weights"
 
+COMMANDS = "commands"
+"""The `source` of the remarks on the request field of that name."""
+
+STEERING: tuple[Aspect, ...] = ("outgroup", "constraint")
+"""These have no bearing on a score, so only the operations that use them say that they did."""
+
 _DESCRIBED_COMMANDS = (
+    "outgroup",
+    "force",
+    "CONSTRAINTS",
     "ccode",
     "piwe",
     "xpiwe",
@@ -48,13 +58,18 @@ class Remark:
     """What became of one command of the file.
 
     A `fault` is an error only for a request that relies on the file for that aspect, so a matrix
-    can be used in spite of it.
+    can be used in spite of it. `source` names the file of a joined gene, or is `COMMANDS`.
     """
 
     aspect: Aspect
     outcome: Literal["applied", "skipped", "fault"]
     text: str
     line: int
+    source: str | None = added_field()
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}" + (f" of {self.source}" if self.source else "")
 
     @property
     def command(self) -> str:
@@ -65,7 +80,10 @@ class Remark:
 
 @dataclass(frozen=True, eq=False)
 class Assumptions:
-    """A site has `types[site_types[site]]` and the weight `weights[site_weights[site]]`."""
+    """A site has `types[site_types[site]]` and the weight `weights[site_weights[site]]`.
+
+    `constraint` is Newick, as the request field of that name is.
+    """
 
     file_format: str
     types: tuple[FileType, ...]
@@ -81,24 +99,22 @@ class Assumptions:
     excludes_uninformative: bool | None = added_field()
     polymorphism: Polymorphism | None = added_field()
     rescale_continuous: bool | None = added_field()
+    outgroup: tuple[str, ...] | None = added_field()
+    constraint: str | None = added_field()
+    constraint_mode: ConstraintMode | None = added_field()
 
-    @property
-    def applied(self) -> tuple[str, ...]:
-        """What a request without costs of its own takes from the file."""
-        effects = self._ccode_effects() if self.file_format == "TNT" else {}
-        described: dict[tuple[str, int | None], list[int]] = {}
+    def applied(self, aspects: Collection[Aspect] | None = None) -> tuple[str, ...]:
+        """What a request without its own settings takes from the file, in all or these aspects."""
+        has_ccode = any(remark.text.startswith("ccode") for remark in self.remarks)
+        effects = self._ccode_effects() if has_ccode else {}
+        described: dict[tuple[str, str | None], list[Remark]] = {}
         for remark in self.remarks:
-            if remark.outcome == "applied":
+            if remark.outcome == "applied" and (aspects is None or remark.aspect in aspects):
                 # What all the ccode commands of one kind have done is said once.
                 is_ccode = remark.text in effects
-                key = (effects[remark.text], None) if is_ccode else (remark.text, remark.line)
-                described.setdefault(key, []).append(remark.line)
-        return tuple(
-            f"{text} (line {lines[0]})"
-            if len(lines) == 1
-            else f"{text} (lines {lines[0]} to {lines[-1]})"
-            for (text, _), lines in described.items()
-        )
+                key = (effects[remark.text], None) if is_ccode else (remark.text, remark.place)
+                described.setdefault(key, []).append(remark)
+        return tuple(f"{text} ({_places(remarks)})" for (text, _), remarks in described.items())
 
     def _ccode_effects(self) -> dict[str, str]:
         def effect(verb: str, chosen: NDArray[np.bool_]) -> str:
@@ -122,7 +138,16 @@ class Assumptions:
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(
-            f"Not applied, from line {remark.line}: {remark.text}."
+            f"Not applied, from {remark.place}: {remark.text}."
             for remark in self.remarks
             if remark.outcome != "applied"
         )
+
+
+def _places(remarks: list[Remark]) -> str:
+    first, last = remarks[0], remarks[-1]
+    if first is last:
+        return first.place
+    if first.source != last.source:
+        return f"{first.place} to {last.place}"
+    return f"lines {first.line} to {last.place.removeprefix('line ')}"

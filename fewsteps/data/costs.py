@@ -76,12 +76,17 @@ Costs = NamedModel | StepMatrix | TransitionTransversion
 
 @dataclass(frozen=True)
 class Partition:
-    """Sites with costs of their own. `weight` multiplies the sites' weights."""
+    """Sites with costs or a name of their own. `weight` multiplies the sites' weights."""
 
     sites: str
     model: NamedModel | None = None
     step_matrix: StepMatrix | TransitionTransversion | None = None
     weight: Number | None = None
+    name: str | None = None
+
+    @property
+    def is_only_a_name(self) -> bool:
+        return self.name is not None and (self.model, self.step_matrix, self.weight) == (None,) * 3
 
     def __post_init__(self) -> None:
         _check_model(self.model, self.step_matrix, "partitions")

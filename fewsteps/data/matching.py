@@ -61,6 +61,15 @@ def inner_labels(given: Tree, taxa: Sequence[str]) -> list[str | None]:
     return [None if label < 0 else given.names[label] for label in labels.tolist()]
 
 
+def with_labels(tree: Tree, labels: Sequence[str | None]) -> Tree:
+    """A tree as `match` returns it, with the labels that `inner_labels` gives."""
+    nodes = [node for node, label in enumerate(labels) if label is not None]
+    numbers = tree.labels.copy()
+    numbers[nodes] = len(tree.names) + np.arange(len(nodes))
+    names = (*tree.names, *(label for label in labels if label is not None))
+    return Tree(tree.parents, numbers, names, tree.lengths)
+
+
 def _match(
     listed: Sequence[str], owner: str, trees: Sequence[Tree], prune: bool, field: str
 ) -> tuple[tuple[Tree, ...], tuple[str, ...]]:

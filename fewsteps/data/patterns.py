@@ -84,6 +84,7 @@ def alignment_id(alignment: Alignment) -> str:
         alignment.site_alphabets,
         *([np.frombuffer(encode(extras), np.uint8)] if any(extras) else []),
         *(["tnt"] if is_bare_tnt and has_sets else []),
+        *((gene.name, gene.end) for gene in alignment.genes),
         *([] if alignment.polymorphic is None else [np.packbits(alignment.polymorphic)]),
     )[:32]
 

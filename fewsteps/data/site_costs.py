@@ -4,15 +4,16 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.assumptions import Aspect, Assumptions
+from fewsteps.data.assumptions import COMMANDS, STEERING, Aspect, Assumptions
 from fewsteps.data.character_types import LONGEST
 from fewsteps.data.choices import GapMode, Polymorphism
-from fewsteps.data.costs import CostModel, Costs, StepMatrix
+from fewsteps.data.costs import CostModel, Costs, Partition, StepMatrix
 from fewsteps.data.numbers import DECIMALS, common_scale, exact
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
@@ -74,7 +75,10 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
     factors = [Fraction(1)]
     owners = np.zeros(site_count, dtype=np.intp)
     for number, partition in enumerate(cost_model.partitions, start=1):
-        sites = parse_sites(partition.sites, site_count, field="partitions")
+        sites = sites_of(partition, alignment)
+        if partition.is_only_a_name:  # Such sets may overlap.
+            factors.append(Fraction(1))
+            continue
         if len(shared := sites[owners[sites] > 0]):
             cause = f"site {shared[0] + 1} is in both partition {owners[shared[0]]} and {number}"
             raise InputError(cause, field="partitions")
@@ -124,13 +128,21 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         rescale_continuous=bool(
             cost_model.rescale_continuous or (file and file.rescale_continuous)
         ),
-        assumptions=file.applied if file else (),
+        assumptions=file.applied(set(get_args(Aspect)) - set(STEERING)) if file else (),
         concavity=concavity,
         extended_weights=bool(cost_model.extended_weights or (file and file.extended_weights)),
         excludes_uninformative=bool(
             excludes_uninformative or (file and file.excludes_uninformative)
         ),
     )
+
+
+def sites_of(partition: Partition, alignment: Alignment) -> NDArray[np.intp]:
+    """A partition may give the name of a gene in place of its sites."""
+    for gene in alignment.genes:
+        if gene.name == partition.sites:
+            return np.arange(gene.start, gene.end)
+    return parse_sites(partition.sites, alignment.site_count, field="partitions")
 
 
 def _check_continuous(cost_model: CostModel, is_continuous: NDArray[np.bool_]) -> None:
@@ -171,10 +183,12 @@ def _assumptions_in_effect(
             field = replacing[remark.aspect]
             warnings.append(f"The request's {field} took the place of the file's {remark.command}.")
         elif remark.aspect not in replacing and remark.outcome == "fault":
+            if remark.source == COMMANDS:
+                raise InputError(remark.text, field="commands", line=remark.line)
             raise InputError(
                 f"{remark.text}; set assumptions to ignore to do without the file's own",
                 field="alignment",
-                file_format=file.file_format,
+                file_format=remark.source or file.file_format,
                 line=remark.line,
             )
     file = _without(file, replacing)

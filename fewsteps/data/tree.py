@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.encoding import added_field
+
 
 @dataclass(frozen=True, eq=False)
 class Tree:
@@ -14,13 +16,15 @@ class Tree:
     Nodes are numbered in preorder: the root is 0 with parent -1, and a clade is a run of numbers.
     `labels[node]` is an index into `names`, or -1. Trees from one file or one search share one
     `names` object, so that it is matched to an alignment once. `lengths` is NaN where a branch
-    has none, or None if no branch has.
+    has none, or None if no branch has. A tree file may give a `weight`, and mark a tree as rooted.
     """
 
     parents: NDArray[np.int32]
     labels: NDArray[np.int32]
     names: tuple[str, ...]
     lengths: NDArray[np.float64] | None = None
+    weight: float | None = added_field()
+    is_marked_rooted: bool | None = added_field()
 
     @cached_property
     def tips(self) -> NDArray[np.intp]:

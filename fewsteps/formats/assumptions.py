@@ -2,50 +2,68 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal, TypeVar
+from dataclasses import replace
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType, Remark
-from fewsteps.data.choices import GapMode, Polymorphism
 from fewsteps.data.matching import list_names
 from fewsteps.data.numbers import exact
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command
+from fewsteps.formats.constraints import Constraint
 
 T = TypeVar("T")
 
 UNORDERED = FileType("unordered")
 
+_BY_SITE = ("types", "weights", "exclusions")
 _MOST_REMARKS = 200
 _MOST_PASSES = 300
 """How often a file may go over all its sites. It keeps reading linear in the file's size."""
 
 
 class Draft:
-    """Sites are given as ranges, counted from 0. Later settings replace earlier ones."""
+    """Sites are given as ranges, counted from 0. Later settings replace earlier ones.
 
-    def __init__(self, file_format: str, site_count: int) -> None:
-        self.site_count = site_count
-        self.gaps: GapMode | None = None
-        self.concavity: str | None = None
-        self.extended_weights: bool | None = None
-        self.excludes_uninformative: bool | None = None
-        self.polymorphism: Polymorphism | None = None
-        self.rescale_continuous: bool | None = None
-        self._excluded_taxa: tuple[str, ...] | None = None
-        self._file_format = file_format
-        self._types = {UNORDERED: 0}
-        self._weights = {"1": 0}
-        self._site_types = np.zeros(site_count, dtype=np.uint32)
-        self._site_weights = np.zeros(site_count, dtype=np.uint32)
-        self._excluded = np.zeros(site_count, dtype=bool)
-        self._remarks: dict[Remark, None] = {}
-        self._allowance = _MOST_PASSES * (site_count + 1000)
+    It goes on from any assumptions that the alignment has. `source` is that of its remarks.
+    """
+
+    def __init__(self, file_format: str, alignment: Alignment, source: str | None = None) -> None:
+        self.site_count = count = alignment.site_count
+        zeros = np.zeros(count, dtype=np.uint32)
+        plain = Assumptions(file_format, (UNORDERED,), zeros, ("1",), zeros, zeros > 0, None, ())
+        self.settings = earlier = alignment.assumptions or plain
+        """Of this, only the settings that are not by site are current."""
+        self._source = source
+        self._types = {kind: number for number, kind in enumerate(earlier.types)}
+        self._weights = {weight: number for number, weight in enumerate(earlier.weights)}
+        self._site_types = earlier.site_types.copy()
+        self._site_weights = earlier.site_weights.copy()
+        self._excluded = earlier.excluded.copy()
+        self._remarks = dict.fromkeys(earlier.remarks)
+        self._allowance = _MOST_PASSES * (count + 1000)
+
+    def settle(self, aspect: Aspect, text: str | None, line: int, **settings: Any) -> None:
+        """Replace what earlier commands said of an aspect. Without `text`, it is the default."""
+        self.settings = replace(self.settings, **settings)
+        earlier = [own for own in self._remarks if (own.aspect, own.outcome) == (aspect, "applied")]
+        for remark in earlier:
+            del self._remarks[remark]
+        if text:
+            self.note(aspect, text, line)
+
+    def exclude_uninformative(self, is_excluded: bool) -> None:
+        self.settings = replace(self.settings, excludes_uninformative=is_excluded or None)
 
     def set_type(self, sites: Iterable[range], kind: FileType) -> None:
         self.fill(self._site_types, sites, self._types.setdefault(kind, len(self._types)))
+
+    def set_type_where(self, chosen: NDArray[np.bool_], kind: FileType) -> None:
+        self._site_types[chosen] = self._types.setdefault(kind, len(self._types))
 
     def set_weight(self, sites: Iterable[range], weight: str) -> None:
         if weight not in self._weights:
@@ -56,10 +74,20 @@ class Draft:
         self.fill(self._excluded, sites, excluded)
 
     def exclude_taxa(self, taxa: Sequence[str], command: str, line: int) -> None:
-        """The outcome of all the file's commands on the matter, of which this is the last."""
-        if taxa:
-            self._excluded_taxa = tuple(taxa)
-            self.note("taxa", f"{command} leaves out {list_names(taxa)}", line)
+        """The outcome of all the commands on the matter, of which this is the last."""
+        text = f"{command} leaves out {list_names(taxa)}" if taxa else None
+        self.settle("taxa", text, line, excluded_taxa=tuple(taxa) or None)
+
+    def set_outgroup(self, taxa: Sequence[str], line: int) -> None:
+        self.settle("outgroup", f"outgroup roots on {list_names(taxa)}", line, outgroup=tuple(taxa))
+
+    def constrain(self, constraint: Constraint, command: str, line: int) -> None:
+        mode, count = constraint.mode, len(constraint.groups)
+        text = (
+            f"{command} {'requires' if mode == 'present' else 'forbids'} {count} "
+            f"group{'s' * (count != 1)}"
+        )
+        self.settle("constraint", text, line, constraint=constraint.newick(), constraint_mode=mode)
 
     def fill(self, values: NDArray[np.generic], sites: Iterable[range], value: int) -> None:
         for run in sites:
@@ -89,26 +117,24 @@ class Draft:
             self._remark(Remark(aspect, failure, text, error.line or command.line))
 
     def _remark(self, remark: Remark) -> None:
-        is_vital = remark.aspect in ("concavity", "extension", "taxa", "polymorphism", "rescaling")
+        """Past a limit, only what has not been applied, or has a bearing on all sites, is kept."""
+        is_vital = remark.outcome != "applied" or remark.aspect not in _BY_SITE
         if len(self._remarks) < _MOST_REMARKS * (1 + is_vital) or remark.outcome == "fault":
-            self._remarks[remark] = None
+            self._remarks[replace(remark, source=self._source)] = None
 
     def finished(self) -> Assumptions | None:
         if not self._remarks:
             return None
-        return Assumptions(
-            self._file_format,
-            *_in_use(list(self._types), self._site_types),
-            *_in_use(list(self._weights), self._site_weights),
-            self._excluded,
-            self.gaps,
-            tuple(self._remarks),
-            self.concavity,
-            self.extended_weights,
-            self._excluded_taxa,
-            self.excludes_uninformative,
-            self.polymorphism,
-            self.rescale_continuous,
+        types, site_types = _in_use(list(self._types), self._site_types)
+        weights, site_weights = _in_use(list(self._weights), self._site_weights)
+        return replace(
+            self.settings,
+            types=types,
+            site_types=site_types,
+            weights=weights,
+            site_weights=site_weights,
+            excluded=self._excluded,
+            remarks=tuple(self._remarks),
         )
 
 

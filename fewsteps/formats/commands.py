@@ -1,6 +1,7 @@
 """A command of a NEXUS or TNT file, and the words of its text."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fewsteps.errors import InputError
@@ -49,16 +50,37 @@ class Command:
     def words(self) -> list[str]:
         return [unquoted(word) for word in _WORD.findall(self.text)]
 
-    def settings(self) -> dict[str, str | None]:
+    def options(self) -> list[tuple[str, str | None]]:
         """`KEY=value` and bare `KEY` options, with the keys in capitals."""
         words = _WORD.findall(self.text)[::-1]
-        settings: dict[str, str | None] = {}
+        options: list[tuple[str, str | None]] = []
         while words:
-            key = words.pop().upper()
-            settings[key] = None
+            key, value = words.pop().upper(), None
             if words and words[-1] == "=":
                 words.pop()
                 if not words:
                     raise self.error(f"{self.name}: {shown(key)} has no value")
-                settings[key] = unquoted(words.pop())
-        return settings
+                value = unquoted(words.pop())
+            options.append((key, value))
+        return options
+
+    def settings(self) -> dict[str, str | None]:
+        return dict(self.options())
+
+
+def split_at(command: Command, starts: Iterable[re.Match[str]]) -> list[Command]:
+    """The command, and those that it ran into for want of a semicolon. Each match is a name."""
+    commands, name, position, line = [], command.name, 0, command.line
+    for found in starts:
+        commands.append(
+            Command(name, command.text[position : found.start()], line, command.file_format)
+        )
+        line += command.text.count("\n", position, found.end())
+        name, position = found[0].strip().upper(), found.end()
+    return [*commands, Command(name, command.text[position:], line, command.file_format)]
+
+
+def missing_semicolon(command: Command) -> str:
+    return (
+        f"A semicolon is missing before {command.name}, on line {command.line}, and was supplied."
+    )

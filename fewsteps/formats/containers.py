@@ -1,15 +1,17 @@
-"""Compressed files: gzip, bzip2, xz, and a zip archive of one file."""
+"""Compressed files: gzip, bzip2, xz, and zip and tar archives."""
 
 import bz2
 import gzip
 import io
 import lzma
 import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from fewsteps.data.files import NamedBytes, name_of
 from fewsteps.errors import InputError, TooLargeError, limits
 
 ZIP = b"PK\x03\x04"
@@ -19,22 +21,46 @@ _STREAMS = (
     (re.compile(rb"BZh[1-9]1AY&SY"), "bzip2", bz2.open),
     (re.compile(rb"\xfd7zXZ"), "xz", lzma.open),
 )
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+)
 _MOST_LAYERS = 3
+_MOST_FILES = 100_000
+_HIDDEN = re.compile(r"/$|^__MACOSX/|(?:^|/)\.[^./][^/]*+$")
 _CHUNK_BYTES = 1 << 20
 _WITHOUT_A_SERVICE = limits.Limit(2**31, "decompress it first")
 
 
 def unpack(data: bytes, used: int = 0) -> bytes:
     """The file inside, or `data` itself if it is plain or a workbook. `used` bytes count too."""
-    for _ in range(_MOST_LAYERS + 1):
-        if (inner := _inside(data, used)) is None:
-            return data
-        data = inner
-    raise InputError(f"the file is compressed more than {_MOST_LAYERS} times over")
+    files = unpack_all(data, used)
+    if len(files) != 1:
+        cause = f"the archive has {len(files)} files; send one, and a spreadsheet as xlsx"
+        raise InputError(cause, file_format="zip" if data.startswith(ZIP) else "tar")
+    return files[0]
 
 
-def _inside(data: bytes, used: int) -> bytes | None:
+def unpack_all(data: bytes, used: int = 0, layers: int = 0) -> list[bytes]:
+    """The files inside, in the order of their names."""
+    if (inner := _inside(data, used)) is None:
+        return [data]
+    if layers >= _MOST_LAYERS:
+        raise InputError(f"the file is compressed more than {_MOST_LAYERS} times over")
+    files: list[bytes] = []
+    for member in inner:
+        files += (own := unpack_all(member, used, layers + 1))
+        _check_size(used := used + sum(map(len, own)))
+        _check_count(len(files))
+    return files
+
+
+def _inside(data: bytes, used: int) -> list[bytes] | None:
     for signature, name, opener in _STREAMS:
         if signature.match(data):
             with _reading(name), opener(io.BytesIO(data)) as stream:
@@ -42,19 +68,43 @@ def _inside(data: bytes, used: int) -> bytes | None:
                 while chunk := stream.read(_CHUNK_BYTES):
                     content.write(chunk)
                     _check_size(used + content.tell())
-                return content.getvalue()
+                return [NamedBytes(content.getvalue(), name_of(data))]
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        return _in_tar(data, used)
     if not data.startswith(ZIP):
         return None
     with _reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never gives more than a member's stated size.
         _check_size(used + sum(member.file_size for member in archive.infolist()))
-        names = [name for name in archive.namelist() if not re.search("/$|^__MACOSX/", name)]
-        if "[Content_Types].xml" in names:
+        _check_count(len(archive.infolist()))
+        if "[Content_Types].xml" in archive.namelist():
             return None
-        if len(names) != 1:
-            cause = f"the archive has {len(names)} files; send one, and a spreadsheet as xlsx"
-            raise InputError(cause, file_format="zip")
-        return archive.read(names[0])
+        members = [own for own in archive.infolist() if not _HIDDEN.search(own.filename)]
+        members.sort(key=lambda member: _natural(member.filename))
+        return [NamedBytes(archive.read(member), member.filename) for member in members]
+
+
+def _in_tar(data: bytes, used: int) -> list[bytes]:
+    files = []
+    with _reading("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        for number, member in enumerate(archive, 1):
+            _check_count(number)
+            if member.isfile() and not _HIDDEN.search(member.name):
+                _check_size(used := used + member.size)
+                stream = archive.extractfile(member)
+                assert stream is not None
+                files.append((_natural(member.name), NamedBytes(stream.read(), member.name)))
+    return [file for _, file in sorted(files, key=lambda pair: pair[0])]
+
+
+def _natural(name: str) -> str:
+    """Sorts gene2 before gene10."""
+    return re.sub(r"[0-9]++", lambda number: number[0].zfill(20), name)
+
+
+def _check_count(count: int) -> None:
+    if count > _MOST_FILES:
+        raise TooLargeError(f"the archive has over {_MOST_FILES:,} files")
 
 
 def _check_size(size: int) -> None:

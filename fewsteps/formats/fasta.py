@@ -7,11 +7,13 @@ names (`>Homo sapiens`, `>Pan sp.`): then the whole header is the name.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.matrix import Matrix, build_alignment, line_in
 from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.rows import StandIns
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import line_at, unrecognised, without_blanks
 
@@ -47,8 +49,12 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     if all(map(_PIR.match, headers)):
         cause = "this is PIR, whose lines of description would pass for sequence; save it as FASTA"
         raise InputError(cause, file_format="FASTA", line=line_of(0, -1))
-    matrix = Matrix("FASTA", _names(headers), rows, line_of)
-    return build_alignment(matrix, Notation(options.datatype))
+    stand_ins, names = StandIns(), _names(headers)
+    if any(bracket in row for row in rows for bracket in "[{("):
+        rows = [stand_ins.replace_any_sets(row) for row in rows]
+    matrix = Matrix("FASTA", names, rows, line_of)
+    alignment = build_alignment(matrix, stand_ins.added_to(Notation(options.datatype)))
+    return alignment if names == headers else replace(alignment, headers=tuple(headers))
 
 
 def write_fasta(rows: Mapping[str, str]) -> str:

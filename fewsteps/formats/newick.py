@@ -1,11 +1,13 @@
 """Newick: nested parentheses, as in `((a:0.1,b:0.2)95:0.3,'c d');`, with any number of trees.
 
 Names are kept as written, underscores included. A name in single or double quotes may hold
-anything, with its quote doubled. Comments in square brackets nest and are skipped. A line break
+anything, with its quote doubled. Comments in square brackets nest. One that holds an inner node's
+name or support becomes its label, and a tree's weight and `[&R]` are kept. A line break
 inside an unquoted name or a number is dropped, since some programs wrap at a fixed width. Labels of
 inner nodes are kept, but are not taxa. The last tree needs no semicolon.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,7 +17,9 @@ from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
 
-_START = re.compile(r"\s*+[(\[]")
+_START = re.compile(r"\s*+([0-9]++(?:[ \t]++[0-9]++)?[ \t]*+(?=\n))?\s*+[(\[]")
+"""PAML's and PHYLIP's tree files may start with a line of counts."""
+
 _PLAIN = re.compile(r"""[^\s()\[\]{}'":;,=\\]+""")
 
 
@@ -24,19 +28,32 @@ def detect(text: str) -> bool:
 
 
 def read_trees(text: str) -> tuple[Tree, ...]:
+    if (start := _START.match(text)) and start[1]:
+        text = text[: start.start(1)] + text[start.end(1) :]
     if not limits.is_within("max_tree_nodes", len(text) + 1):
         nodes = text.count("(") + text.count(",") + max(text.count(";"), 1)
         limits.check("max_tree_nodes", nodes, "the trees have up to {} nodes")
     try:
-        parents, labels, lengths, starts, measured, found = _kernels.portable.read_newick(text)
+        parents, labels, lengths, starts, measured, weights, rooted, found = (
+            _kernels.portable.read_newick(text)
+        )
     except _kernels.portable.NewickError as error:
         cause, line = error.args
         raise InputError(cause, file_format="Newick", line=line) from None
     limits.check("max_trees", len(measured), "there are {} trees")
     names = tuple(found)
     return tuple(
-        Tree(parents[start:end], labels[start:end], names, lengths[start:end] if has else None)
-        for (start, end), has in zip(pairwise(starts), measured, strict=True)
+        Tree(
+            parents[start:end],
+            labels[start:end],
+            names,
+            lengths[start:end] if has else None,
+            None if math.isnan(weight) else weight,
+            is_rooted or None,
+        )
+        for (start, end), has, weight, is_rooted in zip(
+            pairwise(starts), measured, weights, rooted, strict=True
+        )
     )
 
 

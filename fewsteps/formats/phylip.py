@@ -21,10 +21,14 @@ from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError, TooLargeError, limits
 from fewsteps.formats.matrix import Matrix, build_alignment, line_in
 from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.rows import StandIns
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import line_at, shown, split_lines, unrecognised, without_blanks
 
 _HEADER = re.compile(r"\s*+([0-9]{1,18})[ \t]++([0-9]{1,18})([A-Za-z \t]*+)$", re.MULTILINE)
+
+_CELLS = re.compile(r"^([^\W\d]\S{0,9}+(?:\S*+(?=[ \t]))?|)(.*+)", re.MULTILINE)
+"""A line's first word, if that may be a name, and the rest."""
 
 # Where a name ends, in each dialect.
 _STRICT = re.compile(r".{0,10}+")
@@ -190,6 +194,22 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
 
 
 def _read_data_set(text: str, header: re.Match[str], options: ReadOptions) -> Alignment:
+    """Names may have brackets too, so sets of states are only looked for if need be."""
+    try:
+        return _read_rows(text, header, options, Notation(options.datatype))
+    except TooLargeError:
+        raise
+    except InputError:
+        stand_ins = StandIns()
+        marked = _CELLS.sub(lambda row: row[1] + stand_ins.replace_any_sets(row[2]), text)
+        if marked == text:
+            raise
+    return _read_rows(marked, header, options, stand_ins.added_to(Notation(options.datatype)))
+
+
+def _read_rows(
+    text: str, header: re.Match[str], options: ReadOptions, notation: Notation
+) -> Alignment:
     body = _Body(text, header, (options.alignment_format or "phylip").split("-"))
     if not (body.taxon_count and body.site_count):
         raise body.error("the numbers of taxa and sites must be at least 1")
@@ -207,7 +227,7 @@ def _read_data_set(text: str, header: re.Match[str], options: ReadOptions) -> Al
     for reading in candidates or complete:
         if all((reading.taxa, reading.rows) != (other.taxa, other.rows) for other in distinct):
             distinct.append(reading)
-    return _only_valid(body, distinct, Notation(options.datatype))
+    return _only_valid(body, distinct, notation)
 
 
 def _numbered(reading: _Reading) -> _Reading:

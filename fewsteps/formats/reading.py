@@ -6,10 +6,12 @@ from dataclasses import replace
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import AlignmentFormat, Datatype
+from fewsteps.data.files import name_of, stem
+from fewsteps.data.joining import joined
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
-from fewsteps.formats.containers import unpack
+from fewsteps.formats.containers import unpack_all
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import load, shown, unrecognised
 
@@ -24,10 +26,19 @@ _ALIGNMENT_READERS = {
     "csv": (delimited.detect, delimited.read_alignment),
 }
 _TABLES = ("csv", "xlsx")
+_MOST_MATRICES = 20
+"""Each is found by reading the whole file again."""
+
+_NOTES = re.compile(r"(?:readme|licen[cs]e)(?:\.|$)|thumbs\.db$", re.IGNORECASE)
+_OF_PAUP = re.compile(
+    r"#NEXUS|(?:^|;)\s*+(?:begin\s++\w++\s*+;|(?:ctype|exclude|include|delete|undelete|hsearch|bandb|pset|"
+    r"weights|wts|charset|taxset|typeset|wtset|exset|usertype|assume|execute|constraints|options)\s)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def read_alignment(
-    source: str | bytes,
+    source: str | bytes | Sequence[str | bytes],
     *,
     datatype: Datatype | None = None,
     alignment_format: AlignmentFormat | None = None,
@@ -39,9 +50,54 @@ def read_alignment(
 
     The options settle what the content leaves open: the `datatype`, the format, which `matrix` of
     several (a number from 1 or a title), whether a table has a `header`, and the text's `encoding`.
+    Several files, the files of an archive, or with `matrix="all"` those of one file, are joined.
     """
     options = ReadOptions(datatype, alignment_format, matrix, header)
-    source = unpack(source) if isinstance(source, bytes) else source
+    given = [source] if isinstance(source, str | bytes) else source
+    files = [
+        own for file in given for own in (unpack_all(file) if isinstance(file, bytes) else [file])
+    ]
+    if len(files) == 1:
+        return _joined(_matrices("matrix", files[0], options, encoding))
+    genes: dict[str, Alignment] = {}
+    notes = [name_of(file) for file in files if _NOTES.match(name_of(file))]
+    for number, file in enumerate(files, 1):
+        if name_of(file) not in notes:
+            name = stem(name_of(file))
+            name = f"{name or 'gene'}_{number}" if not name or name in genes else name
+            try:
+                genes |= _matrices(name, file, options, encoding)
+            except InputError as error:
+                error.cause = f"in {shown(name_of(file) or name)}: {error.cause}"
+                raise
+    if not genes:
+        raise InputError("there is no alignment among the files")
+    return _joined(genes).warning(*(f"The file {shown(name)} was skipped." for name in notes[:10]))
+
+
+def _joined(genes: dict[str, Alignment]) -> Alignment:
+    return joined(genes) if len(genes) > 1 else next(iter(genes.values()))
+
+
+def _matrices(
+    name: str, source: str | bytes, options: ReadOptions, encoding: str | None
+) -> dict[str, Alignment]:
+    """The matrix that the options pick, or each of them, by name."""
+    if str(options.matrix).lower() != "all":
+        return {name: _read_one(source, options, encoding)}
+    found: dict[str, Alignment] = {}
+    for number in range(1, _MOST_MATRICES + 2):
+        try:
+            found[f"{name}_{number}"] = _read_one(source, replace(options, matrix=number), encoding)
+        except InputError as error:
+            if error.field != "matrix":
+                raise
+            return found
+    raise InputError(f"joins at most {_MOST_MATRICES} matrices of one file", field="matrix")
+
+
+def _read_one(source: str | bytes, options: ReadOptions, encoding: str | None) -> Alignment:
+    alignment_format, header = options.alignment_format, options.header
     name = alignment_format and alignment_format.split("-")[0].replace("tsv", "csv")
     if isinstance(source, bytes) and xlsx.detect(source) and name in (None, "xlsx"):
         return replace(xlsx.read_alignment(source, options), file_format="xlsx")
@@ -56,7 +112,11 @@ def read_alignment(
 
 
 def read_trees(
-    source: str | bytes, *, taxa: Sequence[str] = (), encoding: str | None = None
+    source: str | bytes,
+    *,
+    taxa: Sequence[str] = (),
+    encoding: str | None = None,
+    warnings: list[str] | None = None,
 ) -> tuple[Tree, ...]:
     """Read one or more trees from Newick, NEXUS or TNT.
 
@@ -68,14 +128,23 @@ def read_trees(
     if newick.detect(text):
         return newick.read_trees(text)
     if tnt.detect(text):
-        return tnt.read_trees(text, taxa)
+        return tnt.read_trees(text, taxa, [] if warnings is None else warnings)
     raise unrecognised(text, "a Newick tree, such as '((a,b),(c,d));', or a NEXUS or TNT file")
 
 
-def has_tree_weights(source: str | bytes) -> bool:
-    """Whether a tree file has comments such as `[&W 0.9]`, which `read_trees` passes over."""
-    weights = re.findall(r"\[&[Ww]\s++([^\[\]]*+)\]", load(source)[0])
-    return len(set(weights)) > 1
+def with_commands(
+    alignment: Alignment, source: str | bytes, encoding: str | None = None
+) -> Alignment:
+    """Apply the settings of a TNT script or a PAUP block, as if they followed the matrix."""
+    text, _ = load(source, encoding)
+    applied = (nexus.with_commands if _OF_PAUP.search(text) else tnt.with_commands)(alignment, text)
+    remarks = applied.assumptions.remarks if applied.assumptions else ()
+    earlier = alignment.assumptions.remarks if alignment.assumptions else ()
+    if remarks == earlier:
+        return applied.warning(
+            "No TNT or PAUP* setting that bears on a result was found in commands."
+        )
+    return applied
 
 
 def _detected(text: str) -> str:

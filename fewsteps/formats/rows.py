@@ -14,6 +14,7 @@ from fewsteps.formats.text import shown, without_blanks
 NAME = re.compile(rf"""\s*+({QUOTED}|"[^"\n]*+"|\S++)""")
 
 _SET = re.compile(r"(\{[^{}()]*+\}|\([^{}()]*+\))")
+_ANY_SET = re.compile(r"\{[\w ,/&-]++\}|\([\w ,/&-]++\)|\[[\w ,/&-]++\]")
 _REST_OF_SET = re.compile(r"[^{}()]*+[})]")
 _FILLED_LINE = re.compile(r"\S.*")
 _NOT_BLANK = re.compile(r"\S")
@@ -61,6 +62,16 @@ class StandIns:
                 raise InputError(f"more than {_MOST_SETS} different sets and continuous values")
             self._by_meaning[meaning] = chr(_FIRST_STAND_IN + len(self._by_meaning))
         return self._by_meaning[meaning]
+
+    def replace_any_sets(self, cells: str) -> str:
+        """For a format without comments, where a set may have any brackets and hold blanks."""
+        _refuse_stand_ins(cells)
+
+        def stand_in(found: re.Match[str]) -> str:
+            members = without_blanks(found[0][1:-1]).translate(self._separators)
+            return self.symbol(members, is_polymorphic=found[0][0] == "(")
+
+        return _ANY_SET.sub(stand_in, cells)
 
     def replace_sets(self, cells: str) -> str:
         """`cells` has no blanks."""

@@ -12,7 +12,10 @@ PAUP*'s USERTYPE gives the number of states, the states, and then the costs in a
 
 import csv
 import re
+from collections.abc import Sequence
 from decimal import Decimal
+
+import numpy as np
 
 from fewsteps.data.alignment import MAX_STATES
 from fewsteps.errors import InputError
@@ -27,6 +30,7 @@ _FORBIDDEN = {"i", "inf", "infinity", "∞"}
 _USER_TYPE = re.compile(r"\bUSERTYPE\b([^=;]{0,300}+)=([^;]*+)", re.IGNORECASE)
 _COMMENT = re.compile(r"\[[^\[\]]*+\]")
 _MOST_TITLES = 20
+_FIRST_UNNAMED_STATE = ord("\N{CIRCLED DIGIT ONE}")
 _TITLE = re.compile(r"[^\W\d]{3}|^sep=")
 
 Table = tuple[tuple[str, ...], list[list[str]]]
@@ -79,13 +83,25 @@ def read_user_type(text: str) -> Table:
 def read_state_tree(text: str) -> Table:
     """A character-state tree, such as `((1,2)3,4)0`. Each of its branches is a step."""
     tree = newick.read_trees(text.strip())[0]
-    if (tree.labels < 0).any() or len(tree.labels) > MAX_STATES:
-        raise _error(f"each node of a CSTREE must be a state, and there may be {MAX_STATES}", 1)
-    paths: list[set[int]] = []
-    for node, parent in enumerate(tree.parents.tolist()):
-        paths.append({node, *(paths[parent] if node else ())})
-    states = tuple(tree.names[label] for label in tree.labels.tolist())
-    return states, [[str(len(one ^ other)) for other in paths] for one in paths]
+    if len(tree.labels) > MAX_STATES:
+        raise _error(f"a CSTREE may have at most {MAX_STATES} nodes", 1)
+    labels = [tree.names[label] if label >= 0 else None for label in tree.labels.tolist()]
+    return costs_along(labels, list(enumerate(tree.parents.tolist()))[1:])
+
+
+def costs_along(labels: Sequence[str | None], branches: Sequence[tuple[int, int]]) -> Table:
+    """The steps between states along branches. An unlabelled fork is a state of no taxon."""
+    steps = np.where(np.eye(len(labels)), 0, np.inf)
+    for one, other in branches:
+        steps[one, other] = steps[other, one] = 1
+    is_fork = (steps == 1).sum(axis=1) > 2
+    for node in range(len(labels)):
+        steps = np.minimum(steps, steps[:, node, None] + steps[node])
+    if np.isinf(steps).any():
+        raise _error("the states are not all connected", 1)
+    kept = [node for node, label in enumerate(labels) if label is not None or is_fork[node]]
+    states = tuple(labels[node] or chr(_FIRST_UNNAMED_STATE + node) for node in kept)
+    return states, [[f"{cost:g}" for cost in row] for row in steps[np.ix_(kept, kept)].tolist()]
 
 
 def _read_table(rows: list[Row]) -> tuple[tuple[str, ...] | None, list[list[str]]]:

@@ -27,8 +27,13 @@ _ID_HEADING = re.compile(
 )
 _SITE_HEADING = re.compile(r"(?:char|character|site|position)s?", re.IGNORECASE)
 _DATA_HEADING = re.compile(r"(?:aligned.?)?(?:seq|sequence|dna|character|state)s?", re.IGNORECASE)
+_BASES = re.compile(r"[ACGTUN?-]++", re.IGNORECASE)
 _NOTE_HEADING = re.compile(r"(?:note|remark|comment|description|reference|source)s?", re.IGNORECASE)
-_SUMMARY = re.compile(r"(?:grand )?total|sum|mean|average|count", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:(?:grand|sub|column|row)[ -]?)?(?:totals?|sums?|means?|averages?|medians?|counts?):?",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"(?:(?:grand|sub|row)[ -]?)?totals?:?|sum", re.IGNORECASE)
 _SAMPLED_ROWS = 20
 
 
@@ -50,6 +55,10 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
     rows, warnings = _without_remarks([row for row in rows if any(row.cells)])
     if not rows:
         raise error("the table has no row with a name and cells", 1)
+    while len(rows) > 2 and _SUMMARY.fullmatch(name := next(filter(None, rows[-1].cells))):
+        warnings.append(
+            f"The row {shown(name)}, on line {rows.pop().line}, was skipped as a summary."
+        )
     width = max(row.width for row in rows)
     if len(rows) > 1 and len(rows[0].cells) == width - 1 and _is_heading(rows[0].cells, rows[1:]):
         rows[0] = Row(rows[0].line, ["", *rows[0].cells])  # R leaves out the corner.
@@ -88,8 +97,13 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
             return lines[row]
         return lines[column] if column >= 0 else rows[0].line
 
-    if _SUMMARY.fullmatch(grid[-1][0]):
-        warnings.append(f"The last row, {shown(grid[-1][0])}, was read as a taxon.")
+    if is_turned and len(grid) > 2 and _SUMMARY.fullmatch(grid[-1][0]):
+        warnings.append(f"The column {shown(grid.pop()[0])} was skipped as a summary.")
+    elif has_header and len(grid[0]) > 2 and _TOTAL.fullmatch(grid[0][-1]):
+        warnings.append(f"The column {shown(grid[0][-1])} was skipped as a summary.")
+        grid = [cells[:-1] for cells in grid]
+    if among := next((cells[0] for cells in grid if _TOTAL.fullmatch(cells[0])), None):
+        warnings.append(f"The row {shown(among)} was read as a taxon. Remove it if it is none.")
     body = Body(
         file_format,
         taxa=[" ".join(cells[0].split("\n")) for cells in grid[has_header:]],
@@ -98,6 +112,22 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
         line_of=line_of,
     )
     return read_cells(body, options.datatype).warning(*warnings)
+
+
+def holds_a_matrix(rows: list[Row]) -> bool:
+    """Whether most cells beside the names are states, numbers, sequences or recurring words."""
+    body = [row.cells[row.cells.index(next(filter(None, row.cells))) + 1 :] for row in rows[:200]]
+    counts = Counter((column, cell) for cells in body for column, cell in enumerate(cells) if cell)
+    fitting = sum(
+        count
+        for (_, cell), count in counts.items()
+        if is_cell(cell)
+        or is_sequence(cell)
+        or cell.isdigit()
+        or _BASES.fullmatch(cell)
+        or (count > 1 and len(cell) < 30)
+    )
+    return sum(map(any, body)) > 2 and 2 * fitting > counts.total()
 
 
 def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:

@@ -6,6 +6,7 @@ A column of measurements, such as `1.5` and `2-2.5`, is a continuous character.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -27,7 +28,10 @@ _DASHES = {"\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "'-"}  # What editors
 _SET = re.compile(r"[{(\[]([^{}()\[\]]++)[})\]]|(\w(?> *+[/&+|] *+\w)++)")
 _WHOLE = re.compile(r"([0-9])\.0++")
 _SEQUENCE = re.compile(r"[A-Za-z0-9?*.~{}()\[\]-]{20,}+")
-_SEQUENCE_HEADING = re.compile(r"(?:aligned.?)?seq(?:uence)?s?", re.IGNORECASE)
+_SEQUENCE_HEADING = re.compile(r"(?:(?:aligned|dna|protein).?)?seq(?:uence)?s?", re.IGNORECASE)
+_DATA_HEADING = re.compile(r"dna|rna|bases|characters|states|data|matrix|haplotype", re.IGNORECASE)
+_SITE_HEADING = re.compile(r"(?:[a-z]{0,9}[ _.:]?[0-9]++[ _.:]?){0,3}", re.IGNORECASE)
+_SAMPLED_ROWS = 200
 _WORDS = re.compile(r"(?<![A-Z]{2})[efijlopqz]")
 _DECIMAL_COMMA = re.compile(r"^[^({\[]*?[0-9],(?![0-9]{3}(?![0-9]))[0-9]")
 _BRACES = str.maketrans("[]", "{}")
@@ -76,11 +80,57 @@ def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
         if (body.headings and _SEQUENCE_HEADING.fullmatch(body.headings[column]))
         or (is_sequence(cell) and all(is_sequence(row[column]) for row in body.cells))
     ]
-    if len(first) == 1 and not all(is_state(row[0]) for row in body.cells):
-        # Under a heading, small letters that are not bases are words.
-        cells = " ".join(row[0] for row in body.cells)
-        columns = columns if body.headings and _WORDS.search(cells) else [0]
+    if not columns and len(first) == 1 and not all(is_state(row[0]) for row in body.cells):
+        return _one_column(body, datatype)
     return _sequences(body, columns, datatype) if columns else _characters(body, datatype, [])
+
+
+def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
+    """Short texts under no telling heading may be sequences, or the states of one trait."""
+    cells = [row[0] for row in body.cells]
+    known = [cell for cell in cells if cell not in _MISSING and cell != "?"]
+    letters = set("".join(known).upper()) - set("?-.")
+    is_even = len(set(map(len, known))) == 1
+    has_digits = any(map(str.isdigit, letters))
+    if has_digits and not any(map(_WORDS.search, known)):
+        mostly_digits = sum(map(str.isdigit, "".join(known))) > 0.6 * sum(map(len, known))
+        has_sets = any("{" in cell or "(" in cell for cell in known)
+        are_sequences = has_sets or (mostly_digits and not any("." in cell for cell in known))
+    else:
+        are_sequences = letters <= set("ACGTUN") or (
+            is_even and not body.headings and not any(map(_WORDS.search, known))
+        )
+    if datatype in ("dna", "protein"):
+        return _sequences(body, [0], datatype)
+    if not are_sequences:
+        alignment = _characters(body, datatype, [])
+        hint = "If the column holds sequences, head it 'sequence' or set datatype."
+        return alignment.warning(hint) if is_even else alignment
+    alignment = _sequences(body, [0], datatype)
+    if body.headings and _DATA_HEADING.fullmatch(body.headings[0]):
+        return alignment
+    return alignment.warning(
+        f"The one column was read as {alignment.site_count} {alignment.datatype} sites. If it is a "
+        "single trait, write each of its states as one symbol."
+    )
+
+
+def _lettered_datatype(rows: list[str], headings: list[str]) -> tuple[Datatype | None, list[str]]:
+    """Single letters are states, such as Y and N, unless they look like sequences."""
+    counts = Counter("".join(rows[:_SAMPLED_ROWS]).upper())
+    letters = {symbol for symbol in counts if symbol.isascii() and symbol.isalpha()}
+    if letters <= set("ACGT") or any(map(str.isdigit, counts)):
+        return None, []
+    is_named = not all(map(_SITE_HEADING.fullmatch, headings))
+    bases, total = letters & set("ACGTU"), sum(counts[letter] for letter in letters)
+    share = sum(counts[base] for base in bases) / total
+    is_dna = letters <= set("ACGTURYSWKMBDHVNX") and share >= 0.6 and len(bases) >= 2 + 2 * is_named
+    is_protein = not is_dna and len(letters) >= 5 + 8 * is_named
+    datatype: Datatype = "dna" if is_dna else "protein" if is_protein else "standard"
+    if not is_named and (share >= 0.9 if is_dna else len(letters) > 12):
+        return datatype, []
+    kind = "states, each of its own" if datatype == "standard" else f"{datatype} codes"
+    return datatype, [f"The letters were read as {kind}; if they are not, set datatype."]
 
 
 def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
@@ -188,6 +238,9 @@ def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> A
             f"characters, starting with {listed}. Remove any column that is not a character."
         )
         datatype = datatype or "standard"
+    if datatype is None:
+        datatype, doubts = _lettered_datatype(rows, body.headings)
+        warnings += doubts
     if 0 < len(measured) < len(is_measured):
         listed = ", ".join(map(body.name, measured[:10]))
         warnings.append(

@@ -22,6 +22,10 @@ _OTHER_FILES = {
 _CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman"}
 _AFTER_LOWER_CASE = re.compile(rb"[a-z]([\x80-\xff])")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_COUNTED = re.compile(
+    r"#NEXUS|\bxread\b|\A\s*+[0-9]++[ \t]++[0-9]++\s|\A\s*+\(.*;\s*+\Z", re.IGNORECASE | re.DOTALL
+)
+_FIRST_CHARACTERS = 100_000
 _WORD = re.compile(r"\S+")
 
 
@@ -97,9 +101,18 @@ def _normalise(text: str) -> str:
         if found := _SURROGATE.search(text):
             raise InputError("the text is not valid Unicode", line=line_at(text, found.start()))
     text = text.removesuffix("\x1a")  # The end-of-file mark of DOS.
-    if (position := text.find("\0")) >= 0:
-        raise InputError("this is not text: it has a zero byte", line=line_at(text, position))
-    return text
+    return _without_zero_bytes(text) if "\0" in text else text
+
+
+def _without_zero_bytes(text: str) -> str:
+    """Old Macintosh files are padded with them. Only a format that shows a loss may have them."""
+    stripped = text.rstrip("\0\x1a \t\n")
+    stray = stripped.count("\0")
+    if not _COUNTED.search(stripped[:_FIRST_CHARACTERS]) or stray > 16 + len(stripped) // 100:
+        raise InputError(
+            "this is not text: it has a zero byte", line=line_at(text, text.find("\0"))
+        )
+    return stripped.replace("\0", "")
 
 
 def line_at(text: str, position: int) -> int:

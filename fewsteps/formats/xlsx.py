@@ -8,7 +8,8 @@ from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.formats.containers import ZIP
 from fewsteps.formats.options import ReadOptions
-from fewsteps.formats.table import Row, read_table
+from fewsteps.formats.table import Row, holds_a_matrix, read_table
+from fewsteps.formats.text import shown
 
 _MOST_CELLS = 20_000_000
 """Blank cells count: a lone cell far to the right stands for a whole row of them."""
@@ -26,7 +27,14 @@ def detect(data: bytes) -> bool:
 
 def read_alignment(data: bytes, options: ReadOptions) -> Alignment:
     sheets = read_sheets(data)
-    index, others = options.choose(list(sheets))
+    titles = list(sheets)
+    index, others = options.choose(titles)
+    fitting = (number for number, rows in enumerate(sheets.values()) if holds_a_matrix(rows))
+    if options.matrix is None and (index := next(fitting, 0)):
+        others = (
+            f"The sheet {shown(titles[index])} was read, since no sheet before it holds a matrix. "
+            "To pick another, set matrix.",
+        )
     return read_table("xlsx", list(sheets.values())[index], options).warning(*others)
 
 

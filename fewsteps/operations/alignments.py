@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from marshmallow import fields
@@ -18,7 +19,8 @@ from fewsteps.operations.fields.alignments import (
 from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
-    FileText,
+    File,
+    Files,
     choice,
 )
 
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 
 
 class AlignmentRequest(ReadingFields):
-    alignment: str | bytes = declare(FileText(), ALIGNMENT_FILE, required=True)
+    alignment: File | list[File] = declare(Files(), ALIGNMENT_FILE, required=True)
 
 
 class AlignmentSchema(AboutAlignment, Hinted, Labelled):
@@ -57,7 +59,7 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 
     alignment = read_sent_alignment(request.alignment, request)
     reply = describe_alignment(alignment_id(alignment), alignment)
-    context.store_alignment(reply["alignment_id"], alignment)
+    context.store_alignment(reply["alignment_id"], replace(alignment, definitions=()))
     return reply
 
 
@@ -83,7 +85,7 @@ def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Align
         "tree_count": len(alignment.trees),
         "warnings": [*alignment.warnings, *(own.warnings if own else ())],
         "hints": list(gap_hints(patterns, (own.gaps if own else None) or "missing")),
-        "assumptions": list(own.applied if own else ()),
+        "assumptions": list(own.applied() if own else ()),
         "taxa": list(alignment.taxa),
         "site_classes": list(sites.sites),
         **describe_labels(alignment),

@@ -79,7 +79,7 @@ def compare(request: CompareRequest, context: Context) -> replies.Comparison:
 
 def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison:
     from fewsteps.analysis.comparison import TreeSteps, paired_sites, steps_key, tree_steps
-    from fewsteps.operations.shared import methods, work
+    from fewsteps.operations.shared import inputs, methods, work
     from fewsteps.operations.shared.matched_input import matched_input
 
     matched = matched_input(request, context)
@@ -91,6 +91,9 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
     )
     best, tests = paired_sites(matched.prepared, steps)
     rooted = problem.rooted if request.rooted is None else request.rooted
+    warnings: list[str] = []
+    if request.rooted is None and not rooted:
+        inputs.warn_of_marked_roots(matched.given, warnings)
     from_best, all_pairs = _distances(trees, best, rooted=rooted)
     return {
         "best_tree": best + 1,
@@ -99,7 +102,7 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
             for number, (test, distance) in enumerate(zip(tests, from_best, strict=True), 1)
         ],
         "robinson_foulds": all_pairs,
-        **matched.describe(),
+        **matched.describe(*warnings),
         "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(methods.PAIRED_SITES),
         "cached": cached,
@@ -126,7 +129,11 @@ def _distances_alone(request: CompareRequest) -> replies.Comparison:
     from fewsteps.data.matching import match_trees
     from fewsteps.operations.shared import inputs, methods, provenance
 
-    trees, warnings = match_trees(inputs.rooted_trees_from(request), prune=request.prune)
+    warnings: list[str] = []
+    given = inputs.rooted_trees_from(request, warnings)
+    trees, pruned = match_trees(given, prune=request.prune)
+    if request.rooted is None:
+        inputs.warn_of_marked_roots(given, warnings)
     from_first, all_pairs = _distances(trees, 0, rooted=bool(request.rooted))
     return {
         "best_tree": 1,
@@ -135,7 +142,7 @@ def _distances_alone(request: CompareRequest) -> replies.Comparison:
             for number, distance in enumerate(from_first, 1)
         ],
         "robinson_foulds": all_pairs,
-        "warnings": list(warnings),
+        "warnings": [*warnings, *pruned],
         "provenance": provenance.of_trees(request).describe(methods.DISTANCES),
     }
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from marshmallow import fields
 
 from fewsteps.data.choices import (
     ConsensusMethod,
 )
-from fewsteps.errors import TooLargeError
+from fewsteps.errors import InputError, TooLargeError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.reply import Recorded, Reply, always
@@ -36,7 +38,9 @@ class ConsensusRequest(PruneField, BareTreeFields):
 class CladeFrequencySchema(Reply):
     taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
     count = fields.Integer(**always("The trees that have it.", 2))
-    frequency = fields.Float(**always("Their share, in percent.", 100))
+    frequency = fields.Float(
+        **always("Their share, in percent, by any weights that the trees have.", 100)
+    )
 
 
 class ConsensusSchema(Recorded):
@@ -54,31 +58,43 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
     from fewsteps.analysis.consensus import consensus as consensus_of
     from fewsteps.data.matching import match_trees
     from fewsteps.formats import write_newick
-    from fewsteps.formats.reading import has_tree_weights
     from fewsteps.operations.shared import describing, inputs, methods, provenance
 
     # Where the root plays no part, only the consensus need have the outgroup as a group.
-    given = inputs.rooted_trees_from(request) if request.rooted else inputs.trees_from(request)
-    trees, warnings = match_trees(given, prune=request.prune)
+    warnings: list[str] = []
+    given = (inputs.rooted_trees_from if request.rooted else inputs.trees_from)(request, warnings)
+    trees, pruned = match_trees(given, prune=request.prune)
+    warnings += pruned
+    if "rooted" not in request.given:
+        inputs.warn_of_marked_roots(given, warnings)
+    weights = [1 if tree.weight is None else tree.weight for tree in given]
+    sentences = [methods.CONSENSUS[request.method]]
+    if request.method == "majority" and len(set(weights)) > 1:
+        if min(weights) < 0 or not 0 < sum(weights) < math.inf:
+            raise InputError("the trees' weights must be positive numbers", field="tree")
+        sentences.append("Each tree counted with the weight that its file gives it.")
+    else:
+        weights = [1] * len(trees)
     outgroup = () if request.rooted else request.outgroup or ()
-    found = consensus_of(trees, request.method, rooted=request.rooted, outgroup=outgroup)
-    if request.method == "majority" and has_tree_weights(request.tree):
-        warnings += ("The trees' own weights ([&W]) were not applied: each tree counts once.",)
+    found = consensus_of(
+        trees, request.method, rooted=request.rooted, outgroup=outgroup, weights=weights
+    )
     clades: list[replies.CladeFrequency] | None
     try:
         members = describing.clade_names(found.tree, found.nodes)
     except TooLargeError as error:
-        clades, warnings = None, (*warnings, f"The clades are not listed: {error}.")
+        clades = None
+        warnings.append(f"The clades are not listed: {error}.")
     else:
         clades = [
-            {"taxa": taxa, "count": count, "frequency": 100 * count / len(trees)}
-            for taxa, count in zip(members, found.counts, strict=True)
+            {"taxa": taxa, "count": count, "frequency": frequency}
+            for taxa, count, frequency in zip(members, found.counts, found.frequencies, strict=True)
         ]
     return {
         "newick": write_newick(found.tree),
         "tree_count": len(trees),
         "taxa": list(trees[0].names),
         "clades": clades,
-        "provenance": provenance.of_trees(request).describe(methods.CONSENSUS[request.method]),
-        "warnings": list(warnings),
+        "provenance": provenance.of_trees(request).describe(*sentences),
+        "warnings": warnings,
     }

@@ -85,17 +85,17 @@ def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
     from fewsteps.figures import Figure
     from fewsteps.operations.shared.inputs import one_tree_from
 
-    tree, warnings = one_tree_from(request)
+    warnings: list[str] = []
+    tree = one_tree_from(request, warnings)
     if request.style == "phylogram" and (tree.lengths is None or np.isnan(tree.lengths[1:]).any()):
         cause = "a phylogram needs a length on every branch, or an alignment"
         raise InputError(cause, field="style")
-    supports = _from_support_tree(request, tree, None) or inner_labels(tree, tree.taxa)
-    return Figure(tree, supports=supports), warnings
+    supports = _from_support_tree(request, tree, warnings, None) or inner_labels(tree, tree.taxa)
+    return Figure(tree, supports=supports), tuple(warnings)
 
 
 def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, tuple[str, ...]]:
     from fewsteps.analysis.common import polytomy_warnings
-    from fewsteps.data.matching import inner_labels
     from fewsteps.figures import Figure
     from fewsteps.figures.characters import marks_of, trace_of
     from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
@@ -110,20 +110,20 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
         limits.check_reply(40 * ancestors.change_count, "mark fewer sites")
     problem = matched.prepared.problem
     tree = with_lengths(problem, ancestors.tree, ancestors.found)
-    own_supports = () if request.common else inner_labels(matched.given[0], problem.taxa)
+    warnings: list[str] = []
     content = Figure(
         tree,
-        supports=_from_support_tree(request, tree, matched.taxa) or own_supports,
+        supports=_from_support_tree(request, tree, warnings, matched.taxa) or ancestors.labels,
         marks=marks_of(ancestors) if request.changes else (),
         trace=trace_of(ancestors, matched.alignment, site - 1) if site else None,
         unit="steps",
     )
-    warnings = polytomy_warnings(problem, matched.trees) if request.changes or site else ()
-    return content, matched.warnings + warnings
+    warnings += polytomy_warnings(problem, matched.trees) if request.changes or site else ()
+    return content, (*matched.warnings, *warnings)
 
 
 def _from_support_tree(
-    request: FigureRequest, drawn: Tree, taxa: ChosenTaxa | None
+    request: FigureRequest, drawn: Tree, warnings: list[str], taxa: ChosenTaxa | None
 ) -> list[str | None] | None:
     """The labels of `support_tree`, on the nodes of the drawn tree that have the same groups."""
     from fewsteps.analysis.groups import labels_from
@@ -132,7 +132,9 @@ def _from_support_tree(
 
     if request.support_tree is None:
         return None
-    labelled = read_single_tree(request.support_tree, "support_tree", request.encoding, taxa)
+    labelled = read_single_tree(
+        request.support_tree, "support_tree", request.encoding, warnings, taxa
+    )
     try:
         (tree, source), _ = match_trees([drawn, labelled])
     except InputError:

@@ -17,6 +17,7 @@ from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.reply import (
     AboutAlignment,
     Labelled,
+    Partitioned,
     Recorded,
     Reply,
     Scored,
@@ -105,6 +106,9 @@ class NodeSchema(Reply):
     id = fields.Integer(**always("Its place in preorder. The root is 0.", 1))
     parent = fields.Integer(**always("Its parent's id.", 0, or_null=True))
     name = fields.String(**always("A tip's taxon.", or_null=True))
+    label = fields.String(
+        **always("An inner node's name or support in the given tree.", or_null=True)
+    )
     states = fields.List(fields.String(), **always("Its possible states, by site.", ["A", "AC"]))
     branch_length = fields.Float(**always("The mean, ACCTRAN or DELTRAN length above it.", 1.5))
     min_length = fields.Float(**always("That branch's least length in any reconstruction.", 1))
@@ -128,7 +132,9 @@ class ReconstructionPage(Reply):
     next_page = fields.Integer(allow_none=True, metadata=about("With `page`: the next, if any."))
 
 
-class ReconstructionSchema(ReconstructionPage, Scored, AboutAlignment, Labelled, Recorded):
+class ReconstructionSchema(
+    ReconstructionPage, Scored, Partitioned, AboutAlignment, Labelled, Recorded
+):
     score = fields.Float(**always("The tree's weighted length or distortion.", 4))
     method = fields.String(**always("The method used.", "mpr"))
     newick = fields.String(**always("The tree with each `branch_length`."))
@@ -147,6 +153,7 @@ class ReconstructionSchema(ReconstructionPage, Scored, AboutAlignment, Labelled,
 def reconstruct(request: ReconstructRequest, context: Context) -> replies.Reconstruction | Document:
     from fewsteps.analysis.common import polytomy_warnings
     from fewsteps.analysis.long_branches import long_branch_warnings
+    from fewsteps.data.matching import with_labels
     from fewsteps.formats import write_newick
     from fewsteps.operations.shared import ancestor_tables, describing, methods
     from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
@@ -177,11 +184,14 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "steps": ancestors.steps,
         "fit": problem.fit(problem.length(ancestors.found.steps)),
         "method": request.optimization,
-        "newick": write_newick(with_lengths(problem, ancestors.tree, ancestors.found)),
+        "newick": write_newick(
+            with_labels(with_lengths(problem, ancestors.tree, ancestors.found), ancestors.labels)
+        ),
         **matched.describe(*warnings),
         "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(*sentences),
         "cached": cached,
+        "partitions": describing.describe_partitions(matched, ancestors.found.steps),
         "sites": [site + 1 for site in sites],
         "site_scores": ancestors.site_scores,
         "reconstruction_counts": ancestors.counts,

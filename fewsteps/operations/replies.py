@@ -137,6 +137,7 @@ class Node(TypedDict):
     id: int
     parent: int | None
     name: str | None
+    label: str | None
     states: list[str]
     branch_length: float
     min_length: float
@@ -145,6 +146,17 @@ class Node(TypedDict):
     synapomorphies: list[Synapomorphy]
     first_pass: NotRequired[list[str]]
     cost_vectors: NotRequired[list[dict[str, float | None]]]
+
+
+class PartitionScore(TypedDict):
+    name: str
+    site_count: int
+    score: float
+    steps: float
+
+
+class Partitioned(TypedDict):
+    partitions: list[PartitionScore]
 
 
 class ReconstructionPage(TypedDict):
@@ -157,7 +169,7 @@ class Scored(Hinted):
     fit: float | None
 
 
-class Reconstruction(ReconstructionPage, Scored, AboutAlignment, Labelled, Recorded):
+class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     score: float
     method: str
     newick: str
@@ -174,7 +186,7 @@ class Rooted(Recorded):
     warnings: list[str]
 
 
-class Score(Scored, AboutAlignment, Labelled, Recorded):
+class Score(Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     scores: list[float]
     score: float
     best_tree: int
@@ -257,6 +269,7 @@ __all__ = [
     "Job",
     "JobPage",
     "Node",
+    "PartitionScore",
     "Progress",
     "Provenance",
     "Reconstruction",

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Literal
 from fewsteps.data.choices import (
     Optimization,
 )
-from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.document import TEXT, Document
@@ -29,7 +28,7 @@ class ResultRequest(Request):
     )
     branch_lengths: Optimization | None = declare(
         choice(Optimization),
-        "Give a search's trees their mean, ACCTRAN or DELTRAN lengths.",
+        "Give the trees their mean, ACCTRAN or DELTRAN lengths.",
         in_query=True,
     )
 
@@ -43,9 +42,6 @@ def result(
 
     found = outcome.result
     if request.branch_lengths:
-        if not isinstance(found, SearchResult):
-            cause = "is for searches; /v1/reconstruct takes any tree"
-            raise InputError(cause, field="branch_lengths")
         found = job_results.with_branch_lengths(found, outcome.problem(), request.branch_lengths)
     if request.format == "json":
         if isinstance(found, SearchResult):

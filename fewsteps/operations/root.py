@@ -45,7 +45,8 @@ def root(request: RootRequest, context: Context) -> replies.Rooted:
     from fewsteps.formats import write_newick
     from fewsteps.operations.shared import inputs, methods, provenance, work
 
-    trees, warnings = inputs.rooted_trees_from(request), []
+    warnings: list[str] = []
+    trees = inputs.rooted_trees_from(request, warnings)
     if request.method == "midpoint":
         if any(tree.lengths is not None and (tree.lengths < 0).any() for tree in trees):
             warnings.append("Negative branch lengths counted as 0 in finding the midpoint.")

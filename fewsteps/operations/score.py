@@ -18,7 +18,14 @@ from fewsteps.operations.fields.alignments import (
 from fewsteps.operations.fields.matrices import (
     MatrixAndTreesFields,
 )
-from fewsteps.operations.fields.reply import AboutAlignment, Labelled, Recorded, Scored, always
+from fewsteps.operations.fields.reply import (
+    AboutAlignment,
+    Labelled,
+    Partitioned,
+    Recorded,
+    Scored,
+    always,
+)
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     choice,
@@ -47,7 +54,7 @@ def _per_site(description: str, example: list[float | None]) -> fields.List[floa
     )
 
 
-class ScoreSchema(Scored, AboutAlignment, Labelled, Recorded):
+class ScoreSchema(Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     scores = fields.List(
         fields.Float(), **always("Each tree's weighted length or distortion.", [4])
     )
@@ -111,4 +118,5 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
         "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(methods.SCORING),
         "cached": cached,
+        "partitions": describing.describe_partitions(matched, pattern_scores.steps),
     }

@@ -10,13 +10,13 @@ from marshmallow import fields, validate
 from fewsteps.data.choices import (
     DEFAULT_MAX_TREES,
     CollapseRule,
-    ConstraintMode,
     SearchMethod,
 )
 from fewsteps.errors import InputError, errors_in_field, limits
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, Scored, always
 from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.trees import ConstraintFields
 from fewsteps.operations.fields.types import (
     FileText,
     Names,
@@ -27,16 +27,15 @@ from fewsteps.operations.fields.types import (
 from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
 if TYPE_CHECKING:
-    from fewsteps.data.exclusions import ChosenTaxa
     from fewsteps.data.problem import Problem
-    from fewsteps.data.tree import Tree
-    from fewsteps.search import Steering
+    from fewsteps.operations.shared.matched_input import MatchedInput
+    from fewsteps.search import SearchSettings, Steering
 
 
 _MOST_TREES = 1_000_000
 
 
-class SearchRequest(JobFields):
+class SearchRequest(ConstraintFields, JobFields):
     """A field that is named for an attribute of `SearchSettings` sets it."""
 
     method: SearchMethod = declare(
@@ -79,15 +78,6 @@ class SearchRequest(JobFields):
     )
     outgroup: list[str] | None = declare(
         Names(), "Taxa that form one side of a split, on which the trees are rooted."
-    )
-    constraint: str | bytes | None = declare(
-        FileText(), "A Newick tree, on all the taxa or some, whose groups the trees must have."
-    )
-    constraint_mode: ConstraintMode = declare(
-        choice(ConstraintMode),
-        "With `absent`, `constraint` defines one group that the trees must lack.",
-        default="present",
-        always_recorded=True,
     )
     start_tree: str | bytes | None = declare(
         FileText(), "A Newick tree to start from. It may have polytomies and lack taxa."
@@ -181,51 +171,59 @@ class SearchResultSchema(Scored, AboutAlignment, Recorded):
 
 
 def search(request: SearchRequest, context: Context) -> JobPlan:
-    from fewsteps.operations.shared.inputs import settings_from
     from fewsteps.operations.shared.matched_input import matched_input_without_trees
+
+    settings, matched = search_settings(
+        request, matched_input_without_trees(request, context), context
+    )
+    return JobPlan(matched.prepared, settings, matched.warnings, matched.record)
+
+
+def search_settings(
+    request: SearchRequest, matched: MatchedInput, context: Context
+) -> tuple[SearchSettings, MatchedInput]:
+    """The checked settings, and the input with what there is to say of them."""
+    from fewsteps.operations.shared.inputs import read_single_tree, settings_from
+    from fewsteps.operations.shared.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.search import SearchSettings, check_search
 
-    matched = matched_input_without_trees(request, context)
-    problem = matched.prepared.problem
+    problem, start, warnings = matched.prepared.problem, None, list[str]()
     check_feasible(matched.prepared)
-    steering, warnings = _steering(request, problem, matched.taxa, context)
-    settings = settings_from(request, SearchSettings, steering=steering)
+    if request.start_tree is not None:
+        start = read_single_tree(
+            request.start_tree, "start_tree", request.encoding, warnings, matched.taxa
+        )
+    # A file's outgroup is no constraint. But where the root matters, TNT puts it there.
+    outgroup, shown = tuple(request.outgroup or ()), tuple[str, ...]()
+    if not problem.rooted:
+        shown, matched = file_outgroup(matched, outgroup)
+    elif matched.file and matched.file.file_format == "TNT":
+        own, matched = file_outgroup(matched, outgroup)
+        outgroup = outgroup or own
+    elif matched.file and matched.file.outgroup:
+        warnings.append("The file's outgroup was not used, since these costs place the root.")
+    steering, matched = steered(request, matched, outgroup, start)
+    if request.start_from_best:
+        steering = _from_best_known(problem, steering, context, warnings)
+    shown_on = tuple(map(problem.taxa.index, shown))
+    settings = settings_from(request, SearchSettings, steering=steering, shown_on=shown_on)
     with errors_in_field("max_trees"):
         limits.check_reply(4 * settings.max_trees * len(problem.taxa), "keep fewer trees")
     check_search(problem, settings)
-    return JobPlan(matched.prepared, settings, (*matched.warnings, *warnings), matched.record)
+    return settings, matched.warning(*warnings)
 
 
-def _steering(
-    request: SearchRequest, problem: Problem, taxa: ChosenTaxa, context: Context
-) -> tuple[Steering, list[str]]:
-    """The constraints and the start, and warnings about the fields that have had no effect."""
-    from fewsteps.operations.shared.inputs import read_single_tree
-    from fewsteps.search.steering import starting_from, steer
+def _from_best_known(
+    problem: Problem, steering: Steering, context: Context, warnings: list[str]
+) -> Steering:
+    from fewsteps.search.steering import starting_from
 
-    def read(file: str | bytes | None, field: str) -> Tree | None:
-        return None if file is None else read_single_tree(file, field, request.encoding, taxa)
-
-    steering = steer(
-        problem,
-        outgroup=request.outgroup or (),
-        constraint=read(request.constraint, "constraint"),
-        constraint_mode=request.constraint_mode,
-        start_tree=read(request.start_tree, "start_tree"),
-    )
-    warnings = []
-    if request.constraint is not None and not (steering.groups or steering.absent):
-        warnings.append(
-            "Every tree meets the constraint. To require a group, name the taxa outside it too, "
-            "as in ((a,b),c,d);"
-        )
-    if request.start_from_best:
-        if known := context.best_known_tree(problem.key):
-            try:
-                return starting_from(problem, steering, known.tree), warnings
-            except InputError as error:
-                warnings.append(f"The best known tree is not the start, since it {error.cause}.")
-        else:
-            warnings.append("No tree is known for these data and costs, so none is the start.")
-    return steering, warnings
+    if known := context.best_known_tree(problem.key):
+        try:
+            return starting_from(problem, steering, known.tree)
+        except InputError as error:
+            warnings.append(f"The best known tree is not the start, since it {error.cause}.")
+    else:
+        warnings.append("No tree is known for these data and costs, so none is the start.")
+    return steering

@@ -19,6 +19,7 @@ from fewsteps.operations.fields.matrices import (
 )
 from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.trees import ConstraintFields
 from fewsteps.operations.fields.types import (
     FileText,
     WholeNumber,
@@ -30,7 +31,7 @@ from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 _MEANINGLESS_FIELDS = {"bootstrap": ["deletion"], "bremer": ["deletion", "replicates", "max_trees"]}
 
 
-class SupportRequest(MatrixAndOneTreeFields, JobFields):
+class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
     """A field that is named for an attribute of `SupportSettings` sets it."""
 
     tree: str | bytes | None = declare(
@@ -103,17 +104,22 @@ class SupportResultSchema(AboutAlignment, Hinted, Recorded):
 def support(request: SupportRequest, context: Context) -> JobPlan:
     from fewsteps.operations.shared.inputs import settings_from
     from fewsteps.operations.shared.matched_input import matched_input_without_trees, matched_tree
+    from fewsteps.operations.shared.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.support import SupportSettings, support_settings
 
     # The job itself roots its result, so the tree is taken as it comes.
     outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)
     match = matched_input_without_trees if request.tree is None else matched_tree
-    matched = match(unrooted, context)
+    matched, shown = match(unrooted, context), tuple[str, ...]()
+    if not matched.prepared.problem.rooted:
+        shown, matched = file_outgroup(matched, outgroup)
+    steering, matched = steered(request, matched)
     prepared, tree = matched.prepared, next(iter(matched.trees), None)
     check_feasible(prepared)
-    asked = settings_from(request, SupportSettings, tree=tree, outgroup=outgroup)
+    asked = settings_from(request, SupportSettings, tree=tree, outgroup=outgroup, steering=steering)
     settings = support_settings(prepared, asked)
+    settings = replace(settings, outgroup=settings.outgroup or shown)
     chains = request.parallel or min(context.worker_count(), MOST_CHAINS)
     tasks = len(prepared.problem.taxa) if settings.method == "bremer" else settings.replicates
     settings = replace(settings, chains=max(1, min(chains, tasks)))

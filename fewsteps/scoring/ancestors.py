@@ -1,7 +1,7 @@
 """A reconstruction as users see it: in symbols, and site by site in the caller's order."""
 
 from bisect import insort
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from operator import attrgetter, itemgetter
@@ -35,12 +35,13 @@ class Synapomorphy:
 
 @dataclass(frozen=True, eq=False)
 class Ancestors:
-    """The view of some `sites`, counted from 0. Lists are by node."""
+    """The view of some `sites`, counted from 0. Lists are by node, as are the `labels`."""
 
     prepared: Prepared
     tree: Tree
     found: Reconstruction
     sites: NDArray[np.intp]
+    labels: Sequence[str | None] = ()
 
     def __post_init__(self) -> None:
         require_finite(self.prepared, self.found.steps, "the tree")
@@ -54,6 +55,10 @@ class Ancestors:
         return [
             self.tree.names[label] if label >= 0 else None for label in self.tree.labels.tolist()
         ]
+
+    @property
+    def inner_labels(self) -> Sequence[str | None]:
+        return self.labels or [None] * len(self.tree.parents)
 
     @property
     def score(self) -> int | float:

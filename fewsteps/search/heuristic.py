@@ -32,6 +32,9 @@ _ROUNDS_A_STEP = 4
 _POOL_TREES = 6
 _SMALL_MATRIX_WORDS = 3000
 
+_ROUNDS_FOR_TIES = 6
+"""Where ties are everywhere, one long start finds a way down sooner than this many short ones."""
+
 _HASTY_PLACES = 32
 """The branches that a leaf tries at a time when there is no time left to try them all."""
 
@@ -86,10 +89,12 @@ class Heuristic:
         self._start = start
         self._is_building_first = False
         self.reaches = Reaches(space)
-        self._rounds_to_stall = min(4 + 2 * effort, space.leaves // 3)
+        has_ties = _is_rich_in_ties(space)
+        rounds = (4 + 2 * effort) * (_ROUNDS_FOR_TIES if has_ties else 1)
+        self._rounds_to_stall = min(rounds, space.leaves // 3)
         # Small matrices can afford more proof, and large trees need more tries.
         is_small = self.is_small = smallness(space) > 1
-        hits = 3 * effort - 1 if is_small else effort + 1
+        hits = 3 * effort - 1 if is_small or has_ties else effort + 1
         starts = 2**effort * (5 if is_small else min(max(space.leaves / 150, 1.5), 5))
         self._hits_wanted = max(2, math.ceil(hits / chains))
         self._starts_to_give_up: float = math.ceil(starts / chains)
@@ -216,6 +221,11 @@ class Heuristic:
 
 def _pooled(pool: tuple[Found, ...], found: Found) -> tuple[Found, ...]:
     return tuple(sorted((found, *pool), key=lambda member: member.length)[:_POOL_TREES])
+
+
+def _is_rich_in_ties(space: TreeSpace) -> bool:
+    """Whether there are too few characters to resolve the tree, in a matrix of modest size."""
+    return len(space.problem.weights) < space.leaves and smallness(space) > Fraction(1, 2)
 
 
 def smallness(space: TreeSpace) -> Fraction:

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from fewsteps.analysis.consensus import strict_consensus
 from fewsteps.analysis.long_branches import long_branch_warnings
+from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.choices import SearchMethod
 from fewsteps.data.problem import Problem
 from fewsteps.data.step_limits import OUT_OF_REACH
 from fewsteps.data.tree import Tree
+from fewsteps.errors import InputError
 from fewsteps.scoring import step_limits
 from fewsteps.scoring.indices import Value, ensemble_indices
 from fewsteps.scoring.lengths import pattern_steps
@@ -153,7 +155,7 @@ def search_result(
         ),
         hits=max(1, hits),
         all_trees_found=ties.are_all_seen and not truncated,
-        has_outgroup=bool(settings.steering.outgroup),
+        has_outgroup=bool(settings.steering.outgroup or settings.shown_on),
         consensus_stable=is_proven or (is_surveyed and is_confirmed),
         consensus_proven=is_proven,
         consistency_index=consistency_index,
@@ -161,7 +163,9 @@ def search_result(
         steps=problem.in_steps(steps),
         fit=problem.fit(length),
     )
-    return replace(result, warnings=_warnings(problem, result)) if settings.ties else result
+    return (
+        replace(result, warnings=_warnings(problem, settings, result)) if settings.ties else result
+    )
 
 
 class _Ties:
@@ -208,13 +212,29 @@ def _shown(
         first = most_different(space, collapsing, candidates, ties.shared.splits, most)
         kept = collapsing.collection(np.concatenate([first, kept]), most).trees()
     trees = collapsing.named(kept) + space.named(witnesses)
-    if (outgroup := settings.steering.outgroup) and not space.rooted:
+    outgroup = settings.steering.outgroup or settings.shown_on
+    if len(settings.shown_on) > 1 and not _is_a_group(strict_consensus(trees), outgroup):
+        outgroup = outgroup[:1]
+    if outgroup and not space.rooted and space.leaves > 2:
         trees = rooted_on(trees, outgroup, new_node=not nodes_shorten(space.problem))
     return trees[: len(kept)], strict_consensus(trees), overflows, space.named(kept[:1])[0]
 
 
-def _warnings(problem: Problem, result: SearchResult) -> tuple[str, ...]:
+def _is_a_group(tree: Tree, taxa: Sequence[int]) -> bool:
+    try:
+        root_on_outgroup(tree, [tree.names[taxon] for taxon in taxa])
+    except InputError:
+        return False
+    return True
+
+
+def _warnings(problem: Problem, settings: SearchSettings, result: SearchResult) -> tuple[str, ...]:
     warnings = result.consensus_warnings
+    if len(shown_on := settings.shown_on) > 1 and not _is_a_group(result.consensus, shown_on):
+        first = problem.taxa[shown_on[0]]
+        warnings += (
+            f"The outgroup is not a group in every tree, so they are rooted on {first!r}.",
+        )
     if result.truncated:
         extra = len(strict_consensus(result.trees).parents) - len(result.consensus.parents)
         if extra:

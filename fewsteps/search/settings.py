@@ -30,7 +30,11 @@ _WORDS_A_SECOND = 5e9
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """Without `ties`, one shortest tree is all that is wanted."""
+    """Without `ties`, one shortest tree is all that is wanted.
+
+    `shown_on` is an outgroup that only roots the result, and that the trees need not have as a
+    group.
+    """
 
     method: SearchMethod = "auto"
     seed: int = DEFAULT_SEED
@@ -43,6 +47,7 @@ class SearchSettings:
     steering: Steering = UNSTEERED
     collapse_rule: CollapseRule = "min_length"
     ties: bool = True
+    shown_on: tuple[int, ...] = ()
 
     @property
     def collapse_by(self) -> CollapseRule | None:

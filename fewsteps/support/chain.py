@@ -11,7 +11,7 @@ from fewsteps.analysis.groups import Groups
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.search import Progress, Search, SearchResult, SearchSettings, Steering, search_result
+from fewsteps.search import Progress, Search, SearchResult, SearchSettings, search_result
 from fewsteps.search.memory import KnownTree
 from fewsteps.search.shared_progress import Exchange
 from fewsteps.search.slices import Interrupted, SlicedWork
@@ -124,13 +124,16 @@ class Support(SlicedWork[SupportState]):
             self._state = replace(self._state, shortest=saved, has_shortest=True)
 
     def _find_rival(self) -> None:
+        if self._is_required(self._groups.members(self._task).tolist()):
+            self._add_rival(Rival(None, True))
+            return
         tied = Groups.of(self._shortest.trees, rooted=self._groups.rooted)
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
             self._add_rival(Rival(tied.trees[min(lacking)], self._shortest.proven_optimal))
             return
         # The search starts next to the shortest tree, by breaking the group that it must lack.
-        steering = starting_from(self._problem, Steering(), self._shortest.trees[0])
+        steering = starting_from(self._problem, self._settings.steering, self._shortest.trees[0])
         absent = tuple(sorted(self._groups.members(self._task).tolist()))
         settings = replace(
             self._settings.search,
@@ -147,6 +150,13 @@ class Support(SlicedWork[SupportState]):
             return
         if saved and (found := search_result(self._problem, settings, [saved])):
             self._add_rival(Rival(found.trees[0], found.proven_optimal))
+
+    def _is_required(self, members: list[int]) -> bool:
+        steering = self._settings.steering
+        return (
+            len(steering.backbone) == len(self._problem.taxa)
+            and tuple(sorted(members)) in steering.groups
+        )
 
     def _add_rival(self, rival: Rival) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)

@@ -44,7 +44,7 @@ def replicate_trees(
 ) -> tuple[Tree, ...]:
     """A replicate's shortest trees, which depend on nothing but the seed and its number."""
     rng = np.random.default_rng([settings.seed, number])
-    space = TreeSpace(resampled(problem, settings, rng))
+    space = TreeSpace(resampled(problem, settings, rng), settings.steering)
     if space.leaves <= MOST_LEAVES_TO_ENUMERATE:
         state = start_exact(space, space.longest)
         exact = Exact(space, state, exhaustive=False, tree_limit=_MOST_ENUMERATED_TREES)

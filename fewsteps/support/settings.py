@@ -20,8 +20,9 @@ from fewsteps.data.prepare import Prepared
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.search import SearchSettings, check_search
+from fewsteps.search import SearchSettings, Steering, check_search
 from fewsteps.search import settings as search_settings
+from fewsteps.search.space import UNSTEERED
 
 ENGINE_VERSION = 2
 """Part of every support job's key. Raise it when the same settings can give other values."""
@@ -50,11 +51,12 @@ class SupportSettings:
     outgroup: tuple[str, ...] = ()
     chains: int = 1
     sites: SiteClasses | None = None
+    steering: Steering = UNSTEERED
 
     @property
     def search(self) -> SearchSettings:
         """The search for the shortest trees."""
-        return SearchSettings(seed=self.seed, effort=self.effort)
+        return SearchSettings(seed=self.seed, effort=self.effort, steering=self.steering)
 
 
 def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSettings:
@@ -70,6 +72,9 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
     if outgroup and asked.tree:
         root_on_outgroup(asked.tree, outgroup)  # It refuses one that is not a group.
     if asked.method == "bremer":
+        if asked.steering.absent:
+            cause = "cannot forbid a group for Bremer's support, which forbids each in turn"
+            raise InputError(cause, field="constraint_mode")
         return replace(asked, outgroup=outgroup)
     pairs = np.stack([prepared.pattern_of_site, prepared.site_weights])
     classes, counts = np.unique(pairs[:, prepared.site_weights > 0], axis=1, return_counts=True)
@@ -80,7 +85,9 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
 
 def support_key(problem: Problem, settings: SupportSettings) -> str:
     """Equal for jobs that must give the same answer."""
-    plain = vars(replace(settings, tree=None, sites=None, chains=1))
+    plain = vars(replace(settings, tree=None, sites=None, chains=1)) | {
+        "steering": vars(settings.steering)
+    }
     tree = settings.tree
     arrays = [
         *((tree.parents, tree.labels, tree.lengths) if tree else ()),

@@ -16,6 +16,8 @@ struct Forest {
     std::vector<double> lengths;   // NaN where there is none. It ends with the last measured tree.
     std::vector<size_t> starts{0};
     std::vector<bool> measured;  // Whether a tree has any branch length.
+    std::vector<double> weights;  // By tree: that of `[&W 0.5]`, or of `[0.5]` at its end, or NaN.
+    std::vector<bool> rooted;     // Whether a tree is marked `[&R]`.
     std::vector<std::string> names;
 };
 

@@ -1,18 +1,18 @@
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <cmath>
-#include <cstdlib>
 #include <functional>
 #include <limits>
 #include <optional>
 
 #include "portable/newick.hpp"
+#include "portable/newick_comments.hpp"
 
 namespace fewsteps {
 namespace {
 
 constexpr double no_length = std::numeric_limits<double>::quiet_NaN();
+
+constexpr size_t longest_joined_label = 200;
 
 enum Kind : uint8_t { letter, blank, punctuation };
 
@@ -33,23 +33,6 @@ std::string shown(std::string_view text) {
     return result.append(text.substr(0, size)).append(size < text.size() ? "...'" : "'");
 }
 
-std::optional<double> to_number(std::string_view word) {
-    if (word.starts_with('+')) word.remove_prefix(1);
-    if (word.empty()) return {};
-    double value = 0;
-#ifdef __cpp_lib_to_chars
-    const auto [end, status] = std::from_chars(word.data(), word.data() + word.size(), value);
-    if (status != std::errc() || end != word.data() + word.size()) return {};
-#else
-    const std::string copy(word);
-    char* end = nullptr;
-    value = std::strtod(copy.c_str(), &end);
-    if (*end) return {};
-#endif
-    if (std::isinf(value)) return {};
-    return value;
-}
-
 // Numbers names in the order of their first use. Open addressing keeps a look-up to one or two
 // cache lines, which is most of the cost of a tip.
 class Names {
@@ -63,6 +46,7 @@ public:
         return static_cast<int32_t>(names_.size()) - 1;
     }
 
+    const std::string& name(int32_t number) const { return names_[number]; }
     std::vector<std::string> release() { return std::move(names_); }
 
 private:
@@ -94,6 +78,7 @@ public:
         forest_.labels.reserve(nodes + 1);
         for (skip(); !at_end(); skip()) {
             if (!accept(';')) read_tree();
+            comments_.clear();
         }
         if (forest_.measured.empty()) fail("there is no tree in the text");
         forest_.names = names_.release();
@@ -104,14 +89,22 @@ private:
     void read_tree() {
         if (peek() != '(') fail("expected '(', found " + next_token());
         start_ = forest_.parents.size();
+        forest_.weights.push_back(no_length);
+        forest_.rooted.push_back(false);
+        for (const std::string_view comment : comments_) {
+            if (comment == "&R" || comment == "&r") forest_.rooted.back() = true;
+            if (const auto weight = weight_in(comment)) forest_.weights.back() = *weight;
+        }
         int32_t open = -1;  // The innermost node whose parenthesis is open.
         do {
             for (; accept('('); skip()) open = add_node(open);
             read_tip(add_node(open));
             while (open >= 0 && accept(')')) {
+                comments_.clear();
                 skip();
                 forest_.labels[start_ + open] = read_label();
                 read_length(open);
+                if (!comments_.empty()) read_comments(open);
                 open = forest_.parents[start_ + open];
             }
             if (open >= 0) expect_comma();
@@ -147,6 +140,24 @@ private:
             fail("taxon " + shown(name) + " occurs twice", begin);
         last_tree_[label] = tree_number();
         read_length(node);
+    }
+
+    // They follow an inner node. PHYLIP ends a tree with its weight.
+    void read_comments(int32_t node) {
+        for (const std::string_view comment : comments_) {
+            if (const auto weight = node == 0 ? to_number(comment) : std::nullopt)
+                forest_.weights.back() = *weight;
+            else
+                add_to_label(node, label_in(comment));
+        }
+    }
+
+    // A node that has both a name and a support gets them as `name/support`.
+    void add_to_label(int32_t node, const std::string& text) {
+        int32_t& label = forest_.labels[start_ + node];
+        if (text.empty() || (label >= 0 && names_.name(label) == text)) return;
+        if (label >= 0 && names_.name(label).size() > longest_joined_label) return;
+        label = names_.number(label < 0 ? text : names_.name(label) + '/' + text);
     }
 
     int32_t read_label() {
@@ -191,7 +202,12 @@ private:
         skip();
         const size_t begin = position_;
         const std::string_view word = read_word();
-        const auto length = to_number(word);
+        const auto length = word == "NA" ? no_length : to_number(word);
+        if (!length && is_slashed_values(word)) {  // TNT puts a branch's tags here.
+            const bool is_inner = node + 1 < std::ssize(forest_.parents) - static_cast<ptrdiff_t>(start_);
+            if (is_inner) add_to_label(node, std::string(word));
+            return skip();
+        }
         if (!length) fail("the branch length " + shown(word) + " is not a number", begin);
         if (forest_.lengths.size() < forest_.parents.size()) {
             forest_.lengths.reserve(forest_.parents.capacity());
@@ -217,6 +233,7 @@ private:
             depth += (peek() == '[') - (peek() == ']');
             ++position_;
         } while (depth);
+        comments_.push_back(text_.substr(begin + 1, position_ - begin - 2));
     }
 
     bool at_end() const { return position_ == text_.size(); }
@@ -251,6 +268,7 @@ private:
     Names names_;
     std::vector<size_t> last_tree_;  // The last tree in which a name was a tip.
     std::string scratch_;
+    std::vector<std::string_view> comments_;  // Since the last tree, or the last ')'.
 };
 
 }  // namespace

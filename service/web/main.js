@@ -6,7 +6,7 @@ import { COST_CONTROLS, adopt, content, costs, outgroup, setUpInputs, storedAlig
 import { drawPlot } from "./plot.js";
 import { addTree, currentData, currentView, hideTrees, setUpViewer, showTrees } from "./viewer.js";
 
-const COSTS = [...COST_CONTROLS, "step_matrix", "weights", "partitions", "root_state", "ordered_sets"];
+const COSTS = [...COST_CONTROLS, "step_matrix", "weights", "partitions", "root_state", "ordered_sets", "commands"];
 
 // Only under implied weights does a reply have a fit, and its scores are then no steps.
 const scoreIn = (reply, score = reply.score) => (reply.fit === null ? count(score, "step") : `score ${score.toFixed(5)}`);

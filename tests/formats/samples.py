@@ -1,6 +1,8 @@
 """A small file for each reader that uses much of its format. Damage and fuzzing start from them."""
 
 from fewsteps.formats import read_alignment, read_step_matrix, read_trees
+from fewsteps.formats.partitions import read_partitions
+from fewsteps.formats.text import decode
 
 NEXUS = """#NEXUS
 begin taxa; title all; dimensions ntax=3; taxlabels a 'b b' c; end;
@@ -45,19 +47,56 @@ tread 'trees' (0 (1 2))*(a (c b)=95);
 proc/;
 """
 
+TNT_SCRIPT = """taxonomy=; piwe=5; xread 3 4
+&[cont]
+a@x_y
+1.5
+b 2-3
+&[num]
+a 01
+b 12
+c 20
+d 00
+;
+ccode /.5 1 (2; costs 2 = 0>1 i; cstree 1 =
+0-1
+ \\
+  2
+; taxcode - d; outgroup a; force + [a b (c)]; constrain =; mult
+"""
+PAUP_SCRIPT = """#NEXUS
+begin data; dimensions ntax=4 nchar=2; format datatype=integer gap=.missing=? symbols="01-";
+matrix a 01 b 1- c 00 d 11; end;
+ctype ord: 1;
+begin pop; outgroup a
+constraints k (backbone) = (a,b,(3-4)); hs enforce converse; end;
+begin trees; tree t = [&R] [&W 1/2] ((a,b)[&prob=0.9,!name="x"],(c,d):1[92]); end;
+"""
+
+
+def read_partition_file(source):
+    return read_partitions(decode(source))
+
+
 SAMPLES = {
     "fasta": (read_alignment, ">a b\nAC-T\n>c\nAC\nGN\n"),
     "phylip": (read_alignment, "2 6\nalpha     ACGT\nbeta      ACGT\n\nAC\nAG\n"),
     "nexus": (read_alignment, NEXUS),
     "nexus_tokens": (read_alignment, TOKENS),
+    "nexus_script": (read_alignment, PAUP_SCRIPT),
     "nexus_trees": (read_trees, NEXUS),
     "tnt": (read_alignment, TNT),
+    "tnt_script": (read_alignment, TNT_SCRIPT),
     "tnt_trees": (read_trees, TNT),
     "clustal": (read_alignment, "CLUSTAL W\n\na AC-T 3\nb ACGT 4\n  ** *\n\na GG\nb GA\n"),
     "stockholm": (read_alignment, "# STOCKHOLM 1.0\n#=GF ID x\na AC.u\nb ACgU\n#=GC RF xx.x\n//\n"),
     "table": (read_alignment, 'A title\ntaxon;tail;"wing; tip"\na;0/1;red\nb;;blue\nc;{12};NA\n'),
     "table_sequences": (read_alignment, "id,note,sequence\na,x,AC{AG}T\nb,y,ACGT\n"),
     "newick": (read_trees, "((a:1,'b c')9:2[x],d);"),
+    "newick_comments": (read_trees, "[&W 0.5] ((a,b)N[&&NHX:B=9],(c,d):9/2,(e,f)[&prob=1]:1);"),
+    "table_letters": (read_alignment, "taxon,wings,tail,Total\na,Y,N,1\nb,N,N,0\nTotal,1,0,1\n"),
+    "partitions": (read_partition_file, "DNA, a = 1-3\\2, 5\nb = 2\n"),
+    "partitions_sets": (read_partition_file, "charset a = 1-3; charpartition p = x: a 4, y: 5;"),
     "step_matrix": (read_step_matrix, "Costs\n;A;C\nA;0;1,5\nC;i;.\n"),
     "step_matrix_usertype": (read_step_matrix, "usertype u (stepmatrix) = 2 0 1 [0] . 1 [1] 2 .;"),
 }

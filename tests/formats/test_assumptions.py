@@ -42,7 +42,7 @@ def typed(sites, **costs):
         ),
         (assuming(r"wtset * w = 2: 1-. \ 2, 0.5: 2;"), {"weights": [2, 0.5, 2, 1]}),
         (
-            assuming("wtset * a = 9: all; wtset * w (vector) = 1 2 3 11;"),
+            assuming("wtset a = 9: all; wtset * w (vector) = 1 2 3 11;"),
             {"weights": [1, 2, 3, 11]},
         ),
         (assuming("wtset * w (vector notokens) = 12 30;"), {"weights": [1, 2, 3, 0]}),

@@ -67,7 +67,7 @@ def test_a_row_that_may_be_a_header_is_settled_by_a_field(refusal):
 
 def test_a_sheet_can_be_picked():
     data = workbook(first=[["a", "AC"]], genes=[["b", "AC"]])
-    assert "2 ('genes')" in read_alignment(data).warnings[0]
+    assert "2 ('genes')" in " ".join(read_alignment(data).warnings)
     assert read_alignment(data, matrix="genes").taxa == ("b",)
 
 

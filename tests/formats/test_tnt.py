@@ -9,7 +9,7 @@ def test_blocks_are_joined_and_gaps_count_only_where_the_file_says(spell):
     assert spell(alignment) == {"a": "0{12}AC-", "b": "1????", "c": "2?{AG}G{AT}"}
     assert (alignment.datatype, alignment.assumptions.gaps) == ("mixed", "state")
     assert alignment.character_labels == ("tail", "wing tip", "", "", "")
-    assert list(map(write_newick, alignment.trees)) == ["(a,(b,c));", "(a,(c,b));"]
+    assert list(map(write_newick, alignment.trees)) == ["(a,(b,c));", "(a,(c,b)95);"]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_errors_name_the_line_and_the_cause(refusal, text, message):
 def test_what_ccode_has_done_is_said_in_words():
     rows = f"xread 16 2 a {'0' * 16} b {'1' * 16};"
     alignment = read_alignment(f"{rows}\nccode + 2 6 11.14;\nccode - 0 ] 3 * /2 .;\nccode ) 1;")
-    assert alignment.assumptions.applied == (
+    assert alignment.assumptions.applied() == (
         "ccode orders characters 3, 7 and 12-15, counted from 1 (lines 2 to 3)",
         "ccode excludes character 4, counted from 1 (line 3)",
         "ccode gives a weight other than 1 to every character (line 3)",

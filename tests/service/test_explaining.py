@@ -48,7 +48,7 @@ def test_ancestors_come_as_fasta_and_changes_as_a_table(api):
     fasta = api.post("/v1/reconstruct?format=fasta", json=FIVE).text
     assert fasta == ">node_0\nMA\n>node_1\nMA\n>node_4\nMA\n>node_6\nVG\n"
     table = api.post("/v1/reconstruct?format=csv", json=FIVE | {"sites": "2"}).text
-    assert table.splitlines()[1:] == ["6,4,,2,,A,G,True,1.0"]
+    assert table.splitlines()[1:] == ["6,4,,2,,A,G,True,1.0,"]
 
 
 @pytest.mark.parametrize("method", ["mpr", "acctran", "deltran"])
@@ -74,7 +74,7 @@ def test_trees_are_rooted_and_combined(api):
     rooted = api.post("/v1/consensus", json={"tree": trees, "outgroup": "e"}).json()
     assert (rooted["newick"], rooted["clades"][0]["taxa"]) == ("(e,(d,(a,b,c)));", ["a", "b", "c"])
     weighted = {"tree": "[&W 0.9] (a,b,(c,d)); [&W 0.1] (a,c,(b,d));", "method": "majority"}
-    assert "[&W]" in api.post("/v1/consensus", json=weighted).json()["warnings"][0]
+    assert newick("/v1/consensus", **weighted) == "(a,b,(c,d)90);"
 
 
 @pytest.mark.parametrize("weights", [[1] * 9, [3, 1, 2, 2, 1, 5, 1, 4, 1]])

@@ -11,6 +11,8 @@ ROUTES = {
     "alignments": "/v1/alignments",
     "search": "/v1/searches",
     "reconstruct": "/v1/reconstruct",
+    "consensus": "/v1/consensus",
+    "root": "/v1/root",
 }
 CASES = [
     pytest.param(case, id=case["id"])
@@ -55,6 +57,9 @@ def test_case(api, result_of, case, encoding):
         return
     assert reply.is_success, reply.text
     answer = result_of(reply) if case["endpoint"] == "search" else reply.json()
+    expected = dict(expected)
+    assert [text for text in expected.pop("newick_has", ()) if text not in answer["newick"]] == []
+    assert expected.pop("warns", "") in " ".join(answer["warnings"])
     if case["endpoint"] == "reconstruct":
         answer |= by_clade(answer["nodes"])
     assert {name: answer[name] for name in expected} == expected

@@ -1,12 +1,13 @@
 """The types, weights, exclusions and gap mode that a NEXUS file gives its matrix.
 
 Declarations come first: the default type, and the TYPESET, WTSET and EXSET that have a star. Then
-come the commands of PAUP and MRBAYES blocks. These are scripts, so their commands count only if
-they all come before the first analysis: otherwise each analysis has assumptions of its own.
+come the commands of PAUP* and MrBayes, in their blocks or astray. These are scripts, so their
+commands count only if they all come before the first analysis: otherwise each analysis has
+assumptions of its own.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -18,7 +19,17 @@ from fewsteps.data.costs import StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import UNORDERED, Draft
 from fewsteps.formats.commands import Command
+from fewsteps.formats.nexus.keywords import (
+    ANALYSES,
+    DEFINITIONS,
+    OF_TNT,
+    SCRIPTED,
+    SETS,
+    in_full,
+    is_one_of,
+)
 from fewsteps.formats.nexus.sets import Definition, Sets, read_definition
+from fewsteps.formats.nexus.steering import read_constraints
 from fewsteps.formats.options import folded
 from fewsteps.formats.step_matrix import read_state_tree, read_user_type
 from fewsteps.formats.text import shown
@@ -26,17 +37,11 @@ from fewsteps.formats.text import shown
 _DEFAULT_GK = 2
 _UNINFORMATIVE = re.compile(r"(?<![^\s,])uninf(?:ormative)?(?![^\s,])", re.IGNORECASE)
 _PROGRAMS = ("PAUP", "MRBAYES")
-_BLOCKS = ("ASSUMPTIONS", "SETS", "CODONS", "DATA", "CHARACTERS", *_PROGRAMS)
-_SETS: dict[str, Aspect] = {"TYPESET": "types", "WTSET": "weights", "EXSET": "exclusions"}
-_SCRIPTED: dict[str, Aspect] = {
-    "CTYPE": "types", "WEIGHTS": "weights", "WTS": "weights", "EXCLUDE": "exclusions",
-    "INCLUDE": "exclusions", "ASSUME": "other", "PSET": "other", "REWEIGHT": "weights",
-    "DELETE": "taxa", "UNDELETE": "taxa", "RESTORE": "taxa",
-}  # fmt: skip
-_ANALYSES = (
-    "HSEARCH", "BANDB", "ALLTREES", "BOOTSTRAP", "JACKKNIFE", "PSCORES", "DESCRIBETREES", "EXPORT",
-    "HOMPART", "PERMUTE", "NJ", "MCMC", "SS",
+_BLOCKS = (
+    "", "ASSUMPTIONS", "SETS", "CODONS", "DATA", "CHARACTERS", "TAXA", "TREES", "NOTES", *_PROGRAMS,
 )  # fmt: skip
+"""Commands are applied in these, and outside any. Another block may have been switched off."""
+
 _MODELS = {
     **dict.fromkeys(("unord", "unordered"), UNORDERED),
     **dict.fromkeys(("ord", "ordered"), FileType("ordered")),
@@ -52,90 +57,74 @@ _MSTAXA: dict[str, Polymorphism] = {
 }
 
 
-def read_assumptions(
-    commands: Sequence[tuple[str, Command]], alignment: Alignment
-) -> Assumptions | None:
+def with_assumptions(
+    commands: Sequence[tuple[str, Command]], alignment: Alignment, source: str | None = None
+) -> Alignment:
     """`commands` are those about this matrix, each with the name of its block."""
-    commands = [
-        (
-            block,
-            replace(command, name=_in_full(command.name, _SCRIPTED))
-            if block in _PROGRAMS
-            else command,
-        )
-        for block, command in commands
-    ]
-    reader = _Reader(alignment)
-    reader.declare([command for block, command in commands if block in _BLOCKS])
-    for program in _PROGRAMS:
-        reader.run([command for block, command in commands if block == program])
-    return reader.finished()
-
-
-def _in_full(word: str, names: Iterable[str]) -> str:
-    """PAUP* and MrBayes take the start of a command or an option for the whole."""
-    return next((name for name in names if len(word) > 2 and name.startswith(word)), word)
+    reader = _Reader(alignment, source)
+    known: list[tuple[str, Command]] = []
+    for block, written in commands:
+        command = replace(written, name=in_full(written.name, (*SCRIPTED, "CONSTRAINTS")))
+        if command.name in OF_TNT:
+            text = f"{command.name}, which is TNT's; give TNT's commands in the field commands"
+            reader.draft.skip(text, command.line)
+        elif block in _BLOCKS:
+            known.append((block, command))
+        elif command.name in (*SETS, *SCRIPTED, "OPTIONS", "ELIMINATE", "ANCSTATES"):
+            reader.draft.skip(f"{command.name}, in the unknown block {shown(block)}", command.line)
+    definitions = [Command(*stored) for stored in alignment.definitions]
+    reader.declare([command for _, command in known], definitions)
+    reader.run([command for block, command in known if block != "MRBAYES"])
+    reader.run([command for block, command in known if block == "MRBAYES"])
+    kept = [(own.name, own.text, own.line) for _, own in known if own.name in DEFINITIONS]
+    return replace(alignment, assumptions=reader.finished(), definitions=tuple(kept))
 
 
 def _changes_assumptions(command: Command) -> bool:
     is_idle = command.name == "PSET" and not re.search("GAP|GOL|GK|MST", command.text.upper())
-    return command.name in _SCRIPTED and not is_idle
+    return command.name in SCRIPTED and command.name != "OUTGROUP" and not is_idle
 
 
 class _Reader:
-    def __init__(self, alignment: Alignment) -> None:
-        self.draft = Draft("NEXUS", alignment.site_count)
+    def __init__(self, alignment: Alignment, source: str | None) -> None:
+        self.draft = Draft("NEXUS", alignment, source)
         self._everything = [range(alignment.site_count)]
         self._sets = Sets(self.draft, alignment.character_labels)
+        self._sets.define_genes(alignment.genes)
         self._definitions: dict[tuple[str, str], Definition] = {}
         self._types = dict(_MODELS)
         self._default_type = UNORDERED
         self._taxa = alignment.taxa
         self._taxon_sets = Sets(self.draft, alignment.taxa, of_taxa=True)
-        self._deleted: set[int] = set()
-        self._deleted_at = self._goloboff_at = 0
-        self._concavity = Decimal(_DEFAULT_GK + 1)
-        self._mstaxa = "UNCERTAIN", 0
+        earlier = self.draft.settings
+        left_out = set(earlier.excluded_taxa or ())
+        self._deleted = {row for row, taxon in enumerate(self._taxa) if taxon in left_out}
+        self._concavity = Decimal(earlier.concavity or _DEFAULT_GK + 1)
 
     def finished(self) -> Assumptions | None:
-        draft = self.draft
-        deleted = [self._taxa[row] for row in sorted(self._deleted)]
-        draft.exclude_taxa(deleted, "DELETE", self._deleted_at)
-        if self._goloboff_at:
-            draft.concavity = str(self._concavity)
-            text = f"GOLOBOFF sets implied weights with k = {self._concavity}, which is GK + 1"
-            draft.note("concavity", text, self._goloboff_at)
-        if (name := self._mstaxa[0]) != "UNCERTAIN":
-            draft.polymorphism = _MSTAXA[name]
-            draft.note("polymorphism", f"MSTAXA={name}", self._mstaxa[1])
-        return draft.finished()
+        return self.draft.finished()
 
-    def declare(self, commands: Sequence[Command]) -> None:
+    def declare(self, commands: Sequence[Command], earlier: Sequence[Command]) -> None:
+        """The `earlier` definitions can be used, but have had their effect."""
         draft = self.draft
-        starred: dict[str, Definition] = {}
-        for command in commands:
-            if command.name in ("CHARSET", "USERTYPE"):
+        for command in *earlier, *commands:
+            if command.name in DEFINITIONS:
                 with suppress(InputError):  # It is missed if anything uses it.
                     self._define(command)
-            elif command.name == "TAXSET":
-                with suppress(InputError):
-                    self._taxon_sets.define(read_definition(command))
-            elif command.name == "CODONPOSSET":
-                with suppress(InputError):
-                    if (definition := read_definition(command)).is_starred:
-                        self._sets.define_positions(definition)
-            elif command.name in _SETS:
-                with draft.trying(_SETS[command.name], command):
-                    if (definition := self._define(command)).is_starred:
-                        starred[command.name] = definition
+        own: list[Definition] = []
+        for command in commands:
+            if command.name in SETS:
+                with draft.trying(SETS[command.name], command):
+                    own.append(read_definition(command))
             elif command.name == "ANCSTATES":
                 draft.skip("ANCSTATES is not supported; use root_state", command.line)
+        starred = {each.command.name: each for each in own if each.is_starred}
         for command in commands:
             if command.name == "OPTIONS":
                 with draft.trying("types", command):
                     self._set_options(command)
         for definition in starred.values():
-            with draft.trying(_SETS[definition.command.name], definition.command):
+            with draft.trying(SETS[definition.command.name], definition.command):
                 self._put_into_effect(definition)
         for command in commands:
             if command.name == "ELIMINATE":
@@ -143,18 +132,28 @@ class _Reader:
                     draft.set_excluded(self._sets.listed(command.text), True)
                     draft.note("exclusions", "ELIMINATE", command.line)
         assumed = {key for c in commands if c.name == "ASSUME" for key in c.text.upper().split()}
-        for (kind, _), unused in self._definitions.items():
-            if kind in _SETS and kind not in starred and not any(kind in key for key in assumed):
+        for unused in own:
+            kind = unused.command.name
+            if kind not in starred and not any(kind in key for key in assumed):
                 text = f"{unused.title}, which has no * to put it into effect"
-                draft.skip(text, unused.command.line, _SETS[kind])
+                draft.skip(text, unused.command.line, SETS[kind])
+            elif unused.is_starred and folded(unused.name) != folded(starred[kind].name):
+                text = f"{unused.title}, since the later {starred[kind].title} replaces it"
+                draft.skip(text, unused.command.line, SETS[kind])
 
     def run(self, script: Sequence[Command]) -> None:
-        steps = [command for command in script if command.name in _SCRIPTED]
-        analyses = (
-            command
+        if any(
+            command.name == "CONSTRAINTS" or "ENF" in command.text[:1000].upper()
             for command in script
-            if len(command.name) > 1 and any(name.startswith(command.name) for name in _ANALYSES)
-        )
+        ):
+            defined = {
+                name: own
+                for (kind, name), own in self._definitions.items()
+                if kind == "CONSTRAINTS"
+            }
+            read_constraints(script, defined, self._taxa, self._taxon_sets, self.draft)
+        steps = [command for command in script if command.name in SCRIPTED]
+        analyses = (command for command in script if is_one_of(command.name, ANALYSES))
         first = next(analyses, None)
         later = script[script.index(first) :] if first else ()
         if first and any(map(_changes_assumptions, later)):
@@ -163,7 +162,7 @@ class _Reader:
             self.draft.skip(f"the commands {names}, since {reason}", steps[0].line)
             return
         for command in steps:
-            with self.draft.trying(_SCRIPTED[command.name], command, "skipped"):
+            with self.draft.trying(SCRIPTED[command.name], command, "skipped"):
                 self._step(command)
 
     def _step(self, command: Command) -> None:
@@ -177,7 +176,13 @@ class _Reader:
                 self._put_into_effect(definition)
             return
         text, slash, option = command.text.partition("/")
-        if _SCRIPTED[command.name] == "taxa":
+        if command.name == "OUTGROUP":
+            earlier = () if "ONLY" in option.upper() else self.draft.settings.outgroup or ()
+            listed = (self._taxa[row] for run in self._taxon_sets.listed(text) for row in run)
+            if outgroup := list(dict.fromkeys([*earlier, *listed])):
+                self.draft.set_outgroup(outgroup, command.line)
+            return
+        if SCRIPTED[command.name] == "taxa":
             self._delete(command, text, option.upper().split())
             return
         if command.name == "REWEIGHT" or (slash and option.strip().upper() != "ONLY"):
@@ -185,8 +190,8 @@ class _Reader:
         if command.name in ("EXCLUDE", "INCLUDE"):
             self._exclude(text, excluded=command.name == "EXCLUDE", only=bool(slash))
         else:
-            self._assign(_SCRIPTED[command.name], text, frozenset())
-        self.draft.note(_SCRIPTED[command.name], command.name, command.line)
+            self._assign(SCRIPTED[command.name], text, frozenset())
+        self.draft.note(SCRIPTED[command.name], command.name, command.line)
 
     def _exclude(self, text: str, *, excluded: bool, only: bool) -> None:
         """Which sites are uninformative is only known once the costs and the taxa are."""
@@ -194,14 +199,14 @@ class _Reader:
         listed, has_uninformative = _UNINFORMATIVE.subn(" ", text) if excluded else (text, 0)
         sites = self._sets.listed(listed)
         if only or (not excluded and self._everything[0] in sites):
-            draft.excludes_uninformative = None
-        elif not excluded and draft.excludes_uninformative:
+            draft.exclude_uninformative(False)
+        elif not excluded and draft.settings.excludes_uninformative:
             raise InputError("including some sites after EXCLUDE UNINF is not supported")
         if only:
             draft.set_excluded(self._everything, not excluded)
         draft.set_excluded(sites, excluded)
         if has_uninformative:
-            draft.excludes_uninformative = True
+            draft.exclude_uninformative(True)
 
     def _delete(self, command: Command, text: str, options: list[str]) -> None:
         """The options other than ONLY say what becomes of the trees in PAUP*'s memory."""
@@ -212,19 +217,29 @@ class _Reader:
         if "ONLY" in options:
             self._deleted = set() if is_deleting else set(range(len(self._taxa)))
         self._deleted = self._deleted | listed if is_deleting else self._deleted - listed
-        self._deleted_at = command.line
+        deleted = [self._taxa[row] for row in sorted(self._deleted)]
+        self.draft.spend(len(deleted))
+        self.draft.exclude_taxa(deleted, "DELETE", command.line)
 
-    def _define(self, command: Command) -> Definition:
+    def _define(self, command: Command) -> None:
         definition = read_definition(command)
         if command.name == "CHARSET":
             self._sets.define(definition)
-        else:
+        elif command.name == "TAXSET":
+            self._taxon_sets.define(definition)
+        elif command.name != "CODONPOSSET":
             self._definitions[command.name, folded(definition.name)] = definition
-        return definition
+        elif definition.is_starred:
+            self._sets.define_positions(definition)
+
+    def _set_implied_weights(self, is_on: bool, line: int) -> None:
+        text = f"GOLOBOFF sets implied weights with k = {self._concavity}, which is GK + 1"
+        concavity = str(self._concavity) if is_on else None
+        self.draft.settle("concavity", text if is_on else None, line, concavity=concavity)
 
     def _set_options(self, command: Command) -> None:
         for word, given in command.settings().items():
-            key = _in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", "MSTAXA", *_FIXED_OPTIONS))
+            key = in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", "MSTAXA", *_FIXED_OPTIONS))
             value = (given or "YES").upper()
             setting = f"{key}={value}" if re.fullmatch(r"\w{1,40}", value) else key
             if key == "DEFTYPE":
@@ -234,30 +249,34 @@ class _Reader:
             elif key == "GAPMODE":
                 if not ("NEWSTATE".startswith(value) or "MISSING".startswith(value)):
                     raise InputError(f"GAPMODE must be MISSING or NEWSTATE, not {shown(value)}")
-                self.draft.gaps = "state" if value.startswith("N") else "missing"
-                self.draft.note("gaps", setting, command.line)
+                gaps = "state" if value.startswith("N") else "missing"
+                self.draft.settle("gaps", setting, command.line, gaps=gaps)
             elif key == "MSTAXA":
                 names = [name for name in _MSTAXA if name.startswith(value[:6])]
                 if not names:
                     raise InputError(
                         f"MSTAXA must be one of {', '.join(_MSTAXA)}, not {shown(value)}"
                     )
-                self._mstaxa = names[0], command.line
+                mode = None if names[0] == "UNCERTAIN" else _MSTAXA[names[0]]
+                self.draft.settle(
+                    "polymorphism", mode and f"MSTAXA={names[0]}", command.line, polymorphism=mode
+                )
             elif key in ("GOLOBOFF", "NOGOLOBOFF"):
                 is_on = key == "GOLOBOFF" and not value.startswith("N")
-                self._goloboff_at = command.line if is_on else 0
+                self._set_implied_weights(is_on, command.line)
             elif key == "GK":
                 if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9})?", value):
-                    self._goloboff_at = 0
+                    self._set_implied_weights(False, command.line)
                     raise InputError(f"GK must be a number, not {shown(value)}")
                 self._concavity = Decimal(value) + 1
+                self._set_implied_weights(bool(self.draft.settings.concavity), command.line)
             elif key in _FIXED_OPTIONS and not value.startswith(_FIXED_OPTIONS[key]):
                 self.draft.skip(f"{setting} is not supported", command.line)
             elif key not in _FIXED_OPTIONS and command.name == "OPTIONS":
                 self.draft.skip(f"the option {shown(key)} is not supported", command.line)
 
     def _put_into_effect(self, definition: Definition) -> None:
-        aspect = _SETS.get(definition.command.name)
+        aspect = SETS.get(definition.command.name)
         if aspect is None:
             raise InputError(f"{definition.title} cannot be assumed")
         if aspect == "exclusions":

@@ -34,8 +34,9 @@ def read_characters(
     if rows is None:
         cause = f"the {block.name} block has no MATRIX; is a semicolon missing before it?"
         raise error(cause, block.line)
-    command = block.find("FORMAT")
-    layout = read_format(command) if command else Format()
+    formats = [command for command in block.commands if command.name == "FORMAT"]
+    command = replace(formats[0], text=" ".join(own.text for own in formats)) if formats else None
+    layout = read_format(command, datatype) if command else Format()
     names = block.find("TAXLABELS") or (taxa_block.find("TAXLABELS") if taxa_block else None)
     listed = names.words() if names else []
     taxon_count = _dimension(block, "NTAX")
@@ -91,7 +92,7 @@ def read_characters(
         warnings.append(
             f"The file lists {len(listed)} taxa, but only {found} have a row in the MATRIX."
         )
-    return labels.apply_to(alignment, _state_symbols(notation)).warning(*warnings)
+    return labels.apply_to(alignment, _state_symbols(notation)).warning(*layout.warnings, *warnings)
 
 
 def _dimension(block: Block, key: str) -> int | None:

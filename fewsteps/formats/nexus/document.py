@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.assumptions import COMMANDS
 from fewsteps.data.tree import Tree
 from fewsteps.formats.commands import Command
 from fewsteps.formats.embedded_trees import with_trees
-from fewsteps.formats.nexus.assumptions import read_assumptions
+from fewsteps.formats.nexus.assumptions import with_assumptions
 from fewsteps.formats.nexus.characters import read_characters
 from fewsteps.formats.nexus.syntax import Block, error, read_blocks
 from fewsteps.formats.nexus.trees import trees_in
@@ -38,15 +38,26 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     labels = [command for block, command in commands if block in _MATRIX_BLOCKS]
     taxa_block = document.taxa_block(chosen)
     alignment = read_characters(chosen, taxa_block, labels, options.datatype)
-    alignment = replace(alignment, assumptions=read_assumptions(commands, alignment))
+    alignment = with_assumptions(commands, alignment)
     every = document.named("TREES")
     own = every
     if len(document.named("TAXA")) > 1 and taxa_block:
         own = [block for block in every if document.taxa_block(block) is taxa_block]
     if len(own) < len(every):
         warnings += (f"{len(every) - len(own)} TREES blocks about other taxa were skipped.",)
-    alignment = alignment.warning(*warnings)
+    alignment = alignment.warning(*document.warnings, *warnings)
     return with_trees(alignment, lambda: document.trees(own, alignment.taxa, respell=True))
+
+
+def with_commands(alignment: Alignment, text: str) -> Alignment:
+    """Apply blocks of assumptions or PAUP* commands that were kept apart from the matrix."""
+    warnings: list[str] = []
+    commands = [
+        (block.name, own) for block in read_blocks(text, warnings) for own in block.commands
+    ]
+    if matrix := next((command for _, command in commands if command.name == "MATRIX"), None):
+        raise matrix.error("there is a matrix here; give this file as the alignment")
+    return with_assumptions(commands, alignment, COMMANDS).warning(*warnings)
 
 
 def read_trees(text: str, taxa: Sequence[str]) -> tuple[Tree, ...]:
@@ -61,7 +72,8 @@ def read_trees(text: str, taxa: Sequence[str]) -> tuple[Tree, ...]:
 
 class _Document:
     def __init__(self, text: str) -> None:
-        self._blocks = read_blocks(text)
+        self.warnings: list[str] = []
+        self._blocks = read_blocks(text, self.warnings)
         holders = [block for block in self._blocks if block.name in _MATRIX_BLOCKS]
         self.matrices = [block for block in holders if block.find("MATRIX")] or holders
         self._taxa_blocks: dict[int, Block | None] = {}

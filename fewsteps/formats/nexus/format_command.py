@@ -9,7 +9,7 @@ from fewsteps.formats.commands import Command, expand_ranges
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import shown, without_blanks
 
-_DATATYPES: dict[str, Datatype] = {
+_DATATYPES: dict[str, Datatype | None] = {
     "DNA": "dna",
     "RNA": "dna",
     "NUCLEOTIDE": "dna",
@@ -18,6 +18,10 @@ _DATATYPES: dict[str, Datatype] = {
     "RESTRICTION": "standard",
     "BINARY": "standard",
     "CONTINUOUS": "continuous",
+    **dict.fromkeys(("INTEGER", "INTEGERDATA", "NUMERIC", "CATEGORICAL", "MORPHOLOGY"), "standard"),
+    **dict.fromkeys(("AA", "AMINOACID", "PROT"), "protein"),
+    "NUCLEOTIDES": "dna",
+    "SNP": None,  # It may be counts of an allele, or bases.
 }
 _VALUES = ("DATATYPE", "SYMBOLS", "MISSING", "GAP", "MATCHCHAR", "EQUATE")
 _SWITCHES = ("INTERLEAVE", "RESPECTCASE", "TRANSPOSE", "TOKENS", "LABELS")
@@ -31,6 +35,16 @@ _AS_RANGES = re.compile(
 
 _MIXED = re.compile(r"\bMIXED\s*+\(([^()]*+)\)", re.IGNORECASE)
 _EQUATE = re.compile(r"\s*+(\S)\s*+=\s*+(\{[^{}]*+\}|\([^()]*+\)|\S)")
+_RUN_ON = re.compile(
+    rf"""((?:GAP|MISSING|MATCHCHAR)\s*+=\s*+[^\s"']|DATATYPE\s*+=\s*+[A-Z]+?|INTERLEAVE(?:=YES|=NO)?|")"""
+    rf"(?:\s*+,\s*+)?(?=(?:{'|'.join(_VALUES)})\s*+=|(?:{'|'.join(_SWITCHES)})\b)",
+    re.IGNORECASE,
+)
+"""An option that is followed by the next without a blank, or with a comma."""
+
+_DASH = "\N{MINUS SIGN}"
+"""What a state that is written as a hyphen is called, since the hyphen is the gap's name."""
+
 _MOST_PARTS = 1000
 
 
@@ -43,24 +57,24 @@ class Format:
     transposed: bool = False
     tokens: bool = False
     named: bool = True
-    datatypes: tuple[tuple[Datatype, str], ...] = ()
+    datatypes: tuple[tuple[Datatype | None, str], ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
-def read_format(command: Command) -> Format:
+def read_format(command: Command, given: Datatype | None) -> Format:
+    """With a datatype that is `given`, the file's own need not be a known one."""
     if "CONTINUOUS" in command.text.upper():
         command = replace(command, text=_AS_RANGES.sub(" ", command.text))
     mixed = _MIXED.search(command.text)
     settings = _settings(replace(command, text=_MIXED.sub("STANDARD", command.text)))
     symbols = settings.get("SYMBOLS")
     if symbols is not None:
-        symbols = expand_ranges(without_blanks(symbols))
-        if GAP in symbols and settings.get("GAP", GAP) != GAP:
-            raise command.error(f"FORMAT: {GAP!r} cannot be a state, because it stands for a gap")
+        symbols = "".join(dict.fromkeys(expand_ranges(without_blanks(symbols))))
 
-    def datatype(name: str) -> Datatype:
-        if (name := name.strip().upper()) not in _DATATYPES:
-            raise command.error(f"FORMAT: DATATYPE {shown(name)} is not supported")
-        return _DATATYPES[name]
+    def datatype(name: str) -> Datatype | None:
+        if (name := name.strip().upper()) not in _DATATYPES and not given:
+            raise command.error(f"FORMAT: DATATYPE {shown(name)} is not supported; set datatype")
+        return _DATATYPES.get(name, given)
 
     def symbol(key: str, default: str) -> str:
         if key in settings and len(settings[key]) != 1:
@@ -82,6 +96,12 @@ def read_format(command: Command) -> Format:
         match=symbol("MATCHCHAR", "") or None,
         respect_case=switch("RESPECTCASE"),
     )
+    warnings: tuple[str, ...] = ()
+    is_listed = symbols and GAP in symbols and (given or notation.datatype) == "standard"
+    if symbols and is_listed and GAP not in (settings.get("GAP"), notation.missing, notation.match):
+        if "GAP" not in settings:
+            warnings = ("'-' was read as a state, since SYMBOLS lists it and no GAP is declared.",)
+        notation = replace(notation, symbols=symbols.replace(GAP, _DASH), sets={GAP: _DASH})
     if notation.match in (notation.missing, notation.gap):
         raise command.error("FORMAT: MATCHCHAR must differ from MISSING and GAP")
     parts = re.split(r",?\s*+([A-Za-z]++)\s*+:", mixed[1])[1:] if mixed else []
@@ -94,13 +114,14 @@ def read_format(command: Command) -> Format:
         tokens=switch("TOKENS"),
         named=switch("LABELS", "YES"),
         datatypes=tuple(zip(map(datatype, parts[::2]), parts[1::2], strict=True)),
+        warnings=warnings,
     )
 
 
 def _settings(command: Command) -> dict[str, str]:
     """The options that are read, under their full names: PAUP* lets them be cut short."""
-    settings = {}
-    for key, given in command.settings().items():
+    settings: dict[str, str] = {}
+    for key, given in replace(command, text=_RUN_ON.sub(r"\1 ", command.text)).options():
         value = "YES" if given is None else given
         if key.startswith("NO") and key[2:] in _SWITCHES and given is None:
             key, value = key[2:], "NO"
@@ -108,6 +129,13 @@ def _settings(command: Command) -> dict[str, str]:
         if len(names) == 1:
             if given is None and names[0] in _VALUES:
                 raise command.error(f"FORMAT: {names[0]} has no value")
+            earlier = settings.get(names[0])
+            if earlier is not None and names[0] in ("SYMBOLS", "EQUATE"):
+                value = f"{earlier} {value}"
+            elif earlier is not None and earlier.upper() != value.upper():
+                raise command.error(
+                    f"FORMAT: {names[0]} is both {shown(earlier)} and {shown(value)}"
+                )
             settings[names[0]] = value
         elif value.upper() not in _DEFAULTS.get(key, ()):
             raise command.error(f"FORMAT: the option {shown(key)} is not supported")
@@ -117,7 +145,7 @@ def _settings(command: Command) -> dict[str, str]:
 def _with_equates(command: Command, text: str, notation: Notation) -> Notation:
     """Each EQUATE symbol stands for plain symbols. One may use those before it."""
     equates: dict[str, str] = {}
-    given: dict[str, str] = {}
+    given = dict(notation.sets)
     polymorphic: set[str] = set()
     position = 0
     while found := _EQUATE.match(text, position):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from fewsteps.data.alignment import Gene
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
 from fewsteps.formats.commands import QUOTED, Command, unquoted, whole_number
@@ -55,6 +56,9 @@ class Sets:
 
     def define(self, definition: Definition) -> None:
         self._definitions[folded(definition.name)] = definition
+
+    def define_genes(self, genes: Sequence[Gene]) -> None:
+        self._known |= {folded(gene.name): [range(gene.start, gene.end)] for gene in genes}
 
     def define_positions(self, definition: Definition) -> None:
         """A CODONPOSSET names the sets POS1, POS2, POS3 and NONCODING."""
@@ -129,7 +133,9 @@ class Sets:
         return ranges
 
     def _is_name(self, word: str) -> bool:
-        return not word[0].isdigit() and (folded(word) in self._labels or self._is_set(word))
+        return not word[0].isdigit() and (
+            folded(word) in self._labels or folded(word) in self._known or self._is_set(word)
+        )
 
     def _is_set(self, word: str) -> bool:
         return folded(unquoted(word)) in self._definitions

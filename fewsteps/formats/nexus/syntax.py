@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fewsteps.errors import InputError
-from fewsteps.formats.commands import QUOTED, Command
+from fewsteps.formats.commands import QUOTED, Command, missing_semicolon
+from fewsteps.formats.nexus.keywords import with_swallowed
 from fewsteps.formats.text import line_at
 
 # An apostrophe inside a word, and a double quote that isn't closed on its line, are plain text.
@@ -14,7 +15,9 @@ _QUOTED = re.compile(QUOTED)
 _DOUBLE_QUOTED = re.compile(r'"[^"\n]*+"')
 _BRACKET = re.compile(r"[\[\]]")
 _NAME = re.compile(r"\s*+(?:#NEXUS\s*+)?([A-Z]++\b|\S*+)", re.IGNORECASE)
-_LATE_BEGIN = re.compile(r"\bBEGIN\s++(\w++)\s*+\Z", re.IGNORECASE)
+_TREE_HEAD = re.compile(r"\s*+U?TREE\s[^=]*+=", re.IGNORECASE)
+_LONGEST_HEAD, _MOST_PIECES_OF_A_HEAD = 1000, 12
+_MOST_WARNINGS = 20
 
 
 def error(cause: str, line: int | None) -> InputError:
@@ -45,23 +48,25 @@ class Block:
         return next((link[kind] for link in links if kind in link), None)
 
 
-def read_blocks(text: str) -> list[Block]:
-    """A block ends at END, at the next BEGIN or with the file. Text between blocks is skipped."""
-    opened: list[tuple[Command, list[Command]]] = []
-    inside = False
-    for command in _commands(text):
-        if command.name == "BEGIN":
-            opened.append((command, []))
-            inside = True
-        elif command.name in ("END", "ENDBLOCK"):
-            inside = False
-        elif inside:
-            opened[-1][1].append(command)
-        elif late := _LATE_BEGIN.search(command.text):
-            # Stray text has no semicolon of its own, so it runs into the next BEGIN.
-            opened.append((Command("BEGIN", late[1], command.line_at(late.start(1))), []))
-            inside = True
-    return [Block(begin.text.strip().upper(), tuple(rest), begin.line) for begin, rest in opened]
+def read_blocks(text: str, warnings: list[str]) -> list[Block]:
+    """A block ends at END or the next BEGIN. Commands between blocks make a nameless one."""
+    opened: list[tuple[str, list[Command], int]] = [("", [], 1)]
+    for statement in _commands(text):
+        for number, command in enumerate(with_swallowed(statement)):
+            # Stray text between blocks has no semicolon of its own.
+            if (
+                number
+                and (opened[-1][0] or command.name != "BEGIN")
+                and len(warnings) < _MOST_WARNINGS
+            ):
+                warnings.append(missing_semicolon(command))
+            if command.name == "BEGIN":
+                opened.append(("".join(command.text.upper().split()[:1]), [], command.line))
+            elif command.name in ("END", "ENDBLOCK"):
+                opened.append(("", [], command.line))
+            else:
+                opened[-1][1].append(command)
+    return [Block(name, tuple(rest), line) for name, rest, line in opened if name or rest]
 
 
 def _commands(text: str) -> Iterator[Command]:
@@ -76,16 +81,25 @@ def _commands(text: str) -> Iterator[Command]:
 
 
 def _statements(text: str) -> Iterator[str]:
-    """The stretches between semicolons, without comments, which don't end a word."""
+    """The stretches between semicolons, without comments, which don't end a word.
+
+    A tree keeps those that may hold its weight or its supports.
+    """
     pieces: list[str] = []
     start = position = 0
+    is_tree = False
     while found := _SPECIAL.search(text, position):
         at, position = found.span()
         if found[0] == ";":
             yield "".join([*pieces, text[start:at]])
-            pieces, start = [], position
+            pieces, start, is_tree = [], position, False
         elif found[0] == "[":
             position = _comment_end(text, at)
+            if not is_tree and len(pieces) < _MOST_PIECES_OF_A_HEAD:
+                head = "".join(piece[:_LONGEST_HEAD] for piece in (*pieces, text[start:at]))
+                is_tree = _TREE_HEAD.match(head) is not None
+            if is_tree and (text[at + 1] == "&" or text[at + 1].isdigit()):
+                continue
             pieces += text[start:at], "\n" * text.count("\n", at, position)
             start = position
         elif text[at - 1 : at].isalnum():

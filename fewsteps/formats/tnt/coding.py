@@ -1,4 +1,4 @@
-"""`ccode`, `costs` and `smatrix`: which characters are additive, active, weighted or Sankoff's."""
+"""`ccode`, `costs`, `smatrix` and `cstree`: the characters' costs, weights and activity."""
 
 import re
 from collections.abc import Sequence
@@ -10,21 +10,22 @@ from fewsteps.data import assumptions
 from fewsteps.data.alignment import GAP, Alignment, Alphabet
 from fewsteps.data.assumptions import FileType
 from fewsteps.errors import InputError
-from fewsteps.formats.assumptions import Draft
+from fewsteps.formats.assumptions import UNORDERED, Draft
 from fewsteps.formats.commands import Command
 from fewsteps.formats.symbols import STANDARD_ORDER
 from fewsteps.formats.text import shown
+from fewsteps.formats.tnt.state_trees import read_drawn_tree
 
 _SCOPE = r"[0-9]{0,18}\.[0-9]{0,18}|[0-9]{1,18}"
-_CODE = re.compile(rf"/\s*+[0-9]{{1,18}}|{_SCOPE}|\S")
+_NUMBER = r"[0-9]{0,18}\.[0-9]{1,18}|[0-9]{1,18}"
+# In `/2.5` with nothing after it, `.5` is the characters up to 5.
+_CODE = re.compile(rf"/\s*+(?:(?:{_NUMBER})(?=\s*+\S)|[0-9]{{1,18}})|{_SCOPE}|\S")
 _STATES = r"(\[[^\[\]]*+\]|[^\s/>])"
-_COST = re.compile(rf"\s*+{_STATES}\s*+([/>])\s*+{_STATES}\s*+([0-9]{{1,18}})")
+_COST = re.compile(rf"\s*+{_STATES}\s*+([/>])\s*+{_STATES}\s*+({_NUMBER}|[iI](?:nf)?\b)")
 _SMATRIX = re.compile(r"\s*+([=+])\s*+(\w++)\s*+(?:\(([^()]*+)\))?")
 _BASES = dict(zip("01234U", "ACGT-T", strict=True))
 _UNSUPPORTED = {
     "ANCSTATES": "ancstates is not supported; use root_state",
-    "CSTREE": "character-state trees (cstree) are not supported; use costs",
-    "FORCE": "force is not supported; use constraint",
 }
 
 _Change = tuple[str, str, str, str]
@@ -38,7 +39,7 @@ def read_coding(commands: Sequence[Command], alignment: Alignment, draft: Draft)
             continue  # Without arguments, a command only prints its settings.
         if command.name in _UNSUPPORTED and command.text.strip() != "-":
             draft.skip(_UNSUPPORTED[command.name], command.line)
-        elif command.name in ("CCODE", "COSTS", "SMATRIX"):
+        elif command.name in ("CCODE", "COSTS", "SMATRIX", "CSTREE"):
             coding.last = command
             with draft.trying("types", command):
                 coding.apply(command)
@@ -52,8 +53,12 @@ class _Coding:
         self.last: Command | None = None
         self._alignment = alignment
         self._draft = draft
-        self._additive = np.zeros(alignment.site_count, dtype=bool)
-        self._sankoff = np.zeros(alignment.site_count, dtype=bool)
+        earlier = draft.settings
+        self._additive = np.array([kind.model == "ordered" for kind in earlier.types])[
+            earlier.site_types
+        ]
+        self._sankoff = np.array([kind.model is None for kind in earlier.types])[earlier.site_types]
+        self._is_retyped = np.zeros(alignment.site_count, dtype=bool)
         self._tables: list[tuple[int, tuple[_Change, ...]]] = [(0, ())]
         """Each is the index of the table that it amends, and its changes."""
         self._site_tables = np.zeros(alignment.site_count, dtype=np.intp)
@@ -66,8 +71,18 @@ class _Coding:
             scope, _, changes = command.text.partition("=")
             self._costs(self._scopes(scope), _changes(changes))
             self._draft.note("types", "costs", command.line)
+        elif command.name == "CSTREE":
+            self._cstree(command)
         else:
             self._smatrix(command)
+
+    def _cstree(self, command: Command) -> None:
+        scope, _, drawing = command.text.partition("=")
+        states, costs = read_drawn_tree(drawing)
+        kind, scopes = FileType(None, states, tuple(map(tuple, costs))), self._scopes(scope)
+        self._draft.set_type(scopes, kind)
+        self._draft.fill(self._is_retyped, scopes, False)
+        self._draft.note("types", f"cstree {scope.strip()[:40]}", command.line)
 
     def _ccode(self, command: Command) -> None:
         draft = self._draft
@@ -81,6 +96,8 @@ class _Coding:
                 codes["/"] = word[1:].strip()
             else:
                 sites = [self._scope(word)]
+                if "+-" in codes or "()" in codes:
+                    draft.fill(self._is_retyped, sites, True)
                 if "+-" in codes:
                     draft.fill(self._additive, sites, codes["+-"] == "+")
                     draft.note("types", assumptions.CCODE_ORDER, command.line)
@@ -97,6 +114,7 @@ class _Coding:
     def _costs(self, scopes: list[range], changes: tuple[_Change, ...]) -> None:
         for sites in scopes:
             self._draft.spend(len(sites) + len(changes))
+            self._is_retyped[sites.start : sites.stop] = True
             tables = self._site_tables[sites.start : sites.stop]
             amended, tables[:] = np.unique(tables, return_inverse=True)
             tables += len(self._tables)
@@ -113,6 +131,7 @@ class _Coding:
         elif found[2] in self._named:
             scopes = self._scopes(command.text[found.end() :])
             self._draft.fill(self._site_tables, scopes, self._named[found[2]])
+            self._draft.fill(self._is_retyped, scopes, True)
             self._draft.note("types", f"smatrix {shown(found[2])}", command.line)
         else:
             raise InputError(f"no step matrix is named {shown(found[2])}")
@@ -136,15 +155,20 @@ class _Coding:
 
     def set_types(self) -> None:
         alignment, draft = self._alignment, self._draft
-        for site in np.flatnonzero(self._additive & ~self._sankoff).tolist():
-            draft.set_type([range(site, site + 1)], FileType("ordered"))
+        for kind, chosen in (UNORDERED, ~self._additive), (FileType("ordered"), self._additive):
+            draft.set_type_where(self._is_retyped & ~self._sankoff & chosen, kind)
+        # A step matrix from an earlier file stands, unless it is given costs here.
+        had_costs = np.array([kind.model is None for kind in draft.settings.types])[
+            draft.settings.site_types
+        ]
+        sankoff = self._is_retyped & self._sankoff & ((self._site_tables > 0) | ~had_costs)
         if (idle := np.flatnonzero((self._site_tables > 0) & ~self._sankoff)).size and self.last:
             text = f"the costs of character {idle[0]}, which no ccode ( makes a Sankoff character"
             draft.skip(text, self.last.line, "types")
         ranks = np.array([max(map(_rank, cell.states), default=0) for cell in alignment.cells])
-        highest = ranks.astype(np.uint8)[alignment.codes[:, self._sankoff]].max(axis=0).tolist()
+        highest = ranks.astype(np.uint8)[alignment.codes[:, sankoff]].max(axis=0).tolist()
         made: dict[tuple[int, int, int], FileType] = {}
-        for site, rank in zip(np.flatnonzero(self._sankoff).tolist(), highest, strict=True):
+        for site, rank in zip(np.flatnonzero(sankoff).tolist(), highest, strict=True):
             key = (int(self._site_tables[site]), int(alignment.site_alphabets[site]), rank)
             if key not in made:
                 made[key] = self._step_matrix(key[0], alignment.alphabets[key[1]], rank)
@@ -164,7 +188,10 @@ class _Coding:
         if alphabet.datatype == "standard":
             states = tuple(STANDARD_ORDER[: max(highest, *map(_rank, named), 1) + 1])
         else:
-            states = (*alphabet.symbols, *[GAP] * (GAP in named or self._draft.gaps == "state"))
+            states = (
+                *alphabet.symbols,
+                *[GAP] * (GAP in named or self._draft.settings.gaps == "state"),
+            )
         if strangers := named - set(states):
             raise InputError(f"{min(strangers)!r} is not a state of {alphabet.datatype} data")
         self._draft.spend(len(states) ** 2 // 16)
@@ -188,7 +215,7 @@ def _changes(text: str) -> tuple[_Change, ...]:
     changes, position = [], 0
     while found := _COST.match(text, position):
         start, end = (re.sub(r"[\[\]\s]", "", side).upper() for side in (found[1], found[3]))
-        changes.append((start, found[2], end, found[4]))
+        changes.append((start, found[2], end, "inf" if found[4][0] in "iI" else found[4]))
         position = found.end()
     if (rest := text[position:].strip()) or not changes:
         raise InputError(f"expected costs such as 0/1 2 or 0>1 3, but found {shown(rest)}")

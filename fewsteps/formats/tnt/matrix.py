@@ -2,12 +2,15 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, pairwise
 
 from fewsteps.data.alignment import GAP, Alignment
 from fewsteps.data.choices import Datatype
+from fewsteps.errors import InputError, TooLargeError
 from fewsteps.formats.commands import Command, whole_number
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, check_shape
@@ -26,6 +29,9 @@ _DATATYPES: dict[str, Datatype] = {
     "proteins": "protein",
     "continuous": "continuous",
 }
+_CELL = re.compile(r"\{[^{}]*+\}|\S")
+_MEASURED_CELL = re.compile(r"\{[^{}]*+\}|\S++")
+_MOST_LINES_A_ROW = 40
 _MOST_PADDING = 200
 """How many times its own size a matrix may grow by the taxa that its blocks leave out."""
 
@@ -37,6 +43,7 @@ class _Mode:
     datatype: Datatype | None = None
     gaps: bool | None = None
     trims: bool = False
+    has_taxonomy: bool = False
     line: int = 0
 
 
@@ -48,6 +55,8 @@ def read_matrix(
     for setting in earlier:
         if setting.name == "NSTATES":
             mode = _changed(mode, setting)
+        elif setting.name == "TAXONOMY":
+            mode = replace(mode, has_taxonomy=setting.text.strip().startswith("="))
     if datatype == "continuous":  # That is for the blocks that name no kind of their own.
         mode, datatype = replace(mode, datatype=datatype), None
     counts = _COUNTS.match(command.text)
@@ -123,17 +132,46 @@ def _blocks(
             own = _changed(mode, replace(rows, text=options or ""))
             if own.trims and own.gaps:
                 raise rows.error("trimming the ends of rows whose gaps count is not supported")
-            size = site_count if is_whole else None
-            if own.datatype == "continuous":
-                matrix = read_measured_rows(rows, (taxon_count, size), stand_ins)
-            else:
-                matrix = RowReader(rows, size, stand_ins).read(taxon_count, interleaved=False)
-            blocks.append((own, matrix))
-            check_shape(blocks[-1][1])
+            read = partial(_rows, rows, own, taxon_count, stand_ins)
+            blocks.append((own, read(site_count) if is_whole else _of_any_width(rows, own, read)))
         line += text.count("\n")
     if not blocks:
         raise body.error("the matrix is empty")
     return blocks
+
+
+def _rows(
+    rows: Command, mode: _Mode, taxon_count: int, stand_ins: StandIns, size: int | None
+) -> Matrix:
+    if mode.datatype == "continuous":
+        matrix = read_measured_rows(rows, (taxon_count, size), stand_ins)
+    else:
+        matrix = RowReader(rows, size, stand_ins).read(taxon_count, interleaved=False)
+    if mode.has_taxonomy:
+        matrix = replace(matrix, taxa=[name.partition("@")[0] for name in matrix.taxa])
+    check_shape(matrix)
+    if size and len(matrix.taxa) > taxon_count:
+        raise rows.error(f"xread declares {taxon_count} taxa, but has {len(matrix.taxa)}")
+    return matrix
+
+
+def _of_any_width(rows: Command, mode: _Mode, read: Callable[[int | None], Matrix]) -> Matrix:
+    """A block doesn't say how wide it is. Unless each row is a line, some line ends the first."""
+    try:
+        return read(None)
+    except TooLargeError:
+        raise
+    except InputError:
+        first, *lines = rows.text.strip().split("\n", _MOST_LINES_A_ROW)[:_MOST_LINES_A_ROW]
+        lines.insert(0, "".join(first.split(maxsplit=1)[1:]))
+        cell = _MEASURED_CELL if mode.datatype == "continuous" else _CELL
+        for size in filter(
+            None, dict.fromkeys(accumulate(len(cell.findall(own)) for own in lines))
+        ):
+            with suppress(InputError):
+                if len((matrix := read(size)).taxa) > 1:
+                    return matrix
+        raise
 
 
 def _side_by_side(

@@ -1,22 +1,25 @@
-"""`piwe`, `xpiwe`, `nstates stand`, `taxcode` and `xinact`: the weighting, and what is left out.
+"""The commands about the whole matrix: weighting, what is left out, outgroup and constraints.
 
 A file is also a script. If it changes one of these between two searches, no one value is meant.
 """
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
 from fewsteps.formats.commands import Command
+from fewsteps.formats.constraints import Constraint, nested_groups
 from fewsteps.formats.options import folded
 from fewsteps.formats.text import shown
+from fewsteps.formats.tnt.syntax import SEARCHES
 
-_SEARCHES = ("MULT", "XMULT", "IENUM", "BBREAK", "RATCHET", "DRIFT", "SECTSCH", "RESAMPLE")
 _DEFAULT_CONCAVITY = "3"
 _CONCAVITY = re.compile(r"=([0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9}|)")
 _EXTENDED = re.compile(r"\(\*(?:0?\.50*)?(?:<5)?")
 _STAND = re.compile(r"\s*+stand[a-z]*+", re.IGNORECASE)
+_GROUP = re.compile(r"\s*+([-+=]?)\s*+\[([^\[\]()]*+)(?:\(([^\[\]()]*+)\)([^\[\]()]*+))?\]\s*+")
 _TAXA = re.compile(r"([0-9]{0,18})\.([0-9]{0,18})|[0-9]{1,18}")
 
 
@@ -30,12 +33,14 @@ def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft
         "TAXCODE": _taxcode,
         "XINACT": _xinact,
         "NSTATES": _stand,
+        "OUTGROUP": _outgroup,
+        "FORCE": _force,
     }
     searches = [index for index, command in enumerate(commands) if _is_search(command)]
     between = {id(command) for command in commands[searches[0] : searches[-1]]} if searches else ()
     after = {id(command) for command in commands[searches[-1] :]} if searches else ()
     for name, read in readers.items():
-        own = [command for command in given if command.name == name]
+        own = [command for command in given if command.name.replace("CONSTRAIN", "FORCE") == name]
         if changed := next((command for command in own if id(command) in between), None):
             draft.skip(f"{name.lower()}, since it changes between searches", changed.line)
             continue
@@ -48,61 +53,57 @@ def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft
 
 def _is_search(command: Command) -> bool:
     """With a colon, such a command only changes the options of later searches."""
-    is_named = len(command.name) > 1 and any(name.startswith(command.name) for name in _SEARCHES)
+    is_named = len(command.name) > 1 and any(name.startswith(command.name) for name in SEARCHES)
     return is_named and not command.text.lstrip().startswith(":")
 
 
 def _piwe(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
-    concavity, last = _DEFAULT_CONCAVITY, None
+    concavity = draft.settings.concavity or _DEFAULT_CONCAVITY
     for command in commands:
         text = "".join(command.text.split())
         if text == "-":
-            last = None
+            draft.settle("concavity", None, command.line, concavity=None)
         elif (found := _CONCAVITY.fullmatch(text)) and float(found[1] or 1) > 0:
-            concavity, last = found[1] or concavity, command
+            concavity = found[1] or concavity
+            text = f"piwe sets implied weights with k = {concavity}"
+            draft.settle("concavity", text, command.line, concavity=concavity)
         else:
             draft.skip(f"piwe {shown(text)} is not supported", command.line, "concavity")
             if text[0] in "=[":  # It sets the weighting to something that is not known.
+                draft.settle("concavity", None, command.line, concavity=None)
                 return
-    if last:
-        draft.concavity = concavity
-        draft.note("concavity", f"piwe sets implied weights with k = {concavity}", last.line)
 
 
 def _xpiwe(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
-    last = None
     for command in commands:
         text = "".join(command.text.split())
         if text in (")", "-"):
-            last = None
+            draft.settle("extension", None, command.line, extended_weights=None)
         elif _EXTENDED.fullmatch(text):
-            last = command
+            text = "xpiwe corrects implied weights for missing cells"
+            draft.settle("extension", text, command.line, extended_weights=True)
         elif text != "=":  # That only allows the extensions.
             draft.skip(f"xpiwe {shown(text)} is not supported", command.line, "extension")
-    if last:
-        draft.extended_weights = True
-        draft.note("extension", "xpiwe corrects implied weights for missing cells", last.line)
 
 
 def _xinact(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
-    draft.excludes_uninformative = True
+    draft.exclude_uninformative(True)
     draft.note("exclusions", "xinact excludes the uninformative characters", commands[-1].line)
 
 
 def _stand(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
     for command in commands:
         if _STAND.sub("", command.text).split() in ([], ["1"], ["1", "."]):
-            draft.rescale_continuous = True
             text = "nstates stand rescales each continuous character to a range of 1"
-            draft.note("rescaling", text, command.line)
+            draft.settle("rescaling", text, command.line, rescale_continuous=True)
         else:
             text = f"nstates {shown(command.text.strip())} is not supported"
             draft.skip(text, command.line, "rescaling")
 
 
 def _taxcode(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
-    inactive: set[int] = set()
-    rows = {folded(taxon): row for row, taxon in enumerate(taxa)}
+    rows, left_out = _Rows(taxa), set(draft.settings.excluded_taxa or ())
+    inactive = {row for row, taxon in enumerate(taxa) if taxon in left_out}
     for command in commands:
         with draft.trying("taxa", command):
             change = None
@@ -112,20 +113,80 @@ def _taxcode(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None
                 elif change is None:
                     raise InputError(f"expected + or - before {shown(word)}")
                 else:
-                    change(listed := _rows(word, rows))
+                    change(listed := rows.of(word))
                     draft.spend(len(listed))
     draft.exclude_taxa([taxa[row] for row in sorted(inactive)], "taxcode", commands[-1].line)
 
 
-def _rows(word: str, rows: dict[str, int]) -> range:
-    if not (found := _TAXA.fullmatch(word)):
-        if (row := rows.get(folded(word))) is None:
-            raise InputError(f"no taxon is named {shown(word)}")
-        return range(row, row + 1)
-    is_range = "." in word
-    first, last = (
-        (int(found[1] or 0), int(found[2] or len(rows) - 1)) if is_range else [int(word)] * 2
-    )
-    if not first <= last < len(rows):
-        raise InputError(f"{word} is not among the taxa, which are 0 to {len(rows) - 1}")
-    return range(first, last + 1)
+def _outgroup(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
+    last = commands[-1]
+    with draft.trying("outgroup", last, "skipped"):
+        if len(rows := _Rows(taxa).of(last.text.strip())) != 1:
+            raise InputError("expected one taxon")
+        draft.set_outgroup([taxa[rows[0]]], last.line)
+
+
+def _force(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
+    """`force` defines the constraints anew, and `constrain =` has the searches keep to them."""
+    force = next((command for command in commands[::-1] if command.name == "FORCE"), None)
+    switches = [command for command in commands if command.name == "CONSTRAIN"]
+    is_on = bool(switches) and switches[-1].text.strip() == "="
+    if switches and not is_on:
+        draft.settle("constraint", None, switches[-1].line, constraint=None, constraint_mode=None)
+    if force and not is_on:
+        draft.skip("force, since no constrain = puts it into effect", force.line, "constraint")
+    elif force:
+        with draft.trying("constraint", force, "skipped"):
+            draft.constrain(_constraint(force.text.strip(), taxa, draft), "force", force.line)
+    elif is_on and not draft.settings.constraint:
+        draft.skip("constrain, since no force comes with it", switches[-1].line, "constraint")
+
+
+def _constraint(text: str, taxa: Sequence[str], draft: Draft) -> Constraint:
+    rows, everything = _Rows(taxa), frozenset(range(len(taxa)))
+
+    def listed(words: str) -> frozenset[int]:
+        runs = [rows.of(word) for word in words.split()]
+        draft.spend(sum(map(len, runs)) // 16)
+        return frozenset(row for run in runs for row in run)
+
+    if re.match(r"[/=]\s*+\(", text):  # The taxa that a tree lacks may go anywhere.
+        *groups, among = nested_groups(text[1:], listed)
+        return Constraint(taxa, groups, among)
+    groups, signs, floaters, sign, position = [], set(), set(), "+", 0
+    while found := _GROUP.match(text, position):
+        sign, position = found[1] or sign, found.end()
+        groups.append(listed(f"{found[2]} {found[4] or ''}"))
+        signs.add(sign.replace("=", "+"))
+        floaters.add(listed(found[3] or ""))
+    if position < len(text) or not groups or not all(groups):
+        raise InputError(f"{shown(text[position:].strip())} is not supported; use constraint")
+    if len(signs) > 1 or len(floaters) > 1:
+        raise InputError(
+            "groups that differ in their sign or their floating taxa are not supported"
+        )
+    among = everything - floaters.pop()
+    if not all(group <= among for group in groups):
+        raise InputError("a taxon is both in a group and floating")
+    return Constraint(taxa, groups, among, "present" if "+" in signs else "absent")
+
+
+class _Rows:
+    """Taxa by number, by name, or as in TNT by the start of a name that no other has."""
+
+    def __init__(self, taxa: Sequence[str]) -> None:
+        self._count = len(taxa)
+        self._names = sorted((folded(taxon), row) for row, taxon in enumerate(taxa))
+
+    def of(self, word: str) -> range:
+        if not (found := _TAXA.fullmatch(word)):
+            start = bisect_left(self._names, (wanted := folded(word),))
+            fits = [pair for pair in self._names[start : start + 2] if pair[0].startswith(wanted)]
+            if not fits or (len(fits) > 1 and fits[0][0] != wanted):
+                raise InputError(f"no{' single' * bool(fits)} taxon is named {shown(word)}")
+            return range(fits[0][1], fits[0][1] + 1)
+        ends = (found[1] or 0, found[2] or self._count - 1) if "." in word else (word, word)
+        first, last = map(int, ends)
+        if not first <= last < self._count:
+            raise InputError(f"{word} is not among the taxa, which are 0 to {self._count - 1}")
+        return range(first, last + 1)

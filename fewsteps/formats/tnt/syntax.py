@@ -1,63 +1,131 @@
-"""Splits a TNT file into commands, under their full names."""
+"""Splits a TNT file into commands, under their full names.
+
+A command that can change an answer is found even where the one before it lacks its semicolon.
+"""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 
 from fewsteps.errors import InputError
-from fewsteps.formats.commands import Command
+from fewsteps.formats.commands import Command, missing_semicolon, split_at
 
 _DATA = r"(?:xr(?:e(?:ad?)?)?\s*+['0-9]|tr(?:e(?:ad?)?)?\s*+['(])"
 _HAS_DATA = re.compile(rf"(?<![^\s;]){_DATA}", re.IGNORECASE)
 _NAME = re.compile(r"\s*+([A-Za-z]++|\{|)")
 _TITLE = re.compile(r"\s*+'[^']*+'")
 
-# Each command that bears on a score, with the fewest letters that TNT takes for it.
-_SHORTEST = {
-    "XREAD": 2, "TREAD": 2, "CCODE": 2, "COSTS": 3, "CNAMES": 2, "NSTATES": 2, "SMATRIX": 2,
-    "PROCEDURE": 1, "PIWE": 2, "XPIWE": 3, "TAXCODE": 4, "ANCSTATES": 3, "CSTREE": 2, "FORCE": 3,
-    "XINACT": 2,
+# Each command that is read: the fewest letters that TNT takes for it, and how its arguments start.
+_COMMANDS = {
+    "XREAD": (2, r"\s*+[=+]"), "TREAD": (2, r"\s*+\("), "CCODE": (2, r"\s*+[-+\[\]()/*]"),
+    "COSTS": (3, r"\s++[0-9.][0-9.\s]*+="), "CNAMES": (2, r"\s*+\{"),
+    "NSTATES": (2, r"\s++(?:[0-9]|dna|prot|num|cont|stand|(?:no)?gaps)"),
+    "SMATRIX": (2, r"\s*+[=+&]"), "PROCEDURE": (1, r"\s*+/\s*+\Z"), "PIWE": (2, r"\s*+[=\[-]"),
+    "XPIWE": (3, r"\s*+[=()-]"), "TAXCODE": (4, r"\s*+[-+]"), "ANCSTATES": (3, r"\s++[0-9.]"),
+    "CSTREE": (2, r"\s++[0-9]++\s*+="), "FORCE": (3, r"\s*+[-+=/\[]"), "XINACT": (2, r"\s*+\Z"),
+    "CONSTRAIN": (4, r"\s*+[=-]\s*+\Z"), "OUTGROUP": (3, r"[ \t]++\S++\s*+\Z"),
+    "TAXONOMY": (5, r"\s*+=\s*+\Z"), "TTAGS": (2, r"\s*+\+"), "XPERM": (4, r"\s"),
+    "DMERGE": (3, r"\s"), "RUN": (3, r"[ \t]++\S++\s*+\Z"),
 }  # fmt: skip
+SEARCHES = ("MULT", "XMULT", "IENUM", "BBREAK", "RATCHET", "DRIFT", "SECTSCH", "RESAMPLE")
+_OTHERS = ("HOLD", "MXRAM", "LOG", "TAXNAME", "COLLAPSE", "NELSEN", "RSEED", "COMMENTS", "QUIT")
+_WITHOUT_EFFECT = ("CNAMES", "TREAD", "TTAGS", "PROCEDURE", "XREAD", "RUN")
+
+_SHAPES = "|".join(
+    f"(?:{'|'.join(name[:size] for size in range(len(name), max(fewest, 2) - 1, -1))})(?={shape})"
+    for name, (fewest, shape) in _COMMANDS.items()
+)
+_STARTS = rf"(?:{_SHAPES}|(?:{'|'.join(SEARCHES)})\b(?=\s*+(?:[=0-9]|\Z)))"
+_ANYWHERE = re.compile(rf"(?<!\S){_STARTS}", re.IGNORECASE)
+_FIRST_ON_A_LINE = re.compile(rf"(?<=\n)[ \t]*+{_STARTS}", re.IGNORECASE)
+_AFTER_ROWS = re.compile(
+    rf"(?<=\n)[ \t]*+(?:{_STARTS}|(?:PROC|PROCEDURE|{'|'.join(_OTHERS)})\b)", re.IGNORECASE
+)
+_SETTINGS = ("CCODE", "COSTS", "SMATRIX", "PIWE", "XPIWE", "TAXCODE", "CSTREE", "CONSTRAIN")
+_WITHIN_PROSE = re.compile(
+    rf"(?<!\S)(?:{'|'.join(f'{name}(?={_COMMANDS[name][1]})' for name in _SETTINGS)})",
+    re.IGNORECASE,
+)
+_BRANCHING = re.compile(r"(?<!\S)(?:(loop|if)|stop|end)(?![A-Za-z])", re.IGNORECASE)
+_MOST_WARNINGS = 20
+_MOST_ENDS_TRIED = 5
 
 
 def detect(text: str) -> bool:
     return _HAS_DATA.search(text) is not None
 
 
-def read_commands(text: str) -> list[Command]:
+def read_commands(text: str, warnings: list[str]) -> list[Command]:
     """Titles are reduced to their line breaks. An entry of `cnames` is a command of that name."""
     commands: list[Command] = []
+    ended_at, depth, has_macros = 0, 0, False
+    for statement in _statements(text):
+        for number, command in enumerate(_with_swallowed(statement)):
+            if command.name == "{" and commands and commands[-1].name == "CNAMES":
+                command = replace(command, name="CNAMES", text="{" + command.text)
+            is_vital = command.name in _COMMANDS and command.name not in _WITHOUT_EFFECT
+            if is_vital and (ended_at or depth):
+                where = f"after proc / on line {ended_at}" if ended_at else "in a loop or an if"
+                # WinClada keeps settings of its own after the end, under any names.
+                if depth or _ANYWHERE.match(f"{command.name} {command.text}"):
+                    cause = f"{command.name.lower()}, since it stands {where}"
+                    warnings.append(f"Not applied, from line {command.line}: {cause}.")
+            elif command.name and (not ended_at or command.name == "CNAMES"):
+                commands.append(command)
+                if number and is_vital and not has_macros:
+                    warnings.append(missing_semicolon(command))
+            if command.name in ("QUOTE", "CNAMES") and (
+                found := _WITHIN_PROSE.search(command.text)
+            ):
+                cause = f"{found[0].lower()}, since it stands in the text of {command.name.lower()}"
+                warnings.append(f"Not applied, from line {command.line}: {cause}.")
+            if command.name == "PROCEDURE" and command.text.strip() in ("/", "-") and not depth:
+                ended_at = ended_at or command.line
+            has_macros |= command.name == "MACRO"
+            if has_macros and command.name not in ("XREAD", "TREAD", "QUOTE", "CNAMES"):
+                for found in _BRANCHING.finditer(f"{command.name} {command.text}"):
+                    depth = max(depth + (1 if found[1] else -1), 0)
+    del warnings[_MOST_WARNINGS:]
+    return commands
+
+
+def without_its_semicolon(matrix: Command) -> Iterator[list[Command]]:
+    """The ways to read an `xread` as rows that run on into commands. A row may look like one."""
+    for found in list(_AFTER_ROWS.finditer(matrix.text))[::-1][:_MOST_ENDS_TRIED]:
+        rows, rest = split_at(matrix, [found])
+        yield [rows, *_with_swallowed(replace(rest, name=_full_name(rest.name)))]
+
+
+def _with_swallowed(command: Command) -> list[Command]:
+    if command.name == "XREAD":
+        return [command]
+    is_prose = command.name in ("QUOTE", "CNAMES", "{", "TREAD", "TAXCODE", "FORCE", "")
+    starts = list((_FIRST_ON_A_LINE if is_prose else _ANYWHERE).finditer(command.text))
+    return [replace(own, name=_full_name(own.name)) for own in split_at(command, starts)]
+
+
+def _statements(text: str) -> Iterator[Command]:
     position, line = 0, 1
-    has_ended = False
     while position < len(text):
         word = _NAME.match(text, position)
         assert word is not None
         name, start = _full_name(word[1].upper()), word.end()
-        end = _end(text, start)
-        late = None if name in ("XREAD", "TREAD", "QUOTE") else _HAS_DATA.search(text, start, end)
-        if late and not text[start : late.start()].rstrip(" \t")[-1:].strip():
-            # The data's first line ends a command that lacks its semicolon, or a remark at the top.
-            if name in _SHORTEST:
-                end = late.start() - 1
-            elif not commands:
-                line += text.count("\n", position, late.start())
-                position = late.start()
-                continue
         line += text.count("\n", position, start)
-        title = ""
+        end, title = _end(text, start), ""
+        position = end + 1
         if name in ("XREAD", "TREAD"):
             if quoted := _TITLE.match(text, start):
                 title, end = quoted[0], _end(text, quoted.end())
+                position = end + 1
             elif text[start:end].lstrip().startswith("'"):
                 raise InputError("a quote (') is never closed", file_format="TNT", line=line)
-        body = "\n" * title.count("\n") + text[start + len(title) : end]
-        if name == "{" and commands and commands[-1].name == "CNAMES":
-            name, body = "CNAMES", "{" + body
-        # WinClada keeps its labels, and settings of its own, after the end of the commands.
-        if name and (not has_ended or name == "CNAMES"):
-            commands.append(Command(name, body, line, "TNT"))
-        has_ended |= name == "PROCEDURE" and body.strip() in ("/", "-")
-        line += text.count("\n", start, end + 1)
-        position = end + 1
-    return commands
+        elif name != "QUOTE":
+            # The data's first line ends a remark, or a command that lacks its semicolon.
+            late = _HAS_DATA.search(text, start, end)
+            if late and not text[start : late.start()].rstrip(" \t")[-1:].strip():
+                position = end = late.start()
+        yield Command(name, "\n" * title.count("\n") + text[start + len(title) : end], line, "TNT")
+        line += text.count("\n", start, position)
 
 
 def _end(text: str, start: int) -> int:
@@ -66,5 +134,5 @@ def _end(text: str, start: int) -> int:
 
 
 def _full_name(word: str) -> str:
-    names = (name for name, size in _SHORTEST.items() if len(word) >= size)
+    names = (name for name, (fewest, _) in _COMMANDS.items() if len(word) >= fewest)
     return next((name for name in names if name.startswith(word)), word)

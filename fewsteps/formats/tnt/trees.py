@@ -29,15 +29,29 @@ def trees_in(commands: Sequence[Command], taxa: Sequence[str]) -> list[Tree]:
 
 
 def _as_newick(text: str) -> Iterator[str]:
-    after_node = False
+    after_node, previous = False, ""
     for token in _TOKEN.findall(text):
-        if token[0] == "=":
-            continue  # A tag, such as a support value.
         if token == "\n":
             yield token
+            continue
+        if token[0] == "=":  # A tag, such as a support value.
+            yield quoted(token[1:]) if previous == ")" and token[1:] else ""
         elif token in (")", "*"):
             yield token.replace("*", ";")
             after_node = token == ")"
         else:
             yield "," * after_node + (token if token == "(" else quoted(token))
             after_node = token != "("
+        previous = token
+
+
+def tag_warnings(commands: Sequence[Command]) -> tuple[str, ...]:
+    """Such tags go by TNT's own numbers for the nodes, which the file doesn't show."""
+    for command in commands:
+        if command.name == "TTAGS" and command.text.lstrip().startswith("+"):
+            return (
+                f"The tags that ttags sets, from line {command.line} on, were not read. To keep "
+                "them, "
+                "export the tree from TNT with its tags.",
+            )
+    return ()

@@ -7,11 +7,12 @@ from marshmallow import fields
 from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import FileText, Symbol, choice
+from fewsteps.operations.fields.types import File, Files, Symbol, choice
 
 ALIGNMENT_FILE = (
     "A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may be "
-    "compressed. Its content tells the format."
+    "compressed. Its content tells the format. Several files, or an archive of them, are joined "
+    "by taxon name."
 )
 
 
@@ -31,7 +32,8 @@ class ReadingFields(EncodingField):
         choice(AlignmentFormat), "The format, for a file whose content leaves it open."
     )
     matrix: str | None = declare(
-        Symbol(), "Which of a file's matrices or sheets: a number from 1, or a title."
+        Symbol(),
+        "Which of a file's matrices or sheets: a number from 1, a title, or `all` to join them.",
     )
     header: bool | None = declare(
         fields.Boolean(), "Whether a table's first row names its columns."
@@ -41,7 +43,7 @@ class ReadingFields(EncodingField):
 class OptionalAlignmentFields(ReadingFields):
     """An alignment, sent along or stored before."""
 
-    alignment: str | bytes | None = declare(FileText(), ALIGNMENT_FILE)
+    alignment: File | list[File] | None = declare(Files(), ALIGNMENT_FILE)
     alignment_id: str | None = declare(
         fields.String(), "A stored alignment, in place of `alignment`."
     )

@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING, Any, cast
 from marshmallow import Schema, ValidationError, fields, post_load, validate
 
 from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets, Polymorphism
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, errors_in_field
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import Names, Sites, Symbol, Weights, about, choice, one_of
+from fewsteps.operations.fields.types import (
+    FileText,
+    Names,
+    Sites,
+    Symbol,
+    Weights,
+    about,
+    choice,
+    one_of,
+)
 
 if TYPE_CHECKING:
     from fewsteps.data.costs import Partition, StepMatrix, TransitionTransversion
@@ -98,7 +107,12 @@ class PartitionSchema(Schema):
     sites = fields.String(
         required=True,
         validate=validate.Length(min=1),
-        metadata=about("Sites and ranges, from 1; `\\3` takes every third.", "1-300\\3 305"),
+        metadata=about(
+            "Sites and ranges, from 1; `\\3` takes every third. Or a gene's name.", "1-300\\3 305"
+        ),
+    )
+    name = fields.String(
+        validate=validate.Length(1, 200), metadata=about("Labels its score.", "COI")
     )
     model = choice(NamedModel, metadata=about(_MODEL))
     step_matrix = StepMatrixField()
@@ -116,11 +130,19 @@ class PartitionSchema(Schema):
 
 class Partitions(fields.List[Any]):
     def __init__(self) -> None:
-        super().__init__(fields.Nested(PartitionSchema))
+        super().__init__(fields.Nested(PartitionSchema), metadata={"type": ["array", "string"]})
+
+    def _deserialize(self, value: object, *args: Any, **kwargs: Any) -> list[Any]:
+        from fewsteps.formats.partitions import read_partitions
+
+        if not isinstance(value, str):
+            return super()._deserialize(value, *args, **kwargs)
+        with errors_in_field("partitions"):
+            return read_partitions(value)
 
 
 class CostFields(Request):
-    """Each is named for the attribute of `CostModel` that it sets."""
+    """Each but `commands` is named for the attribute of `CostModel` that it sets."""
 
     model: NamedModel | None = declare(choice(NamedModel), _MODEL)
     step_matrix: StepMatrix | TransitionTransversion | None = declare(
@@ -136,7 +158,8 @@ class CostFields(Request):
     )
     partitions: Sequence[Partition] | None = declare(
         cast("fields.Field[Sequence[Partition]]", Partitions()),
-        "Sites with a model, step matrix or weight of their own.",
+        "Sites with a name, model, step matrix or weight of their own. Also the text of a RAxML "
+        "partition file or a NEXUS SETS block.",
     )
     assumptions: AssumptionMode | None = declare(
         choice(AssumptionMode),
@@ -170,4 +193,9 @@ class CostFields(Request):
     )
     rescale_continuous: bool | None = declare(
         fields.Boolean(), "Rescale each continuous character to a range of 1."
+    )
+    commands: str | bytes | None = declare(
+        FileText(),
+        "A TNT script or a PAUP block. Its settings are applied as if they followed the matrix, "
+        "and nothing in it is run.",
     )

@@ -10,10 +10,10 @@ from marshmallow import Schema, ValidationError, fields
 
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import decode, xlsx
-from fewsteps.formats.containers import unpack
+from fewsteps.formats.containers import unpack, unpack_all
 from fewsteps.operations.fields.costs import StepMatrixField
 from fewsteps.operations.fields.request import Request, schema_of
-from fewsteps.operations.fields.types import FileText, Names, Weights
+from fewsteps.operations.fields.types import Files, FileText, Names, Weights
 
 R = TypeVar("R", bound=Request)
 
@@ -43,21 +43,29 @@ def request_from_form(request_type: type[R], body: Parts, query: Parts = ()) -> 
 
 def _form_fields(parts: Parts, schema: Schema) -> dict[str, object]:
     """What the same request would hold as JSON, except that files stay bytes."""
-    grouped = defaultdict(list)
+    grouped: dict[str, list[bytes]] = defaultdict(list)
     for name, content in parts:
         grouped[name].append(content)
     _refuse_unknown(grouped, schema)
     given, used = {}, 0
     for name, contents in grouped.items():
         with errors_in_field(name):
-            for index, content in enumerate(contents):
-                contents[index] = unpack(content, used)
-                used += len(contents[index])
-            given[name] = _form_value(schema.fields[name], contents)
+            field, files = schema.fields[name], list[bytes]()
+            for content in contents:
+                own = (
+                    unpack_all(content, used)
+                    if isinstance(field, Files)
+                    else [unpack(content, used)]
+                )
+                files += own
+                used += sum(map(len, own))
+            given[name] = _form_value(field, files)
     return given
 
 
 def _form_value(field: fields.Field[Any], contents: list[bytes]) -> object:
+    if isinstance(field, Files):
+        return contents[0] if len(contents) == 1 else contents
     if isinstance(field, fields.List | Names | Weights):
         items = [_json_or_text(content) for content in contents]
         return items[0] if len(items) == 1 and isinstance(items[0], list | str) else items

@@ -74,6 +74,20 @@ class Scored(Hinted):
     )
 
 
+class PartitionScoreSchema(Reply):
+    name = fields.String(**always("A gene's or a partition's, or else its number.", "COI"))
+    site_count = fields.Integer(**always("How many sites it has.", 658))
+    score = fields.Float(**always("Its part of the score.", 312))
+    steps = fields.Float(**always("Its weighted steps.", 312))
+
+
+class Partitioned(Reply):
+    partitions = fields.List(
+        fields.Nested(PartitionScoreSchema),
+        **always("For each gene of a joined matrix, and each of the request's partitions.", []),
+    )
+
+
 class Labelled(Reply):
     character_labels = fields.List(
         fields.String(allow_none=True),

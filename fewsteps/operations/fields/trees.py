@@ -2,9 +2,10 @@
 
 from marshmallow import fields, validate
 
+from fewsteps.data.choices import ConstraintMode
 from fewsteps.operations.fields.alignments import EncodingField
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import FileText, Names, WholeNumber
+from fewsteps.operations.fields.types import FileText, Names, WholeNumber, choice
 
 
 class PruneField(Request):
@@ -43,4 +44,16 @@ class OneTreeFields(TreeFields):
     tree_number: int | None = declare(
         WholeNumber(validate=validate.Range(min=1)),
         "Which of several trees to use, from 1. By default the first.",
+    )
+
+
+class ConstraintFields(EncodingField):
+    constraint: str | bytes | None = declare(
+        FileText(), "A Newick tree, on all the taxa or some, whose groups the trees must have."
+    )
+    constraint_mode: ConstraintMode = declare(
+        choice(ConstraintMode),
+        "With `absent`, `constraint` defines one group that the trees must lack.",
+        default="present",
+        always_recorded=True,
     )

@@ -5,6 +5,10 @@ from typing import Any, ClassVar, cast, get_args
 
 from marshmallow import ValidationError, fields, validate
 
+from fewsteps.data.files import NamedBytes
+
+File = str | bytes
+
 
 def about(description: str, example: object = None, **keywords: object) -> dict[str, Any]:
     """A field's documentation, with any further JSON Schema keywords."""
@@ -28,6 +32,36 @@ class FileText(fields.Field[str | bytes]):
         if not isinstance(value, str | bytes):
             raise ValidationError("must be a file's text")
         return value
+
+
+class Files(fields.Field["File | list[File]"]):
+    """One file, or several. In JSON, each of several may be an object with `name` and `text`."""
+
+    def __init__(self) -> None:
+        text = {"type": "string"}
+        named = {
+            "type": "object",
+            "properties": {"name": text, "text": text},
+            "required": ["name", "text"],
+        }
+        several = {"type": "array", "items": {"oneOf": [text, named]}, "minItems": 1}
+        super().__init__(metadata={"oneOf": [text, several]})
+
+    def _deserialize(self, value: object, *args: Any, **kwargs: Any) -> "File | list[File]":
+        if isinstance(value, str | bytes):
+            return value
+        if not isinstance(value, list) or not value:
+            raise ValidationError("must be a file's text, or a list of them")
+        return list(map(_file, value))
+
+
+def _file(item: object) -> File:
+    match item:
+        case str() | bytes():
+            return item
+        case {"name": str(name), "text": str(text), **rest} if not rest:
+            return NamedBytes(text.encode(errors="surrogatepass"), name)
+    raise ValidationError("must list files, each as its text or as an object with name and text")
 
 
 class Symbol(fields.String):

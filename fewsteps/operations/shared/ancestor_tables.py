@@ -25,6 +25,7 @@ def describe_nodes(
         "id": range(len(ancestors.tree.parents)),
         "parent": [None, *ancestors.tree.parents[1:].tolist()],
         "name": ancestors.names,
+        "label": ancestors.inner_labels,
         "branch_length": (found.lengths / problem.scale).tolist(),
         "min_length": list(map(problem.in_steps, found.least.tolist())),
         "max_length": list(map(problem.in_steps, found.greatest.tolist())),
@@ -87,10 +88,11 @@ def as_fasta(ancestors: Ancestors, alignment: Alignment) -> str:
     alphabets = alignment.site_alphabets[ancestors.sites].tolist()
     datatypes = [alignment.alphabets[index].datatype for index in alphabets]
     symbol = cache(one_symbol)
+    inner = ancestors.inner_labels
     nodes = enumerate(zip(ancestors.names, ancestors.states(), strict=True))
     return write_fasta(
         {
-            f"node_{node}": "".join(map(symbol, states, datatypes))
+            f"node_{node} {inner[node] or ''}": "".join(map(symbol, states, datatypes))
             for node, (name, states) in nodes
             if name is None
         }
@@ -99,6 +101,7 @@ def as_fasta(ancestors: Ancestors, alignment: Alignment) -> str:
 
 def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequence[object]]:
     names, parents = ancestors.names, ancestors.tree.parents.tolist()
+    inner = ancestors.inner_labels
     labels: dict[object, str] = dict(enumerate(alignment.character_labels, 1))
     rows = [(node, change) for node, own in enumerate(ancestors.changes()) for change in own]
     changes = [change for _, change in rows]
@@ -109,4 +112,5 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
         "site": [change["site"] for change in changes],
         "label": [labels.get(change["site"]) for change in changes],
         **{key: [row[key] for row in changes] for key in ("from", "to", "unambiguous", "share")},
+        "node_label": [inner[node] for node, _ in rows],
     }

@@ -6,23 +6,26 @@ from functools import partial
 from fewsteps.analysis.common import common_key, reconstruct_common
 from fewsteps.analysis.consensus import rooted_alike, strict_clades
 from fewsteps.analysis.rooting import root_on_outgroup
+from fewsteps.data.matching import inner_labels, match, with_labels
 from fewsteps.data.problem import FORBIDDEN
 from fewsteps.data.site_ranges import parse_sites
-from fewsteps.errors import limits
+from fewsteps.errors import InputError, limits
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.shared import work
 from fewsteps.operations.shared.matched_input import MatchedInput, matched_input, matched_tree
+from fewsteps.operations.shared.steering import file_outgroup
 from fewsteps.scoring import tree_lengths
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.reconstruction import Reconstruction, reconstruct, reconstruction_key
+from fewsteps.search.space import nodes_shorten
 
 
 def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
     """One tree or, with `common`, all of them with their roots alike."""
     if not request.common:
-        return matched_tree(request, context)
-    matched = matched_input(request, context)
+        return _on_file_outgroup(matched_tree(request, context), request)
+    matched = _on_file_outgroup(matched_input(request, context), request)
     problem, trees, warnings = matched.prepared.problem, matched.trees, matched.warnings
     work.check_tree_walk(trees)
     work.check_reconstruction(problem, matched.node_count)
@@ -38,6 +41,33 @@ def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
         spread = f"score {least} to {most}" if problem.implied else f"take {least} to {most} steps"
         warnings += (f"The trees are not equally short: they {spread}.",)
     return replace(matched, trees=trees, warnings=warnings)
+
+
+def _on_file_outgroup(matched: MatchedInput, request: AncestorFields) -> MatchedInput:
+    """Trees that come without a root are given the one that the alignment's file names."""
+    is_unrooted = all((tree.parents == 0).sum() > 2 for tree in matched.trees)
+    if (
+        matched.prepared.problem.rooted
+        or not is_unrooted
+        or nodes_shorten(matched.prepared.problem)
+    ):
+        return matched
+    outgroup, rooting = file_outgroup(matched, request.outgroup)
+    if not outgroup:
+        return rooting
+    work.check_tree_walk(matched.trees)
+    labelled = [
+        with_labels(tree, inner_labels(own, tree.names))
+        for tree, own in zip(matched.trees, matched.given, strict=True)
+    ]
+    try:
+        given = tuple(root_on_outgroup(tree, outgroup) for tree in labelled)
+    except InputError:
+        given = tuple(root_on_outgroup(tree, outgroup[:1]) for tree in labelled)
+        rooting = rooting.warning(
+            f"The outgroup is not a group, so the root is on {outgroup[0]!r}."
+        )
+    return replace(rooting, given=given, trees=match(matched.alignment, given).trees)
 
 
 def ancestors_of(
@@ -59,4 +89,5 @@ def ancestors_of(
         key = partial(reconstruction_key, problem, tree, optimization)
         compute = partial(reconstruct, problem, tree, optimization)
     found, cached = context.cached(Reconstruction, key, compute)
-    return Ancestors(prepared, tree, found, chosen), cached
+    labels = () if request.common else inner_labels(matched.given[0], problem.taxa)
+    return Ancestors(prepared, tree, found, chosen, labels), cached

@@ -1,16 +1,20 @@
 """The parts that several replies have."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import TableFormat
+from fewsteps.data.site_costs import sites_of
 from fewsteps.data.tree import Tree
 from fewsteps.errors.limits import check_reply
 from fewsteps.formats import write_table
 from fewsteps.operations import replies
 from fewsteps.operations.document import TABLE_TYPES, Document
+from fewsteps.operations.shared.matched_input import MatchedInput
 
 
 def as_table(
@@ -35,3 +39,34 @@ def clade_names(tree: Tree, nodes: list[int]) -> list[list[str]]:
     check_reply(int((ends[lasts] - ends[firsts]).sum()), "the Newick text has them all")
     names = np.array(tree.names, dtype=object)
     return [names[np.sort(tree.clade(node))].tolist() for node in nodes]
+
+
+def describe_partitions(
+    matched: MatchedInput, steps: NDArray[np.int64]
+) -> list[replies.PartitionScore]:
+    """`steps` are by pattern."""
+    alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
+    genes = {gene.name for gene in alignment.genes}
+    partitions = [
+        (own.name or str(number), own)
+        for number, own in enumerate(matched.cost_model.partitions, 1)
+        if own.name or own.sites not in genes
+    ]
+    sites = chain(
+        ((gene.name, np.arange(gene.start, gene.end)) for gene in alignment.genes),
+        ((name, sites_of(partition, alignment)) for name, partition in partitions),
+    )
+    terms = problem.terms(steps)
+    return [
+        {
+            "name": name,
+            "site_count": len(own),
+            "score": problem.score(
+                int(terms[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
+            ),
+            "steps": problem.in_steps(
+                int(steps[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
+            ),
+        }
+        for name, own in sites
+    ]

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fewsteps.data.choices import Optimization
 from fewsteps.data.problem import Problem
+from fewsteps.data.tree import Tree
 from fewsteps.formats import write_newick
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
@@ -31,14 +34,22 @@ class JobOutcome:
 
 
 def with_branch_lengths(
-    result: SearchResult, problem: Problem, method: Optimization
-) -> SearchResult:
-    work.check_reconstruction(problem, sum(len(tree.parents) for tree in result.trees))
-    trees = tuple(
-        with_lengths(problem, tree, reconstruct(problem, tree, method, lengths_only=True))
-        for tree in result.trees
+    result: SearchResult | SupportResult, problem: Problem, method: Optimization
+) -> SearchResult | SupportResult:
+    trees = result.trees if isinstance(result, SearchResult) else (result.tree,)
+    work.check_reconstruction(problem, sum(len(tree.parents) for tree in trees))
+    measured = tuple(measured_tree(problem, tree, method) for tree in trees)
+    if isinstance(result, SearchResult):
+        return replace(result, trees=measured)
+    return replace(result, tree=measured[0])
+
+
+def measured_tree(problem: Problem, tree: Tree, method: Optimization) -> Tree:
+    """The tree's first names are the taxa. It keeps any labels of its inner nodes."""
+    bare = Tree(
+        tree.parents, np.where(tree.labels < len(problem.taxa), tree.labels, -1), problem.taxa
     )
-    return replace(result, trees=trees)
+    return with_lengths(problem, tree, reconstruct(problem, bare, method, lengths_only=True))
 
 
 def describe_search(

@@ -93,6 +93,11 @@ ROOTING = {
     "outgroup": "Trees were rooted on the outgroup.",
     "midpoint": "Trees were rooted at the midpoint of their longest path {Farris 1972}.",
 }
+FILE_CONSTRAINT = {
+    "present": "All searches were constrained to have the groups that the matrix's commands "
+    "define.",
+    "absent": "All searches were constrained to lack the group that the matrix's commands define.",
+}
 COMMON = "Only what holds in each of the {count} trees is reported, on their strict consensus."
 RECONSTRUCTION = {
     "mpr": (
@@ -199,6 +204,8 @@ def _of_ties(result: SearchResult) -> list[str]:
 
 def of_support(result: SupportResult, settings: Mapping[str, object]) -> list[str]:
     sentences = [_how_measured(result, settings)]
+    if "constraint" in settings:
+        sentences.append("Every search was under a topological constraint.")
     if result.consensus_stable is not None:
         sentences.append(_MEASURED_CONSENSUS[result.consensus_stable])
     return sentences

@@ -2,13 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import orjson
 
 from fewsteps import __version__
-from fewsteps.data.exclusions import ChosenTaxa
+from fewsteps.data.alignment import Alignment
 from fewsteps.data.patterns import alignment_id
 from fewsteps.data.prepare import Prepared
 from fewsteps.operations import replies
@@ -38,6 +38,9 @@ class Record:
     def from_json(cls, text: str) -> Self:
         return cls(**orjson.loads(text))
 
+    def saying(self, sentence: str) -> Self:
+        return replace(self, data=f"{self.data} {sentence}")
+
     def describe(self, *sentences: str) -> replies.Provenance:
         text, references = methods.paragraph(self.version, *filter(None, (self.data, *sentences)))
         return {
@@ -50,13 +53,15 @@ class Record:
         }
 
 
-def of_matrix(request: OptionalAlignmentFields, taxa: ChosenTaxa, prepared: Prepared) -> Record:
-    input_hash = request.alignment_id or alignment_id(taxa.whole)
+def of_matrix(
+    request: OptionalAlignmentFields, alignment: Alignment, excluded_taxa: int, prepared: Prepared
+) -> Record:
+    input_hash = request.alignment_id or alignment_id(alignment)
     return Record(
         __version__,
         input_hash,
         _settings(request),
-        methods.of_data(prepared, len(taxa.excluded)),
+        methods.of_data(prepared, excluded_taxa),
         prepared.hints,
     )
 

@@ -22,7 +22,8 @@ auto read(std::string_view text) {
     }
     return std::tuple(to_numpy(std::move(forest.parents)), to_numpy(std::move(forest.labels)),
                       to_numpy(std::move(forest.lengths)), std::move(forest.starts),
-                      std::move(forest.measured), std::move(forest.names));
+                      std::move(forest.measured), std::move(forest.weights),
+                      std::move(forest.rooted), std::move(forest.names));
 }
 
 std::string write(Input<int32_t> parents, Input<int32_t> labels,
@@ -60,7 +61,7 @@ void bind_newick(nb::module_& module) {
     nb::register_exception_translator(translate, type.ptr());
     module.def("read_newick", &read, nb::arg("text"),
                "The parents, labels and lengths of all trees end to end, where each tree starts, "
-               "whether it has lengths, and the names.");
+               "whether it has lengths, its weight, whether it is marked as rooted, and the names.");
     module.def("write_newick", &write, nb::arg("parents"), nb::arg("labels"),
                nb::arg("lengths").none(), nb::arg("spellings"),
                "A tree's text, with each label spelled as given.");
