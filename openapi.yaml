@@ -290,6 +290,36 @@ paths:
             schema:
               $ref: '#/components/schemas/ConsensusRequest'
       operationId: find_consensus
+  /v1/rogues:
+    post:
+      responses:
+        '200':
+          description: The rogues and the reduced consensus.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Rogues'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Find the taxa whose pruning resolves the consensus most, and where they can attach
+      tags:
+      - trees
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoguesRequest'
+            example:
+              tree: |-
+                ((human,chimp),(mouse,rat));
+                ((human,mouse),(chimp,rat));
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/RoguesRequest'
+      operationId: find_rogues
   /v1/compare:
     post:
       responses:
@@ -352,6 +382,12 @@ paths:
         '200':
           description: The figure.
           content:
+            image/png:
+              schema:
+                type: string
+            application/pdf:
+              schema:
+                type: string
             image/svg+xml:
               schema:
                 type: string
@@ -359,7 +395,7 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Draw one tree as SVG
+      summary: Draw one tree as SVG, PDF or PNG
       description: With an alignment it can show the changes on the branches, or one character's states.
       tags:
       - figure
@@ -384,6 +420,18 @@ paths:
           multipart/form-data:
             schema:
               $ref: '#/components/schemas/FigureRequest'
+      parameters:
+      - in: query
+        name: format
+        description: The kind of file.
+        schema:
+          type: string
+          default: svg
+          enum:
+          - svg
+          - pdf
+          - png
+        required: false
       operationId: draw_figure
   /v1/searches:
     post:
@@ -2185,17 +2233,31 @@ components:
           type: boolean
           default: false
           description: Drop the taxa that don't match, with a warning, instead of refusing.
+        threshold:
+          type: number
+          minimum: 50.0
+          maximum: 100.0
+          description: 'For `majority`: keep the groups of at least this percentage, and of more than
+            half.'
+          examples:
+          - 70
+        rooted:
+          type: boolean
+          default: false
+          description: Count clades. By default the root plays no part.
+        exclude_taxa:
+          description: Taxa to prune from the trees first, which gives a reduced consensus.
+          type: array
+          items:
+            type: string
         method:
           type: string
           default: strict
           enum:
           - strict
+          - semistrict
           - majority
-          description: Keep the groups of every tree, or of more than half.
-        rooted:
-          type: boolean
-          default: false
-          description: Count clades. By default the root plays no part.
+          description: Keep the groups that every tree has, that no tree contradicts, or that most have.
       required:
       - tree
       additionalProperties: false
@@ -2262,6 +2324,141 @@ components:
       - newick
       - provenance
       - taxa
+      - tree_count
+      - warnings
+      additionalProperties: true
+    RoguesRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file of trees.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        threshold:
+          type: number
+          minimum: 50.0
+          maximum: 100.0
+          description: 'For `majority`: keep the groups of at least this percentage, and of more than
+            half.'
+          examples:
+          - 70
+        rooted:
+          type: boolean
+          default: false
+          description: Count clades. By default the root plays no part.
+        exclude_taxa:
+          description: Taxa to prune from the trees first, which gives a reduced consensus.
+          type: array
+          items:
+            type: string
+        method:
+          type: string
+          default: strict
+          enum:
+          - strict
+          - majority
+          description: The consensus that is to gain groups. For bootstrap trees, take `majority`.
+      required:
+      - tree
+      additionalProperties: false
+    Attachment:
+      type: object
+      properties:
+        taxon:
+          type: string
+          description: The rogue.
+          examples:
+          - bat
+        taxa:
+          type: array
+          description: A clade of the reduced consensus.
+          examples:
+          - - mouse
+          items:
+            type: string
+        position:
+          type: string
+          enum:
+          - branch
+          - node
+          description: On the `branch` of that clade, as its sister; or at its `node`, in a polytomy.
+        count:
+          type: integer
+          description: The trees in which it is there.
+          examples:
+          - 2
+        frequency:
+          type: number
+          description: Their share, in percent.
+          examples:
+          - 50
+      required:
+      - count
+      - frequency
+      - position
+      - taxa
+      - taxon
+      additionalProperties: true
+    Rogues:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        rogues:
+          type: array
+          description: In the order in which they were pruned.
+          examples:
+          - []
+          items:
+            type: string
+        newick:
+          type: string
+          description: The consensus without them.
+        groups_before:
+          type: integer
+          description: The groups of the consensus with all the taxa.
+          examples:
+          - 1
+        groups_after:
+          type: integer
+          description: Those of the reduced consensus.
+          examples:
+          - 3
+        tree_count:
+          type: integer
+          description: The number of trees that were summarised.
+          examples:
+          - 2
+        attachments:
+          type: array
+          description: Each rogue's places, the commonest first.
+          items:
+            $ref: '#/components/schemas/Attachment'
+        warnings:
+          type: array
+          description: What deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - attachments
+      - groups_after
+      - groups_before
+      - newick
+      - provenance
+      - rogues
       - tree_count
       - warnings
       additionalProperties: true
@@ -2794,6 +2991,32 @@ components:
           type: string
           maxLength: 300
           description: A heading.
+        downpass:
+          type: string
+          enum:
+          - sets
+          - costs
+          description: With `character`, write at each node Fitch's first `sets` or Sankoff's `costs`.
+        width:
+          type: integer
+          minimum: 100
+          maximum: 10000
+          description: 'The figure''s width: in pixels for SVG and PNG, and in points for PDF.'
+          examples:
+          - 500
+        min_support:
+          type: number
+          minimum: 0.0
+          description: Leave out the labels whose support is lower. Of several, as in 85/3, the first
+            counts.
+          examples:
+          - 50
+        dpi:
+          type: integer
+          minimum: 10
+          maximum: 2400
+          description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
+            is given.
       additionalProperties: false
     SearchRequest:
       type: object
@@ -3374,6 +3597,7 @@ components:
           enum:
           - bootstrap
           - jackknife
+          - symmetric
           - bremer
           description: '`bremer` counts the extra steps of the shortest tree without a group.'
         replicates:

@@ -10,7 +10,7 @@ from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
 from fewsteps.errors import InputError, TooLargeError
-from fewsteps.operations.document import SVG, Document
+from fewsteps.operations.document import FIGURE_TYPES, HTML, Document
 from fewsteps.server.store import StoreTooNewError, StoreUnavailableError, TooManyJobsError
 
 log = logging.getLogger("fewsteps.api")
@@ -32,13 +32,15 @@ def reply_with(answer: Mapping[str, object] | Document) -> Response:
     """An operation's answer. A file has no place for warnings, so they go in a header, as JSON."""
     if not isinstance(answer, Document):
         return json_reply(answer)
-    reply = Response(answer.text, mimetype=answer.media_type)
+    reply = Response(answer.content, mimetype=answer.media_type)
     kept = list(answer.warnings)
     while len(header := json.dumps(kept)) > _LONGEST_HEADER:
         kept[-2:] = ["There are more warnings; the reply as JSON has them all."]
     reply.headers["Fewsteps-Warnings"] = header.replace("\x7f", "\\u007f")
-    if answer.media_type == SVG:
+    if answer.media_type == FIGURE_TYPES["svg"]:
         reply.headers["Content-Security-Policy"] = "default-src 'none'"
+    elif answer.media_type == HTML:
+        reply.headers["Content-Security-Policy"] = "default-src 'none'; style-src 'unsafe-inline'"
     return reply
 
 

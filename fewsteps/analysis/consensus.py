@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.analysis.conflicts import GroupRuns
 from fewsteps.analysis.groups import Groups, annotated, as_label, node_groups, tree_of
 from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.choices import ConsensusMethod
@@ -38,17 +39,22 @@ def consensus(
     rooted: bool,
     outgroup: Sequence[str] = (),
     weights: Sequence[float] | None = None,
+    threshold: float = 50,
 ) -> Consensus:
-    """The groups in every tree, or in more than half. Their order makes no difference.
+    """The groups that every tree has, that none contradicts, or that most have.
 
-    The trees are as `match` returns them. A majority rule's nodes are labelled in percent. An
-    unrooted consensus is shown on the `outgroup`, or with the root that all the trees share.
+    The trees are as `match` returns them, and their order makes no difference. A majority rule's
+    nodes are labelled in percent. An unrooted consensus is shown on the `outgroup`, or with the
+    root that all the trees share.
     """
     counted = Groups.of(trees, rooted=rooted)
     shaping = Groups.of(trees, rooted=True) if not rooted and _have_one_root(trees) else counted
     votes = np.ones(len(trees)) if weights is None else np.array(weights, dtype=float)
     _, firsts, counts, shares = _tally(shaping, votes)
-    kept = firsts[counts == len(trees) if rule == "strict" else shares > 50 + _ROUNDING]
+    if rule == "semistrict":
+        kept = firsts[_are_uncontradicted(shaping, firsts)]
+    else:
+        kept = firsts[counts == len(trees) if rule == "strict" else is_majority(shares, threshold)]
     sizes = shaping.sizes[kept]
     limits.check("max_work", 10 * float(sizes.sum()), "the consensus takes {} units of work")
     tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
@@ -60,6 +66,33 @@ def consensus(
         labels = map(as_label, shares.tolist())
         tree = annotated(tree, dict(zip(own.hashes.tolist(), labels, strict=True)), rooted=rooted)
     return Consensus(tree, own.nodes.tolist(), counts.tolist(), shares.tolist())
+
+
+def is_majority(shares: NDArray[np.float64], threshold: float) -> NDArray[np.bool_]:
+    """More than half, and at least the `threshold`. Both are in percent."""
+    return (shares > 50 + _ROUNDING) & (shares >= threshold - _ROUNDING)
+
+
+def _are_uncontradicted(groups: Groups, distinct: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Bremer (1990). Each round settles the groups of one tree, and all that contradict them."""
+    hashes, everything = groups.hashes[distinct], np.arange(len(distinct))
+    numbers, runs = hashes.searchsorted(groups.hashes), GroupRuns.of(groups, distinct)
+    is_open, is_kept = np.ones((2, len(distinct)), dtype=bool)
+    work = 0
+    while is_open.any():
+        work += 20 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers)
+        limits.check("max_work", work, "the consensus takes at least {} units of work")
+        tree = groups.trees[int(np.bincount(groups.owners, is_open[numbers]).argmax())]
+        own = Groups.of([tree], rooted=groups.rooted)
+        own_numbers = hashes.searchsorted(own.hashes)
+        for part, conflicts in runs.conflicts(everything, own):
+            is_kept[part[conflicts.any(axis=1)]] = is_kept[own_numbers[conflicts.any(axis=0)]] = (
+                False
+            )
+        is_open[own_numbers] = False
+        is_open &= is_kept
+    kept: NDArray[np.bool_] = is_kept
+    return kept
 
 
 def _tally(groups: Groups, votes: NDArray[np.float64]) -> tuple[NDArray[Any], ...]:

@@ -3,13 +3,22 @@
 import click
 
 from fewsteps import __version__
-from fewsteps.cli.answers import alignments, compare, consensus, figure, reconstruct, root, score
+from fewsteps.cli.answers import (
+    alignments,
+    compare,
+    consensus,
+    figure,
+    reconstruct,
+    rogues,
+    root,
+    score,
+)
 from fewsteps.cli.jobs import jobs, search, support
 from fewsteps.cli.serve import serve, worker
 
 __all__ = ["main"]
 
-_ANALYSES = [score, search, reconstruct, support, consensus, root, compare, figure]
+_ANALYSES = [score, search, reconstruct, support, consensus, rogues, root, compare, figure]
 
 
 @click.group(

@@ -11,8 +11,10 @@ from fewsteps.operations import replies
 from fewsteps.operations.alignments import AlignmentRequest
 from fewsteps.operations.compare import CompareRequest
 from fewsteps.operations.consensus import ConsensusRequest
+from fewsteps.operations.document import FIGURE_TYPES
 from fewsteps.operations.figure import FigureRequest
 from fewsteps.operations.reconstruct import ReconstructRequest
+from fewsteps.operations.rogues import RoguesRequest
 from fewsteps.operations.root import RootRequest
 from fewsteps.operations.score import ScoreRequest
 
@@ -87,6 +89,27 @@ def consensus(session: Session, **fields: Any) -> None:
 
 @click.command()
 @click.argument("trees", type=TREE)
+@options.together(options.of_request(RoguesRequest), options.methods, options.local)
+@calls_service
+def rogues(session: Session, **fields: Any) -> None:
+    """Find the taxa that blur the consensus, and print it without them.
+
+    --json also says where each can attach.
+
+    \b
+    Example:
+      fewsteps search matrix.nex --max-trees 10000 | fewsteps rogues -
+    """
+    reply = session.operations.rogues(**fields)
+    if names := ", ".join(reply["rogues"]):
+        tell(f"Without {names}: {reply['groups_after']} groups for {reply['groups_before']}.")
+    else:
+        tell("No taxon was found whose pruning adds a group.")
+    session.show(reply, reply["newick"])
+
+
+@click.command()
+@click.argument("trees", type=TREE)
 @options.together(options.of_request(RootRequest), options.methods, options.local)
 @calls_service
 def root(session: Session, **fields: Any) -> None:
@@ -128,17 +151,24 @@ def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
 @options.together(options.of_request(FigureRequest), options.local)
 @calls_service
 def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
-    """Draw a tree as SVG.
+    """Draw a tree as SVG, PDF or PNG, as the output's name or --format says.
 
     \b
     Examples:
       fewsteps figure tree.nwk -o tree.svg
       fewsteps figure matrix.nex tree.nwk --changes --character 2 -o tree.svg
-      fewsteps figure matrix.nex trees.nwk --common --changes -o consensus.svg
+      fewsteps figure matrix.nex trees.nwk --common --changes -o consensus.pdf
     """
     needs_alignment = len(files) == 1 and fields.keys() & {"changes", "character", "common"}
     alignment, tree = (files[0], None) if needs_alignment else _alignment_and(files)
-    session.show_as("figure", None, fields | {"alignment": alignment, "tree": tree})
+    suffix = session.output.suffix[1:].lower() if session.output and not session.wants_json else ""
+    chosen = fields.pop("format", suffix if suffix in FIGURE_TYPES else None)
+    if suffix in {*FIGURE_TYPES, *_OTHER_PICTURES} - {chosen}:
+        raise click.UsageError(f"A file named .{suffix} would hold {(chosen or 'svg').upper()}.")
+    session.show_as("figure", chosen, fields | {"alignment": alignment, "tree": tree})
+
+
+_OTHER_PICTURES = ("eps", "gif", "jpeg", "jpg", "ps", "tif", "tiff")
 
 
 def _alignment_and(files: tuple[Any, ...]) -> tuple[Any, Any]:

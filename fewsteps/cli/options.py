@@ -105,7 +105,7 @@ def _option(name: str, declared: Declaration) -> Decorator:
         return click.option(flags, is_flag=True, default=None, help=sentences[0])
     choices = [c for v in field.validators if isinstance(v, validate.OneOf) for c in v.choices]
     if name == "format":
-        choices.remove("json")  # That is --json.
+        choices = [choice for choice in choices if choice != "json"]  # That is --json.
     elif declared.default is not None:
         sentences.append(f"[default: {declared.default}]")
     if choices:

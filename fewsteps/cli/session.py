@@ -40,14 +40,14 @@ class Session:
         """Takes the common options out of `options`."""
         self._connection = {name: options.pop(name) for name in ("url", "patience", "fresh")}
         self.wants_json: bool = options.pop("wants_json")
-        self._output: Path | None = options.pop("output")
+        self.output: Path | None = options.pop("output")
         self.methods: Path | None = options.pop("methods", None)
         self.job_id: str | None = None
         self._wants_local: bool | None = options.pop("local", None)
         self._needs_service = _why_a_service_is_needed(options)
         if self._wants_local and (reason := self._needs_service or _service_option()):
             raise click.UsageError(f"{reason} is for a service, so it cannot go with --local.")
-        for path in self._output, self.methods:
+        for path in self.output, self.methods:
             if path and not path.parent.is_dir():
                 fail(f"there is no folder {path.parent}", BAD_INPUT)
 
@@ -84,7 +84,7 @@ class Session:
         could = self._wants_local is False and not (self._needs_service or self.job_id)
         return " With --local, no service is needed." if could and not self.is_local else ""
 
-    def show(self, reply: Any, text: str) -> None:
+    def show(self, reply: Any, text: str | bytes) -> None:
         """Write the reply as JSON or as the text, with its warnings as messages."""
         for warning in reply.get("warnings", ()):
             tell(f"Warning: {warning}")
@@ -100,9 +100,9 @@ class Session:
                 self.methods.write_text("\n".join(lines), encoding="utf-8")
         if self.wants_json:
             text = json.dumps(reply, ensure_ascii=False)
-        content = text.removesuffix("\n").encode() + b"\n"
-        if self._output and str(self._output) != "-":
-            self._output.write_bytes(content)
+        content = text if isinstance(text, bytes) else text.removesuffix("\n").encode() + b"\n"
+        if self.output and str(self.output) != "-":
+            self.output.write_bytes(content)
         elif content.strip():
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
@@ -116,8 +116,9 @@ class Session:
         self.check_format(text_format)
         if self.methods:
             raise click.UsageError("--methods cannot be given with --format.")
-        text, warnings = self.operations.text(route, text_format, **fields)
-        self.show({"svg": text, "warnings": warnings}, text)
+        content, warnings = self.operations.file(route, text_format, **fields)
+        svg = content.decode() if self.wants_json else None
+        self.show({"svg": svg, "warnings": warnings}, content if text_format else content.decode())
 
     def wait(self, job_id: str) -> None:
         from fewsteps.client.progress import ProgressLine

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self, Unpack, cast
+from typing import Any, Literal, Self, Unpack, cast, overload
 
 from fewsteps.client import fields
 from fewsteps.client.sources import Source
+from fewsteps.errors import InputError
 from fewsteps.operations import replies
 
 
@@ -19,8 +20,15 @@ class Operations(ABC):
         """The result of an operation that runs as a job."""
 
     @abstractmethod
+    def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
+        """A route's answer as a file, as in `file("figure", "pdf", ...)`, and its warnings."""
+
     def text(self, route: str, text_format: str | None, **given: Any) -> tuple[str, list[str]]:
         """A route's table, FASTA or SVG, as in `text("score", "tsv", ...)`, and its warnings."""
+        if text_format in ("pdf", "png"):
+            raise InputError(f"{text_format} is no text; use the method file", field="format")
+        content, warnings = self.file(route, text_format, **given)
+        return content.decode(), warnings
 
     @abstractmethod
     def close(self) -> None: ...
@@ -49,6 +57,10 @@ class Operations(ABC):
         """The groups that trees agree on."""
         return cast(replies.Consensus, self._answer("consensus", {**given, "tree": trees}))
 
+    def rogues(self, trees: Source, **given: Unpack[fields.Rogues]) -> replies.Rogues:
+        """The taxa whose pruning resolves the consensus most, and where they can attach."""
+        return cast(replies.Rogues, self._answer("rogues", {**given, "tree": trees}))
+
     def root(self, trees: Source, **given: Unpack[fields.Root]) -> replies.Rooted:
         """The trees, rooted on an outgroup or at the midpoint."""
         return cast(replies.Rooted, self._answer("root", {**given, "tree": trees}))
@@ -60,11 +72,35 @@ class Operations(ABC):
         reply = self._answer("compare", {**given, "alignment": alignment, "tree": trees})
         return cast(replies.Comparison, reply)
 
+    @overload
     def figure(
-        self, tree: Source | None, alignment: Source | None = None, **given: Unpack[fields.Figure]
-    ) -> str:
-        """The SVG."""
-        return self.text("figure", None, **given, alignment=alignment, tree=tree)[0]
+        self,
+        tree: Source | None,
+        alignment: Source | None = None,
+        *,
+        format: Literal["svg"] = "svg",
+        **given: Unpack[fields.Figure],
+    ) -> str: ...
+    @overload
+    def figure(
+        self,
+        tree: Source | None,
+        alignment: Source | None = None,
+        *,
+        format: Literal["pdf", "png"],
+        **given: Unpack[fields.Figure],
+    ) -> bytes: ...
+    def figure(
+        self,
+        tree: Source | None,
+        alignment: Source | None = None,
+        *,
+        format: str = "svg",
+        **given: Unpack[fields.Figure],
+    ) -> str | bytes:
+        """The text of an SVG, or the bytes of a PDF or a PNG."""
+        content = self.file("figure", format, **given, alignment=alignment, tree=tree)[0]
+        return content.decode() if format == "svg" else content
 
     def search(self, alignment: Source, **given: Unpack[fields.Search]) -> replies.SearchResult:
         """Search for the shortest trees, and wait for the result."""

@@ -36,13 +36,13 @@ class Local(Operations):
     def close(self) -> None:
         """There is nothing to release."""
 
-    def text(self, route: str, text_format: str | None, **given: Any) -> tuple[str, list[str]]:
+    def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
         if route not in OPERATIONS or issubclass(OPERATIONS[route].request_type, JobFields):
             raise InputError(f"{route!r} is no route that answers at once", field="route")
-        found = answer(route, given, text_format)
+        found = answer(route, given, file_format)
         if isinstance(found, Document):
-            return found.text, list(found.warnings)
-        return f"{_as_json(found).decode()}\n", []
+            return found.data, list(found.warnings)
+        return _as_json(found) + b"\n", []
 
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
         return orjson.loads(_as_json(answer(route, given)))
@@ -92,7 +92,7 @@ def run_job(route: str, request: Request, *, show_progress: bool) -> JobOutcome:
 def describe_outcome(outcome: JobOutcome, request: ResultRequest | None = None) -> Any:
     """The result as a reply or, if the request names another format, as text."""
     found = result(request or ResultRequest(), outcome, Context())
-    return found.text if isinstance(found, Document) else orjson.loads(_as_json(found))
+    return found.content if isinstance(found, Document) else orjson.loads(_as_json(found))
 
 
 def _as_json(reply: object) -> bytes:

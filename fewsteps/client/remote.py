@@ -54,9 +54,9 @@ class Client(Operations):
     def delete_alignment(self, alignment_id: str) -> None:
         self._transport.send("DELETE", _path("alignments", alignment_id))
 
-    def text(self, route: str, text_format: str | None, **given: Any) -> tuple[str, list[str]]:
-        reply = self._transport.post(route, given, params={"format": text_format})
-        return reply.text, json.loads(reply.headers.get("Fewsteps-Warnings", "[]"))
+    def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
+        reply = self._transport.post(route, given, params={"format": file_format})
+        return reply.content, json.loads(reply.headers.get("Fewsteps-Warnings", "[]"))
 
     def submit_search(
         self, alignment: Source, **given: Unpack[fields.Search]

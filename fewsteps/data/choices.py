@@ -41,11 +41,13 @@ CollapseRule = Literal["min_length", "max_length"]
 Each branch is judged with the others in place, so the collapsed tree may be longer.
 """
 
-SupportMethod = Literal["bootstrap", "jackknife", "bremer"]
+SupportMethod = Literal["bootstrap", "jackknife", "symmetric", "bremer"]
 Optimization = Literal["mpr", "acctran", "deltran"]
-ConsensusMethod = Literal["strict", "majority"]
+ConsensusMethod = Literal["strict", "semistrict", "majority"]
 RootingMethod = Literal["outgroup", "midpoint"]
 Style = Literal["cladogram", "phylogram"]
+Downpass = Literal["sets", "costs"]
+FigureFormat = Literal["svg", "pdf", "png"]
 TableFormat = Literal["csv", "tsv"]
 
 DEFAULT_SEED: Final = 1
@@ -53,3 +55,5 @@ DEFAULT_EFFORT: Final = 3
 MOST_EFFORT: Final = 9
 DEFAULT_MAX_TREES: Final = 100
 DEFAULT_REPLICATES: Final = 100
+DEFAULT_CHANGE: Final = 0.33
+"""Symmetric resampling's chance of doubling a site, and of leaving it out."""

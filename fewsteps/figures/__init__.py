@@ -1,4 +1,4 @@
-"""Drawings of trees as SVG."""
+"""Drawings of trees as SVG, PDF and PNG."""
 
 from fewsteps.figures.content import Figure, Mark, Trace
 from fewsteps.figures.drawing import draw

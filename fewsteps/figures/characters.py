@@ -5,9 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Downpass
 from fewsteps.data.numbers import unscaled
+from fewsteps.data.problem import FORBIDDEN
+from fewsteps.errors import InputError
 from fewsteps.figures.content import SIGNS, Mark, Trace
 from fewsteps.scoring.ancestors import Ancestors
+from fewsteps.scoring.passes import cost_vectors, first_pass
 
 _CLASSES = 5
 """A continuous character is coloured by this many equal parts of its range."""
@@ -95,3 +99,21 @@ def _classes(ancestors: Ancestors) -> tuple[_ByNode, _ByNode, dict[str, str]]:
         ],
         {s: f"{s}: {bounds[n]:g} to {bounds[n + 1]:g}" for n, s in enumerate(symbols)},
     )
+
+
+def downpass_of(ancestors: Ancestors, site: int, kind: Downpass) -> tuple[list[str], str]:
+    """What the pass from the tips to the root finds at each node, and a line for the legend."""
+    problem, pattern = ancestors.prepared.problem, int(ancestors.prepared.pattern_of_site[site])
+    if pattern >= problem.first_continuous:
+        raise InputError(f"is about states, but site {site + 1} is continuous", field="downpass")
+    vectors = cost_vectors(problem, ancestors.tree, pattern)
+    if kind == "sets":
+        sets = ancestors.spelled(first_pass(vectors)[None], np.array([pattern]))[0].tolist()
+        return [f"{{{own}}}" for own in sets], "In braces: the cheapest states after the downpass."
+    texts = [
+        " ".join("∞" if c == FORBIDDEN else f"{unscaled(c, problem.cost_scale):g}" for c in costs)
+        for costs in vectors.tolist()
+    ]
+    states = ", ".join(problem.locate(pattern)[0].type.states)
+    legend = f"In brackets: the least cost of the node's clade if the node has {states}."
+    return [f"[{text}]" for text in texts], legend

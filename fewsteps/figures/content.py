@@ -35,7 +35,10 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A phylogram's tree has lengths, in `unit`s. `supports` are written on the inner branches."""
+    """A phylogram's tree has lengths, in `unit`s.
+
+    `supports` are written above the branches and `notes` below. `legend` has further lines of text.
+    """
 
     tree: Tree
     style: Style = "cladogram"
@@ -44,3 +47,6 @@ class Figure:
     trace: Trace | None = None
     title: str | None = None
     unit: str = ""
+    notes: Sequence[str | None] = ()
+    legend: Sequence[str] = ()
+    width: int | None = None

@@ -1,4 +1,8 @@
-"""Draws a figure: branches, names, what is written on them, and a legend below."""
+"""Draws a figure: branches, names, what is written on them, and a legend below.
+
+Each branch is a path with `data-node` and `data-parent`, which number the nodes in preorder, and
+each name has its `data-node`. The web page finds its way by them.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,22 +13,24 @@ import drawsvg
 from fewsteps.figures import lettering
 from fewsteps.figures.content import SIGNS, Figure, Trace
 from fewsteps.figures.layout import (
+    MARK_LINE,
     MARK_SIZE,
-    MOST_MARKS,
+    NAME_SIZE,
     SUPPORT_SIZE,
     lay_out,
     mark_width,
-    support_room,
+    observed,
 )
 
 # Okabe and Ito's colours, which colour-blind readers tell apart. Each tip also has its symbols.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
 _INK, _GREY, _PAPER = "#222222", "#8C8C8C", "#FFFFFF"
+_NOTE = "#005A8C"
 _DASHES = "3 2"
 _MARGIN = 16
-_NAME_SIZE = 12
 _LEGEND_SIZE = 11
 _LEGEND_ROW = 18
+_NARROWEST_LEGEND = 400
 _NODE_RADIUS = 4.5
 
 
@@ -35,36 +41,37 @@ def draw(figure: Figure) -> str:
 class _Drawing:
     def __init__(self, figure: Figure) -> None:
         self._figure = figure
-        self._layout = layout = lay_out(figure)
+        self._room = figure.width - 2 * _MARGIN if figure.width else None
+        self._layout = layout = lay_out(figure, self._room)
         self._x, self._y = layout.x, layout.y
         self._parents = figure.tree.parents.tolist()
         self._elements: list[Any] = []
         self._right = 0.0
-        self._bottom = len(figure.tree.tips) * layout.row_height + 8
-        self._has_counts = False
+        self._bottom = layout.height + 4
         states = figure.trace.names if figure.trace else ()
         self._colours = {state: _COLOURS[n % len(_COLOURS)] for n, state in enumerate(states)}
 
     def svg(self) -> str:
         figure = self._figure
         self._branches()
-        self._names()
-        for node, support in enumerate(figure.supports):
-            if support:
-                x = self._x[node] - 3 - 4 * bool(figure.trace)
-                self._text(support, SUPPORT_SIZE, x, self._y[node] - 4, "end", halo=True)
+        self._labels(self._names())
         if figure.style == "phylogram":
             self._scale_bar()
         if figure.marks:
             self._marks()
         if figure.trace:
             self._trace(figure.trace)
+        for line in figure.legend:
+            self._entry(line, indent=0)
         top = -_MARGIN
         if figure.title:
             self._text(figure.title, 14, 0, -10, font_weight="bold")
             top -= 24
-        size = math.ceil(self._right + 2 * _MARGIN), math.ceil(self._bottom + _MARGIN - top)
+        width = max(math.ceil(self._right - 0.01 + 2 * _MARGIN), figure.width or 0)
+        size = width, math.ceil(self._bottom + _MARGIN - top)
         page = drawsvg.Drawing(*size, origin=(-_MARGIN, top), font_family=lettering.FONT, fill=_INK)
+        if figure.width and width > figure.width:  # The names alone need more, so all shrinks.
+            page.set_render_size(figure.width, math.ceil(size[1] * figure.width / width))
         page.append(drawsvg.Rectangle(-_MARGIN, top, *size, fill=_PAPER))
         page.extend(self._elements)
         return str(page.as_svg())
@@ -72,62 +79,83 @@ class _Drawing:
     def _start(self, node: int) -> float:
         return self._x[self._parents[node]] if node else 0.0
 
+    def _colour(self, node: int) -> str:
+        if not (trace := self._figure.trace):
+            return _INK
+        return self._colours[trace.states[node][0]] if len(trace.states[node]) == 1 else _GREY
+
     def _branches(self) -> None:
-        trace = self._figure.trace
-        paths: dict[str, list[str]] = {}
+        """The bar that joins a node's children has that node's own colour."""
+        paths: dict[str, list[Any]] = {_GREY: []}
+        spans: dict[int, tuple[float, float]] = {}
         for node, parent in enumerate(self._parents):
-            colour = _INK
-            if trace:
-                states = trace.states[node]
-                colour = self._colours[states[0]] if len(states) == 1 else _GREY
-            corner = f"M{self._start(node):.1f} {self._y[max(parent, 0)]:.1f}V{self._y[node]:.1f}"
-            paths.setdefault(colour, []).append(f"{corner}H{self._x[node]:.1f}")
-        for colour, strokes in paths.items():
+            y = self._y[node]
+            stroke = f"M{self._start(node):.1f} {y:.1f}H{self._x[node]:.1f}"
+            path = drawsvg.Path(stroke, data_node=node, data_parent=parent)
+            paths.setdefault(self._colour(node), []).append(path)
+            if node:
+                low, high = spans.get(parent, (self._y[parent],) * 2)
+                spans[parent] = min(low, y), max(high, y)
+        bars: dict[str, list[str]] = {}
+        for node, (low, high) in spans.items():
+            stroke = f"M{self._x[node]:.1f} {low:.1f}V{high:.1f}"
+            bars.setdefault(self._colour(node), []).append(stroke)
+        for colour, own in paths.items():
             is_doubtful = colour == _GREY
-            path = drawsvg.Path(
-                "".join(strokes),
+            own += [drawsvg.Path("".join(bars[colour]))] if colour in bars else []
+            group = drawsvg.Group(
+                own,
                 fill="none",
                 stroke=colour,
-                stroke_width=2.5 if trace and not is_doubtful else 1.5 if trace else 1.2,
+                stroke_width=1.5 if is_doubtful else 2.5 if self._figure.trace else 1.2,
                 stroke_dasharray=_DASHES if is_doubtful else None,
                 stroke_linecap=None if is_doubtful else "square",
             )
-            self._elements.insert(0 if is_doubtful else len(self._elements), path)
+            self._elements += [group] * bool(own)
 
-    def _names(self) -> None:
-        tree, trace = self._figure.tree, self._figure.trace
-        tips = tree.tips.tolist()
-        cells = ["".join(trace.observed[tip]) or "?" for tip in tips] if trace else []
-        indent = 14 + max(lettering.width(cell, SUPPORT_SIZE) for cell in cells) if cells else 5
-        for row, (tip, name) in enumerate(zip(tips, tree.taxa, strict=True)):
+    def _names(self) -> dict[int, float]:
+        """Gives where each tip's name ends."""
+        tree, ends = self._figure.tree, {}
+        for tip, name in zip(tree.tips.tolist(), tree.taxa, strict=True):
             x, y = self._x[tip], self._y[tip]
-            if cells:
-                self._text(cells[row], SUPPORT_SIZE, x + 8, y + 3.2)
-            self._text(name, _NAME_SIZE, x + indent, y + 4.2, font_style="italic")
+            self._text(observed(self._figure, tip), SUPPORT_SIZE, x + 8, y + 3.2)
+            x += self._layout.indent
+            ends[tip] = self._text(
+                name, NAME_SIZE, x, y + 4.2, font_style="italic", data_node=str(tip)
+            )
+        return ends
+
+    def _labels(self, name_ends: dict[int, float]) -> None:
+        clearance = 3 + 4 * bool(self._figure.trace)
+        for node, labels in enumerate(self._layout.labels):
+            x, y = self._x[node], self._y[node]
+            self._text(labels.above, SUPPORT_SIZE, x - clearance, y - 3.2, "end")
+            self._text(labels.below, SUPPORT_SIZE, x - clearance, y + 9.8, "end", fill=_NOTE)
+            x = name_ends[node] + 3 if node in name_ends else x + clearance
+            for text, colour in zip(labels.beside, (_INK, _NOTE), strict=True):
+                x = self._text(text, SUPPORT_SIZE, x, y + 3.2, fill=colour) + 3 * bool(text)
 
     def _marks(self) -> None:
+        has_counts = False
         for node, marks in enumerate(self._figure.marks):
-            start, y = self._start(node), self._y[node]
-            room = self._x[node] - start - support_room(self._figure, node)
-            needed = sum(map(mark_width, marks))
-            if len(marks) > MOST_MARKS or (marks and needed + 4 > room):
-                self._text(f"({len(marks)})", MARK_SIZE, start + 3, y + 11, halo=True)
-                self._has_counts = True
+            if not (columns := self._layout.labels[node].columns):
+                has_counts |= bool(marks)
                 continue
-            x = start + (room - needed) / 2
-            for mark in marks:
-                middle = x + mark_width(mark) / 2
-                self._dot(middle, y, mark.unique)
-                self._text(str(mark.site), MARK_SIZE, middle, y - 5.5, "middle")
-                self._text(mark.state, MARK_SIZE, middle, y + 11.5, "middle")
-                x += mark_width(mark)
+            pitch, end = mark_width(marks), self._x[node] - 4 * bool(self._figure.trace)
+            left = (self._start(node) + end - (columns - 1) * pitch) / 2
+            for number, mark in enumerate(marks):
+                line, column = divmod(number, columns)
+                x, y = left + column * pitch, self._y[node] + line * MARK_LINE
+                self._dot(x, y, mark.unique)
+                self._text(str(mark.site), MARK_SIZE, x, y - 5.2, "middle")
+                self._text(mark.state, MARK_SIZE, x, y + 11, "middle")
         self._dot(6, self._entry("Unique change: the site above, its new state below"), True)
         self._dot(6, self._entry("Homoplastic change"), False)
         if any(mark.state in SIGNS.values() for marks in self._figure.marks for mark in marks):
             self._entry("A continuous character rises (+) or falls (\N{MINUS SIGN})")
-        if self._has_counts:
+        if has_counts:
             y = self._entry("The number of changes, where there is no room to list them")
-            self._text("(n)", MARK_SIZE, 6, y + 3, "middle")
+            self._text("(n)", MARK_SIZE, 6, y + 3, "middle", fill=_NOTE)
 
     def _trace(self, trace: Trace) -> None:
         is_tip = set(self._figure.tree.tips.tolist())
@@ -157,9 +185,12 @@ class _Drawing:
 
     def _entry(self, text: str, indent: float = 20, **style: str) -> float:
         """Add a line to the legend, and give the height at which its sign goes."""
-        self._bottom += _LEGEND_ROW
-        self._text(text, _LEGEND_SIZE, indent, self._bottom, "start", False, **style)
-        return self._bottom - 4
+        first = self._bottom + _LEGEND_ROW
+        room = (self._room or max(self._right, _NARROWEST_LEGEND)) - indent
+        for line in lettering.wrapped(text, _LEGEND_SIZE, room):
+            self._bottom += _LEGEND_ROW
+            self._text(line, _LEGEND_SIZE, indent, self._bottom, "start", **style)
+        return first - 4
 
     def _dot(self, x: float, y: float, is_filled: bool) -> None:
         fill = _INK if is_filled else _PAPER
@@ -181,23 +212,16 @@ class _Drawing:
             self._elements.append(drawsvg.Path(wedge, fill=self._colours[state], **edge))
 
     def _text(
-        self,
-        text: str,
-        size: float,
-        x: float,
-        y: float,
-        anchor: str = "start",
-        halo: bool = False,
-        **style: str,
-    ) -> None:
+        self, text: str, size: float, x: float, y: float, anchor: str = "start", **style: str
+    ) -> float:
+        """Gives where a text that starts at `x` ends."""
+        if not text:
+            return x
         text = lettering.printable(text)
+        end = x + lettering.width(text, size) * (1.1 if "font_weight" in style else 1)
         if anchor == "start":
-            self._right = max(self._right, x + lettering.width(text, size))
+            self._right = max(self._right, end)
         else:
             style["text_anchor"] = anchor
-        place = (text, size, round(x, 1), round(y, 1))
-        if (
-            halo and self._figure.style == "phylogram"
-        ):  # There, short branches make text cross lines.
-            self._elements.append(drawsvg.Text(*place, stroke=_PAPER, stroke_width=2.5, **style))
-        self._elements.append(drawsvg.Text(*place, **style))
+        self._elements.append(drawsvg.Text(text, size, round(x, 1), round(y, 1), **style))
+        return end

@@ -1,5 +1,13 @@
-"""Where each node of a figure goes. The root is at the left, and the tips are in rows."""
+"""Where each node of a figure goes. The root is at the left, and the tips are in rows.
 
+No two texts can overlap. Each clade has a horizontal band of its own, which holds all that is
+written in it. A text that fits its branch stands there, to the left of everything else in the
+band. One that doesn't stands beside the node: after a tip's name, or in a gap that is opened
+between an inner node's children.
+"""
+
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,58 +15,114 @@ import numpy as np
 from fewsteps.figures import lettering
 from fewsteps.figures.content import Figure, Mark
 
+NAME_SIZE = 12
 SUPPORT_SIZE = 9
 MARK_SIZE = 8
-MOST_MARKS = 10
-"""A branch with more changes shows their number."""
+MARK_LINE = 27
+"""The height of a line of changes: the site, the dot and the state."""
 
-_PHYLOGRAM_WIDTH = 520
-_CLADOGRAM_WIDTH = 360
+_MOST_MARKS = 32
+_MOST_MARK_LINES = 4
+"""A branch with more changes than these allow shows their number."""
+
+_MARK_HEIGHT = 14.5
+_TEXT_HEIGHT = 12.5
+_PADDING = 6
+_USUAL_WIDTH = {"phylogram": 520, "cladogram": 360}
+_WIDEST_TREE = 720
+_NARROWEST_TREE = 100
 _NARROWEST_STEP, _WIDEST_STEP = 12, 60
 
 
 @dataclass(frozen=True)
+class Labels:
+    """A node's texts by their place. `columns` is the number of its changes on a line, or 0."""
+
+    above: str = ""
+    below: str = ""
+    beside: tuple[str, str] = ("", "")
+    """A support and a note that found no room on the branch."""
+    columns: int = 0
+
+
+@dataclass(frozen=True)
 class Layout:
-    """`scale` is the width of a unit of length in a phylogram."""
+    """`scale` is the width of a unit of length in a phylogram. Names start `indent` after tips."""
 
     x: list[float]
     y: list[float]
-    row_height: float
+    labels: list[Labels]
+    height: float
     scale: float
+    indent: float
 
 
-def mark_width(mark: Mark) -> float:
-    return max(lettering.width(str(mark.site), MARK_SIZE), 8) + 4
+def mark_width(marks: Sequence[Mark]) -> float:
+    return max(lettering.width(str(marks[-1].site), MARK_SIZE), 8) + 3
 
 
-def lay_out(figure: Figure) -> Layout:
+def observed(figure: Figure, tip: int) -> str:
+    return ("".join(figure.trace.observed[tip]) or "?") if figure.trace else ""
+
+
+def lay_out(figure: Figure, width: float | None) -> Layout:
+    """The names end within `width`, if that leaves the tree its least room."""
     tree = figure.tree
     parents, tips = tree.parents.tolist(), tree.tips.tolist()
-    row_height = 30 if figure.marks else 16 if len(tips) > 20 else 22
-    lows, highs = [np.inf] * len(parents), [-np.inf] * len(parents)
-    y = [0.0] * len(parents)
-    for row, tip in enumerate(tips):
-        lows[tip] = highs[tip] = (row + 0.5) * row_height
-    for node in range(len(parents) - 1, -1, -1):
-        y[node] = (lows[node] + highs[node]) / 2
-        if node:
-            parent = parents[node]
-            lows[parent], highs[parent] = min(lows[parent], y[node]), max(highs[parent], y[node])
+    cells = {observed(figure, tip) for tip in tips}
+    indent = 14 + max(lettering.width(cell, SUPPORT_SIZE) for cell in cells) if figure.trace else 5
+    room = None
+    if width:
+        names = (
+            lettering.width(name, NAME_SIZE) + _width_of(" ".join(_labels(figure, tip, 0).beside))
+            for tip, name in zip(tips, tree.taxa, strict=True)
+        )
+        room = max(width - indent - max(names), _NARROWEST_TREE)
+    x, scale = (_to_scale if figure.style == "phylogram" else _aligned)(figure, parents, room)
+    labels = [
+        _labels(figure, node, x[node] - (x[parent] if node else 0))
+        for node, parent in enumerate(parents)
+    ]
+    y, height = _rows(figure, parents, labels)
+    return Layout(x, y, labels, height, scale, indent)
 
-    stem = max(_width_needed(figure, 0), _NARROWEST_STEP)
-    if figure.style == "phylogram":
-        assert tree.lengths is not None
-        depths = [0.0] * len(parents)
-        for node, length in enumerate(np.nan_to_num(tree.lengths).clip(0, 1e300).tolist()[1:], 1):
-            depths[node] = depths[parents[node]] + length
-        scale = _PHYLOGRAM_WIDTH / max(depths) if max(depths) > 1e-300 else 1.0
-        return Layout([stem + depth * scale for depth in depths], y, row_height, scale)
-    levels = _heights(parents, [1.0] * len(parents))[0]
-    step = min(max(_CLADOGRAM_WIDTH / max(levels, 1), _NARROWEST_STEP), _WIDEST_STEP)
-    heights = _heights(
-        parents, [max(step, _width_needed(figure, node)) for node in range(len(parents))]
-    )
-    return Layout([stem + heights[0] - height for height in heights], y, row_height, 0.0)
+
+def _to_scale(figure: Figure, parents: list[int], room: float | None) -> tuple[list[float], float]:
+    assert figure.tree.lengths is not None
+    depths = [0.0] * len(parents)
+    lengths = np.nan_to_num(figure.tree.lengths).clip(0, 1e300).tolist()
+    for node in range(1, len(parents)):
+        depths[node] = depths[parents[node]] + lengths[node]
+    span = room - _NARROWEST_STEP if room else _USUAL_WIDTH["phylogram"]
+    scale = span / max(depths) if max(depths) > 1e-300 else 1.0
+    return [_NARROWEST_STEP + depth * scale for depth in depths], scale
+
+
+def _aligned(figure: Figure, parents: list[int], room: float | None) -> tuple[list[float], float]:
+    """Branches are as long as their texts need, as far as there is room."""
+    most, nodes = room or _WIDEST_TREE, range(len(parents))
+    levels = max(_heights(parents, [1.0] * len(parents))[0], 1)
+    step = min(max(_USUAL_WIDTH["cladogram"] / levels, _NARROWEST_STEP), _WIDEST_STEP)
+    step = min(step, most / (levels + 1) / (2 if figure.marks else 1))
+
+    def placed(needs: Sequence[float], cap: float) -> list[float]:
+        widths = [max(step, min(need, cap)) for need in needs]
+        heights = _heights(parents, widths)
+        stem = max(min(needs[0], cap), min(step, _NARROWEST_STEP))
+        return [stem + heights[0] - height for height in heights]
+
+    for lines in range(1, _MOST_MARK_LINES + 1 if figure.marks else 2):
+        needs = [_width_needed(figure, node, lines) for node in nodes]
+        if max(x := placed(needs, math.inf)) <= most:
+            break
+    else:
+        low, high = step, max(needs)
+        while high - low > 0.5:
+            cap = (low + high) / 2
+            low, high = (cap, high) if max(placed(needs, cap)) <= most else (low, cap)
+        x = placed(needs, low)
+    stretch = room / max(x) if room else 1.0
+    return [own * stretch for own in x], 0.0
 
 
 def _heights(parents: list[int], widths: list[float]) -> list[float]:
@@ -68,13 +132,67 @@ def _heights(parents: list[int], widths: list[float]) -> list[float]:
     return heights
 
 
-def support_room(figure: Figure, node: int) -> float:
-    support = figure.supports[node] if figure.supports else None
-    return lettering.width(support, SUPPORT_SIZE) + 4 + 4 * bool(figure.trace) if support else 0
+def _width_of(text: str) -> float:
+    return lettering.width(text, SUPPORT_SIZE) + _PADDING if text.strip() else 0
 
 
-def _width_needed(figure: Figure, node: int) -> float:
-    """The width that a branch needs for what is written on it."""
-    marks = figure.marks[node] if figure.marks else ()
-    listed = sum(map(mark_width, marks)) if len(marks) <= MOST_MARKS else 30
-    return listed + support_room(figure, node) + (10 if marks else 3)
+def _texts(figure: Figure, node: int) -> tuple[str, str]:
+    support, note = ((own[node] or "") if own else "" for own in (figure.supports, figure.notes))
+    return support, note
+
+
+def _width_needed(figure: Figure, node: int, lines: int) -> float:
+    if not figure.marks:
+        return max(map(_width_of, _texts(figure, node))) + 4 * bool(figure.trace) + 0.1
+    if not 0 < len(marks := figure.marks[node]) <= _MOST_MARKS:
+        return 0
+    columns = max(math.ceil(len(marks) / lines), min(len(marks), 2))
+    return columns * mark_width(marks) + _PADDING + 4 * bool(figure.trace) + 0.1
+
+
+def _labels(figure: Figure, node: int, length: float) -> Labels:
+    support, note = _texts(figure, node)
+    room = length - 4 * bool(figure.trace)
+    if not figure.marks:
+        above, below = (text if _width_of(text) <= room else "" for text in (support, note))
+        return Labels(above, below, ("" if above else support, "" if below else note))
+    # Beside changes, a support on the branch could be taken for a site's number.
+    marks, columns = figure.marks[node], 0
+    if marks:
+        columns = min(max(int((room - _PADDING) // mark_width(marks)), 0), len(marks))
+    if len(marks) > min(columns * _MOST_MARK_LINES, _MOST_MARKS):
+        columns, note = 0, f"({len(marks)}) {note}".strip()
+    return Labels(beside=(support, note), columns=columns)
+
+
+def _rows(figure: Figure, parents: list[int], labels: list[Labels]) -> tuple[list[float], float]:
+    """From the tips to the root, each band is made of its children's, and of its own texts."""
+    children: list[list[int]] = [[] for _ in parents]
+    for node in range(1, len(parents)):
+        children[parents[node]].append(node)
+    row = 16 if len(figure.tree.tips) > 20 else 22
+    offsets, tops, bottoms = ([0.0] * len(parents) for _ in range(3))
+    for node in range(len(parents) - 1, -1, -1):
+        own, below = labels[node], children[node]
+        top = bottom = row / 2
+        if below:
+            gap_before = len(below) // 2 if any(own.beside) else None
+            end, middle = 0.0, None
+            for number, child in enumerate(below):
+                if number == gap_before:
+                    middle, end = end + _TEXT_HEIGHT / 2, end + _TEXT_HEIGHT
+                offsets[child], end = end + tops[child], end + tops[child] + bottoms[child]
+            top = (offsets[below[0]] + offsets[below[-1]]) / 2 if middle is None else middle
+            bottom = end - top
+            for child in below:
+                offsets[child] -= top
+        if own.columns:
+            lines = math.ceil(len(figure.marks[node]) / own.columns)
+            top = max(top, _MARK_HEIGHT)
+            bottom = max(bottom, _MARK_HEIGHT + (lines - 1) * MARK_LINE)
+        tops[node] = max(top, _TEXT_HEIGHT * bool(own.above))
+        bottoms[node] = max(bottom, _TEXT_HEIGHT * bool(own.below))
+    y = [tops[0]] * len(parents)
+    for node in range(1, len(parents)):
+        y[node] = y[parents[node]] + offsets[node]
+    return y, tops[0] + bottoms[0]

@@ -8,7 +8,7 @@ FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 _NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _WIDTHS = {
     **dict.fromkeys(" .,:;'!|/()[]-fijlrtI", 0.33),
-    **dict.fromkeys("mwMW%@", 0.92),
+    **dict.fromkeys("mwMW%@", 0.95),
 }
 
 
@@ -21,7 +21,19 @@ def width(text: str, size: float) -> float:
     return size * sum(_WIDTHS.get(sign) or _usual_width(sign) for sign in text)
 
 
+def wrapped(text: str, size: float, room: float) -> list[str]:
+    lines: list[list[str]] = [[]]
+    used = 0.0
+    for word in text.split(" "):
+        if (needed := width(f"{word} ", size)) + used > room and lines[-1]:
+            lines.append([])
+            used = 0
+        lines[-1].append(word)
+        used += needed
+    return list(map(" ".join, lines))
+
+
 def _usual_width(sign: str) -> float:
     if unicodedata.east_asian_width(sign) in "WF":
         return 1.0
-    return 0.74 if sign.isupper() or not sign.isascii() else 0.57
+    return 0.78 if sign.isupper() or not sign.isascii() else 0.57

@@ -10,6 +10,7 @@ from fewsteps.operations import (
     consensus,
     figure,
     reconstruct,
+    rogues,
     root,
     score,
     search,
@@ -35,6 +36,7 @@ OPERATIONS = {
     "compare": Operation(compare.CompareRequest, compare.compare),
     "root": Operation(root.RootRequest, root.root),
     "consensus": Operation(consensus.ConsensusRequest, consensus.consensus),
+    "rogues": Operation(rogues.RoguesRequest, rogues.rogues),
     "searches": Operation(search.SearchRequest, search.search),
     "supports": Operation(support.SupportRequest, support.support),
 }

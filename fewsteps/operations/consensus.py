@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Self
 
 from marshmallow import fields
 
@@ -12,27 +13,25 @@ from fewsteps.data.choices import (
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
+from fewsteps.operations.fields.consensus import ConsensusFields
 from fewsteps.operations.fields.reply import Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.trees import BareTreeFields, PruneField
 from fewsteps.operations.fields.types import (
     choice,
 )
 
 
-class ConsensusRequest(PruneField, BareTreeFields):
+class ConsensusRequest(ConsensusFields):
     method: ConsensusMethod = declare(
         choice(ConsensusMethod),
-        "Keep the groups of every tree, or of more than half.",
+        "Keep the groups that every tree has, that no tree contradicts, or that most have.",
         default="strict",
         always_recorded=True,
     )
-    rooted: bool = declare(
-        fields.Boolean(),
-        "Count clades. By default the root plays no part.",
-        default=False,
-        always_recorded=True,
-    )
+
+    def checked(self) -> Self:
+        self.check_threshold(self.method)
+        return super().checked()
 
 
 class CladeFrequencySchema(Reply):
@@ -56,19 +55,13 @@ class ConsensusSchema(Recorded):
 
 def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
     from fewsteps.analysis.consensus import consensus as consensus_of
-    from fewsteps.data.matching import match_trees
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import describing, inputs, methods, provenance
+    from fewsteps.operations.shared import describing, methods, provenance
+    from fewsteps.operations.shared.tree_sets import tree_set
 
-    # Where the root plays no part, only the consensus need have the outgroup as a group.
     warnings: list[str] = []
-    given = (inputs.rooted_trees_from if request.rooted else inputs.trees_from)(request, warnings)
-    trees, pruned = match_trees(given, prune=request.prune)
-    warnings += pruned
-    if "rooted" not in request.given:
-        inputs.warn_of_marked_roots(given, warnings)
-    weights = [1 if tree.weight is None else tree.weight for tree in given]
-    sentences = [methods.CONSENSUS[request.method]]
+    trees, weights, sentences = tree_set(request, warnings)
+    sentences.append(methods.of_consensus(request.method, request.threshold))
     if request.method == "majority" and len(set(weights)) > 1:
         if min(weights) < 0 or not 0 < sum(weights) < math.inf:
             raise InputError("the trees' weights must be positive numbers", field="tree")
@@ -77,7 +70,12 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
         weights = [1] * len(trees)
     outgroup = () if request.rooted else request.outgroup or ()
     found = consensus_of(
-        trees, request.method, rooted=request.rooted, outgroup=outgroup, weights=weights
+        trees,
+        request.method,
+        rooted=request.rooted,
+        outgroup=outgroup,
+        weights=weights,
+        threshold=request.threshold or 50,
     )
     clades: list[replies.CladeFrequency] | None
     try:

@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 TEXT = "text/plain"
-SVG = "image/svg+xml"
+HTML = "text/html"
+ZIP = "application/zip"
+FIGURE_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 TABLE_TYPES = {"tsv": "text/tab-separated-values", "csv": "text/csv"}
 
 
 @dataclass(frozen=True)
 class Document:
-    text: str
+    content: str | bytes
     media_type: str
     warnings: tuple[str, ...] = ()
+
+    @property
+    def data(self) -> bytes:
+        return self.content.encode() if isinstance(self.content, str) else self.content

@@ -1,18 +1,21 @@
-"""Draw one tree as SVG, alone or with the changes or the states of an alignment."""
+"""Draw one tree, alone or with the changes or the states of an alignment."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from marshmallow import fields, validate
 
 from fewsteps.data.choices import (
+    Downpass,
+    FigureFormat,
     Style,
 )
 from fewsteps.errors import InputError, limits
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import SVG, Document
+from fewsteps.operations.document import FIGURE_TYPES, Document
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 
 _BYTES_A_NODE = 500
+_NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?")
 _NEED_AN_ALIGNMENT = ("changes", "sites", "character", "method", "prune", "common")
 
 
@@ -54,6 +58,27 @@ class FigureRequest(AncestorFields):
         WholeNumber(validate=validate.Range(min=1)), "A site to colour the tree by."
     )
     title: str | None = declare(fields.String(validate=validate.Length(max=300)), "A heading.")
+    downpass: Downpass | None = declare(
+        choice(Downpass),
+        "With `character`, write at each node Fitch's first `sets` or Sankoff's `costs`.",
+    )
+    width: int | None = declare(
+        WholeNumber(validate=validate.Range(100, 10_000)),
+        "The figure's width: in pixels for SVG and PNG, and in points for PDF.",
+        example=500,
+    )
+    min_support: float | None = declare(
+        fields.Float(validate=validate.Range(min=0)),
+        "Leave out the labels whose support is lower. Of several, as in 85/3, the first counts.",
+        example=50,
+    )
+    dpi: int | None = declare(
+        WholeNumber(validate=validate.Range(10, 2400)),
+        "A PNG's resolution, with `width` then in points. By default 300, unless `width` is given.",
+    )
+    format: FigureFormat = declare(
+        choice(FigureFormat), "The kind of file.", default="svg", in_query=True
+    )
 
     def checked(self) -> Self:
         checked = super().checked()
@@ -61,21 +86,51 @@ class FigureRequest(AncestorFields):
             self.refuse_without_alignment(*(n for n in _NEED_AN_ALIGNMENT if self.given.get(n)))
         if self.sites and not self.changes:
             raise InputError("limits the changes that are marked, so set changes", field="sites")
-        if self.support_tree is not None and not self.support:
-            raise InputError("has no meaning when support is false", field="support_tree")
+        for name in "support_tree", "min_support":
+            if name in self.given and not self.support:
+                raise InputError("has no meaning when support is false", field=name)
+        if self.downpass and (self.common or not self.character):
+            raise InputError("is about one character on one tree; set character", field="downpass")
+        if self.dpi and self.format != "png":
+            raise InputError("has a meaning only for the format png", field="dpi")
         return checked
 
 
 def figure(request: FigureRequest, context: Context) -> Document:
-    from fewsteps.figures import draw
+    from fewsteps.figures import converting, draw
 
     content, warnings = (
         _with_characters(request, context) if request.has_alignment else _of_tree_alone(request)
     )
     limits.check_reply(_BYTES_A_NODE * len(content.tree.parents), "draw a smaller tree")
     supports = content.supports if request.support else ()
-    content = replace(content, style=request.style, supports=supports, title=request.title)
-    return Document(draw(content), SVG, warnings)
+    if request.min_support:
+        supports = [label and _if_at_least(label, request.min_support) for label in supports]
+    svg = draw(
+        replace(
+            content,
+            style=request.style,
+            supports=supports,
+            title=request.title,
+            width=request.width,
+        )
+    )
+    remarks = list(warnings)
+    file: str | bytes = svg
+    if request.format == "pdf":
+        file = converting.as_pdf(svg, remarks)
+    elif request.format == "png":
+        file = converting.as_png(svg, request.dpi or (72 if request.width else 300), remarks)
+    return Document(file, FIGURE_TYPES[request.format], tuple(remarks))
+
+
+def _if_at_least(label: str, least: float) -> str:
+    """A name before the supports, as in `Aves/45`, stays."""
+    parts = label.split("/")
+    numbers = (at for at, part in enumerate(parts) if _NUMBER.fullmatch(part.strip("[]% ")))
+    if (first := next(numbers, None)) is None or float(parts[first].strip("[]% ")) >= least:
+        return label
+    return "/".join(parts[:first])
 
 
 def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
@@ -97,7 +152,7 @@ def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
 def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, tuple[str, ...]]:
     from fewsteps.analysis.common import polytomy_warnings
     from fewsteps.figures import Figure
-    from fewsteps.figures.characters import marks_of, trace_of
+    from fewsteps.figures.characters import downpass_of, marks_of, trace_of
     from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
     from fewsteps.scoring.reconstruction import with_lengths
 
@@ -118,6 +173,9 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
         trace=trace_of(ancestors, matched.alignment, site - 1) if site else None,
         unit="steps",
     )
+    if site and request.downpass:
+        notes, legend = downpass_of(ancestors, site - 1, request.downpass)
+        content = replace(content, notes=notes, legend=[legend])
     warnings += polytomy_warnings(problem, matched.trees) if request.changes or site else ()
     return content, (*matched.warnings, *warnings)
 

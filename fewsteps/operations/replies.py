@@ -37,6 +37,14 @@ class Alignment(AboutAlignment, Hinted, Labelled):
     site_classes: list[choices.SiteClass]
 
 
+class Attachment(TypedDict):
+    taxon: str
+    taxa: list[str]
+    position: Literal["branch", "node"]
+    count: int
+    frequency: float
+
+
 Change = TypedDict(
     "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
 )
@@ -180,6 +188,19 @@ class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, La
     cached: bool
 
 
+class ReducedConsensus(TypedDict):
+    rogues: list[str]
+    newick: str
+    groups_before: int
+    groups_after: int
+    tree_count: int
+    attachments: list[Attachment]
+
+
+class Rogues(ReducedConsensus, Recorded):
+    warnings: list[str]
+
+
 class Rooted(Recorded):
     newick: str
     trees: list[str]
@@ -260,6 +281,7 @@ class SupportResult(AboutAlignment, Hinted, Recorded):
 
 __all__ = [
     "Alignment",
+    "Attachment",
     "Change",
     "CladeFrequency",
     "CladeSupport",
@@ -273,6 +295,8 @@ __all__ = [
     "Progress",
     "Provenance",
     "Reconstruction",
+    "ReducedConsensus",
+    "Rogues",
     "Rooted",
     "Score",
     "ScoreCount",

@@ -4,9 +4,10 @@ from flask import Response
 
 from fewsteps.operations.compare import CompareRequest, ComparisonSchema, compare
 from fewsteps.operations.consensus import ConsensusRequest, ConsensusSchema, consensus
-from fewsteps.operations.document import SVG, TABLE_TYPES, TEXT
+from fewsteps.operations.document import FIGURE_TYPES, TABLE_TYPES, TEXT
 from fewsteps.operations.figure import FigureRequest, figure
 from fewsteps.operations.reconstruct import ReconstructionSchema, ReconstructRequest, reconstruct
+from fewsteps.operations.rogues import RoguesRequest, RoguesSchema, rogues
 from fewsteps.operations.root import RootedSchema, RootRequest, root
 from fewsteps.operations.score import ScoreRequest, ScoreSchema, score
 from service.context import context
@@ -73,6 +74,14 @@ def find_consensus(request: ConsensusRequest) -> Response:
     return reply_with(consensus(request, context()))
 
 
+@trees.post("/rogues")
+@trees.takes(RoguesRequest, example={"tree": TREES})
+@trees.response(200, RoguesSchema, description="The rogues and the reduced consensus.")
+def find_rogues(request: RoguesRequest) -> Response:
+    """Find the taxa whose pruning resolves the consensus most, and where they can attach"""
+    return reply_with(rogues(request, context()))
+
+
 @trees.post("/compare")
 @trees.doc(parameters=[NO_CACHE])
 @trees.takes(CompareRequest, example={"alignment": ALIGNMENT, "tree": TREES})
@@ -88,10 +97,10 @@ def compare_trees(request: CompareRequest) -> Response:
 
 @figures.post("")
 @figures.takes(FigureRequest, example={"alignment": ALIGNMENT, "tree": TREE, "changes": True})
-@figures.also_as("The figure.", SVG)
+@figures.also_as("The figure.", *FIGURE_TYPES.values())
 @figures.looks_up
 def draw_figure(request: FigureRequest) -> Response:
-    """Draw one tree as SVG
+    """Draw one tree as SVG, PDF or PNG
 
     With an alignment it can show the changes on the branches, or one character's states.
     """

@@ -6,12 +6,13 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.analysis.rogues import Rogues
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import TableFormat
 from fewsteps.data.site_costs import sites_of
 from fewsteps.data.tree import Tree
 from fewsteps.errors.limits import check_reply
-from fewsteps.formats import write_table
+from fewsteps.formats import write_newick, write_table
 from fewsteps.operations import replies
 from fewsteps.operations.document import TABLE_TYPES, Document
 from fewsteps.operations.shared.matched_input import MatchedInput
@@ -70,3 +71,25 @@ def describe_partitions(
         }
         for name, own in sites
     ]
+
+
+def describe_rogues(found: Rogues) -> replies.ReducedConsensus:
+    names, places = found.reduced.names, found.attachments
+    clades = clade_names(found.reduced, [place.node for place in places]) if places else []
+    return {
+        "rogues": [names[taxon] for taxon in found.taxa],
+        "newick": write_newick(found.reduced),
+        "groups_before": found.groups_before,
+        "groups_after": found.groups_after,
+        "tree_count": found.tree_count,
+        "attachments": [
+            {
+                "taxon": names[place.taxon],
+                "taxa": taxa,
+                "position": "branch" if place.is_on_branch else "node",
+                "count": place.count,
+                "frequency": round(100 * place.count / found.tree_count, 4),
+            }
+            for place, taxa in zip(places, clades, strict=True)
+        ],
+    }

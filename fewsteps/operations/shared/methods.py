@@ -4,17 +4,22 @@ A sentence cites a work by putting its key in braces.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from fewsteps.analysis.rogues import Rogues
+from fewsteps.data.choices import DEFAULT_CHANGE, ConsensusMethod
 from fewsteps.data.prepare import Prepared
 from fewsteps.search import SearchResult
 from fewsteps.support import SupportResult
 
 _WORKS = {
+    "Aberer et al. 2013": "Aberer AJ, Krompass D, Stamatakis A (2013). Systematic Biology 62: "
+    "162-166.",
     "Brazeau et al. 2019": (
         "Brazeau MD, Guillerme T, Smith MR (2019). Systematic Biology 68: 619-631."
     ),
     "Bremer 1988": "Bremer K (1988). Evolution 42: 795-803.",
+    "Bremer 1990": "Bremer K (1990). Cladistics 6: 369-372.",
     "Camin and Sokal 1965": "Camin JH, Sokal RR (1965). Evolution 19: 311-326.",
     "Farris 1970": "Farris JS (1970). Systematic Zoology 19: 83-92.",
     "Farris 1972": "Farris JS (1972). American Naturalist 106: 645-668.",
@@ -29,6 +34,10 @@ _WORKS = {
     "Goloboff 1999": "Goloboff PA (1999). Cladistics 15: 415-428.",
     "Goloboff 2014": "Goloboff PA (2014). Cladistics 30: 260-272.",
     "Goloboff and Farris 2001": "Goloboff PA, Farris JS (2001). Cladistics 17: S26-S34.",
+    "Goloboff et al. 2003": (
+        "Goloboff PA, Farris JS, Källersjö M, Oxelman B, Ramírez MJ, Szumik CA (2003). Cladistics "
+        "19: 324-332."
+    ),
     "Goloboff et al. 2006": "Goloboff PA, Mattoni CI, Quinteros AS (2006). Cladistics 22: 589-601.",
     "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
     "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
@@ -49,6 +58,8 @@ _WORKS = {
     "Templeton 1983": "Templeton AR (1983). Evolution 37: 221-244.",
 }
 _CITATION = re.compile(r"\{([^{}]+)\}")
+_BRACE = "\0"
+_MOST_LISTED = 40
 _MODELS = {
     "unordered": "as unordered {Fitch 1971}",
     "inapplicable": "as unordered {Fitch 1971}",
@@ -85,9 +96,10 @@ PAIRED_SITES = (
     "Each tree was tested against the shortest by the two-sided signed-ranks test {Templeton 1983} "
     f"and winning-sites test {{Prager and Wilson 1988}}. {DISTANCES}"
 )
-CONSENSUS = {
-    "strict": "The trees were summarised by their strict consensus.",
-    "majority": "The trees were summarised by majority rule {Margush and McMorris 1981}.",
+_CONSENSUS = {
+    "strict": "their strict consensus",
+    "semistrict": "their semistrict consensus {Bremer 1990}",
+    "majority": "majority rule {Margush and McMorris 1981}",
 }
 ROOTING = {
     "outgroup": "Trees were rooted on the outgroup.",
@@ -222,15 +234,45 @@ def _how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
     if result.method == "jackknife":
         scheme = "jackknife replicates {Farris et al. 1996}, with a chance of deletion of "
         scheme += str(settings.get("deletion", "1/e"))
+    votes = "its tied trees shared its weight equally"
+    if result.method == "symmetric":
+        scheme = "replicates of symmetric resampling {Goloboff et al. 2003}, with a chance of "
+        scheme += f"{settings.get('deletion', DEFAULT_CHANGE)} each of doubling and of deletion"
+        votes = "counted through its strict consensus"
     search = _SEARCHES["branch_and_bound" if result.is_exact else "heuristic"]
     return (
         f"Support was estimated from {result.replicates} {scheme} (seed {result.seed}). Each "
-        f"was searched by {search}, and its tied trees shared its weight equally."
+        f"was searched by {search}, and {votes}."
     )
+
+
+def of_consensus(method: ConsensusMethod, threshold: float | None) -> str:
+    least = f", with a threshold of {threshold:g}%" if threshold else ""
+    return f"The trees were summarised by {_CONSENSUS[method]}{least}."
+
+
+def of_pruning(taxa: Sequence[str]) -> str:
+    return f"{listed(taxa)} {'were' if len(taxa) > 1 else 'was'} pruned from the trees."
+
+
+def of_rogues(found: Rogues) -> str:
+    text = f"Rogue taxa were sought in {found.tree_count:,} tree{'s' * (found.tree_count > 1)} "
+    text += "by pruning those that add most groups to the consensus {Aberer et al. 2013}"
+    if not found.taxa:
+        return f"{text}, and none was found."
+    pruning = of_pruning([found.reduced.names[taxon] for taxon in found.taxa]).removesuffix(".")
+    return f"{text}. {pruning}, which gave {found.groups_after} groups for {found.groups_before}."
+
+
+def listed(words: Sequence[str]) -> str:
+    """Users' text goes through here, so that its braces are not taken for citations."""
+    plain = [word.replace("{", _BRACE) for word in words[:_MOST_LISTED]]
+    plain += [f"{len(words) - _MOST_LISTED} more"] * (len(words) > _MOST_LISTED)
+    return " and ".join(filter(None, [", ".join(plain[:-1]), *plain[-1:]]))
 
 
 def paragraph(version: str, *sentences: str) -> tuple[str, list[str]]:
     """The text with its citations written out, and the works that it cites."""
     text = " ".join([f"The analysis used maximum parsimony in fewsteps {version}.", *sentences])
     references = [_WORKS[key] for key in sorted(set(_CITATION.findall(text)))]
-    return _CITATION.sub(r"(\1)", text), references
+    return _CITATION.sub(r"(\1)", text).replace(_BRACE, "{"), references

@@ -1,0 +1,81 @@
+"""Find the taxa whose pruning resolves a consensus most, and where they can attach."""
+
+from __future__ import annotations
+
+from typing import Literal, Self
+
+from marshmallow import fields
+
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.consensus import ConsensusFields
+from fewsteps.operations.fields.reply import Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import choice, one_of
+
+
+class RoguesRequest(ConsensusFields):
+    method: Literal["strict", "majority"] = declare(
+        choice(Literal["strict", "majority"]),
+        "The consensus that is to gain groups. For bootstrap trees, take `majority`.",
+        default="strict",
+        always_recorded=True,
+    )
+
+    def checked(self) -> Self:
+        self.check_threshold(self.method)
+        return super().checked()
+
+
+class AttachmentSchema(Reply):
+    taxon = fields.String(**always("The rogue.", "bat"))
+    taxa = fields.List(fields.String(), **always("A clade of the reduced consensus.", ["mouse"]))
+    position = fields.String(
+        validate=one_of("branch", "node"),
+        **always("On the `branch` of that clade, as its sister; or at its `node`, in a polytomy."),
+    )
+    count = fields.Integer(**always("The trees in which it is there.", 2))
+    frequency = fields.Float(**always("Their share, in percent.", 50))
+
+
+class ReducedConsensusSchema(Reply):
+    rogues = fields.List(fields.String(), **always("In the order in which they were pruned.", []))
+    newick = fields.String(**always("The consensus without them."))
+    groups_before = fields.Integer(**always("The groups of the consensus with all the taxa.", 1))
+    groups_after = fields.Integer(**always("Those of the reduced consensus.", 3))
+    tree_count = fields.Integer(**always("The number of trees that were summarised.", 2))
+    attachments = fields.List(
+        fields.Nested(AttachmentSchema), **always("Each rogue's places, the commonest first.")
+    )
+
+
+class RoguesSchema(ReducedConsensusSchema, Recorded):
+    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+
+
+def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
+    from fewsteps.analysis.rogues import find_rogues
+    from fewsteps.data.matching import match_listed
+    from fewsteps.operations.shared import describing, methods, provenance, work
+    from fewsteps.operations.shared.tree_sets import tree_set
+
+    warnings: list[str] = []
+    trees, weights, sentences = tree_set(request, warnings)
+    work.check_tree_walk(trees)
+    is_majority, names = request.method == "majority", trees[0].names
+    if is_majority and len(set(weights)) > 1:
+        warnings.append("Each tree counted once, whatever weight its file gives it.")
+    outgroup = match_listed(request.outgroup or (), names, field="outgroup")
+    found = find_rogues(
+        trees,
+        rooted=request.rooted,
+        threshold=(request.threshold or 50) if is_majority else None,
+        outgroup=[] if request.rooted else [names[taxon] for taxon in outgroup],
+        protected=outgroup,
+    )
+    sentences += [methods.of_consensus(request.method, request.threshold), methods.of_rogues(found)]
+    return {
+        **describing.describe_rogues(found),
+        "provenance": provenance.of_trees(request).describe(*sentences),
+        "warnings": warnings,
+    }
