@@ -433,6 +433,80 @@ paths:
           - png
         required: false
       operationId: draw_figure
+  /v1/analyses:
+    post:
+      responses:
+        '200':
+          description: The same work is finished.
+          headers:
+            Location:
+              description: Where to get it.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Submission'
+        '202':
+          description: It is queued or running.
+          headers:
+            Location:
+              description: Where to get it.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Submission'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Search, take the consensus, measure its support, find rogues and map the synapomorphies
+      description: |-
+        Equal requests share one job. Its result is JSON, a report with `format=html`, or all the files
+        with `format=zip`.
+      tags:
+      - analyses
+      parameters:
+      - name: Cache-Control
+        in: header
+        description: '`no-cache` has the answer computed afresh.'
+        schema:
+          type: string
+          examples:
+          - no-cache
+      - name: Idempotency-Key
+        in: header
+        description: For a day, a request with the same key and fields is led to the same job.
+        schema:
+          type: string
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AnalysisRequest'
+            example:
+              alignment: |
+                >human
+                AAGT
+                >chimp
+                AAGC
+                >mouse
+                CCGC
+                >rat
+                CCGT
+              support:
+              - bremer
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/AnalysisRequest'
+      operationId: submit_analysis
   /v1/searches:
     post:
       responses:
@@ -537,7 +611,7 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Measure support by the bootstrap, the jackknife or Bremer's method
+      summary: Measure support by resampling, or by Bremer's method
       description: Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
       tags:
       - supports
@@ -694,6 +768,13 @@ paths:
                 oneOf:
                 - $ref: '#/components/schemas/SearchResult'
                 - $ref: '#/components/schemas/SupportResult'
+                - $ref: '#/components/schemas/AnalysisResult'
+            application/zip:
+              schema:
+                type: string
+            text/html:
+              schema:
+                type: string
             text/plain:
               schema:
                 type: string
@@ -813,6 +894,8 @@ tags:
   description: Root, combine and compare trees.
 - name: figure
   description: Draw a tree.
+- name: analyses
+  description: Queue a whole analysis, from the search to the report.
 - name: searches
   description: Queue a search for the shortest trees.
 - name: supports
@@ -3018,6 +3101,419 @@ components:
           description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
             is given.
       additionalProperties: false
+    AnalysisRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          description: Use implied weights with this k. Of several, the first is the analysis's own, and
+            the others show under which each group appears.
+          examples:
+          - - 12
+            - 3
+            - 6
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - type: array
+            items:
+              type: number
+              minimum: 0.001
+              maximum: 1000
+            maxItems: 30
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        seed:
+          type: integer
+          default: 1
+          minimum: 0
+          maximum: 9007199254740991
+          description: The same seed gives the same result, unless a time limit stops the job.
+        effort:
+          type: integer
+          default: 3
+          minimum: 1
+          maximum: 9
+          description: How thorough a heuristic search is, from 1, the quickest, to 9.
+        name:
+          type: string
+          pattern: ^[^\x00-\x1f\x7f-\x9f]{1,200}$(?!\n)
+          description: A label for the job in lists. By default the name of the alignment's file.
+        callback_url:
+          type: string
+          description: A URL to post to when the job ends, if the operator has listed it.
+        constraint:
+          type: string
+          description: A Newick tree, on all the taxa or some, whose groups the trees must have.
+        constraint_mode:
+          type: string
+          default: present
+          enum:
+          - present
+          - absent
+          description: With `absent`, `constraint` defines one group that the trees must lack.
+        method:
+          type: string
+          default: auto
+          enum:
+          - auto
+          - exhaustive
+          - branch_and_bound
+          - heuristic
+          description: '`auto` proves the optimum where that is quick, else searches heuristically.'
+        time_limit:
+          type: number
+          minimum: 0.0
+          description: Seconds of searching; time in the queue doesn't count.
+          examples:
+          - 60
+        stop_at_score:
+          type: number
+          minimum: 0.0
+          description: Stop at a tree this short or shorter.
+        max_trees:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 1000000
+          description: The most equally short trees to keep.
+        collapse:
+          type: boolean
+          default: false
+          description: Drop branches that can have length zero, and merge trees that become equal.
+        collapse_rule:
+          type: string
+          enum:
+          - min_length
+          - max_length
+          description: 'Which branches `collapse` drops: those on which some shortest reconstruction has
+            no change (`min_length`, the default), or none has one (`max_length`). It implies `collapse`.'
+        parallel:
+          type: integer
+          default: 1
+          minimum: 1
+          maximum: 256
+          description: The most workers that share the search.
+        outgroup:
+          description: Taxa that form one side of a split, on which the trees are rooted.
+          type: array
+          items:
+            type: string
+        start_tree:
+          type: string
+          description: A Newick tree to start from. It may have polytomies and lack taxa.
+        start_from_best:
+          type: boolean
+          default: false
+          description: Start from the shortest tree known for these data and costs, if any.
+        support:
+          description: Any of `bootstrap`, `jackknife`, `symmetric` and `bremer`, or `none`. By default
+            `bootstrap` and `bremer`.
+          oneOf:
+          - enum:
+            - bootstrap
+            - jackknife
+            - symmetric
+            - bremer
+            - none
+          - type: array
+            items:
+              enum:
+              - bootstrap
+              - jackknife
+              - symmetric
+              - bremer
+              - none
+            maxItems: 8
+        replicates:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 1000000
+          description: How many resampled matrices are searched, for each method.
+      additionalProperties: false
+    Progress:
+      type: object
+      properties:
+        best_score:
+          type:
+          - number
+          - 'null'
+          description: The shortest length so far.
+          examples:
+          - 16531
+        stage:
+          type: string
+          description: What the job is doing, for people to read.
+        seconds:
+          type: number
+          description: The time spent searching, not waiting.
+          examples:
+          - 12.5
+        fraction:
+          type:
+          - number
+          - 'null'
+          description: The share that is done, where known.
+          examples:
+          - 0.4
+      required:
+      - best_score
+      - fraction
+      - seconds
+      - stage
+      additionalProperties: true
+    Submission:
+      type: object
+      properties:
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        id:
+          type: string
+          description: The job's name in `/v1/jobs/{job_id}`.
+        kind:
+          type: string
+          description: '`search`, `support` or `analysis`.'
+          examples:
+          - search
+        name:
+          type:
+          - string
+          - 'null'
+          description: Its label, if any.
+          examples:
+          - genes.fasta
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - finished
+          - failed
+          - canceled
+          description: A job has ended once it is `finished`, `failed` or `canceled`.
+        progress:
+          $ref: '#/components/schemas/Progress'
+        error:
+          type:
+          - string
+          - 'null'
+          description: Why the job failed.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was queued.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker first took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it ended.
+        cached:
+          type: boolean
+          description: Whether the same work was already finished.
+        input_hash:
+          type: string
+          description: This request's; a shared job's result has its first's.
+        settings:
+          type: object
+          description: This request's, as in a result's `provenance`.
+          examples:
+          - seed: 1
+          additionalProperties: {}
+      required:
+      - assumptions
+      - cached
+      - created_at
+      - ended_at
+      - error
+      - id
+      - input_hash
+      - kind
+      - name
+      - pattern_hash
+      - progress
+      - settings
+      - started_at
+      - status
+      - warnings
+      additionalProperties: true
     SearchRequest:
       type: object
       properties:
@@ -3196,6 +3692,10 @@ components:
           minimum: 1
           maximum: 9
           description: How thorough a heuristic search is, from 1, the quickest, to 9.
+        name:
+          type: string
+          pattern: ^[^\x00-\x1f\x7f-\x9f]{1,200}$(?!\n)
+          description: A label for the job in lists. By default the name of the alignment's file.
         callback_url:
           type: string
           description: A URL to post to when the job ends, if the operator has listed it.
@@ -3264,126 +3764,6 @@ components:
           default: false
           description: Start from the shortest tree known for these data and costs, if any.
       additionalProperties: false
-    Progress:
-      type: object
-      properties:
-        best_score:
-          type:
-          - number
-          - 'null'
-          description: The shortest length so far.
-          examples:
-          - 16531
-        stage:
-          type: string
-          description: What the job is doing, for people to read.
-        seconds:
-          type: number
-          description: The time spent searching, not waiting.
-          examples:
-          - 12.5
-        fraction:
-          type:
-          - number
-          - 'null'
-          description: The share that is done, where known.
-          examples:
-          - 0.4
-      required:
-      - best_score
-      - fraction
-      - seconds
-      - stage
-      additionalProperties: true
-    Submission:
-      type: object
-      properties:
-        pattern_hash:
-          type: string
-          description: The same for the same data in any format, row order or column order.
-        warnings:
-          type: array
-          description: What was accepted but deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and other settings.'
-          examples:
-          - - TYPESET 'ordered' (line 52)
-          items:
-            type: string
-        id:
-          type: string
-          description: The job's name in `/v1/jobs/{job_id}`.
-        kind:
-          type: string
-          description: '`search` or `support`.'
-          examples:
-          - search
-        status:
-          type: string
-          enum:
-          - queued
-          - running
-          - finished
-          - failed
-          - canceled
-          description: A job has ended once it is `finished`, `failed` or `canceled`.
-        progress:
-          $ref: '#/components/schemas/Progress'
-        error:
-          type:
-          - string
-          - 'null'
-          description: Why the job failed.
-        created_at:
-          type: string
-          format: date-time
-          description: When it was queued.
-        started_at:
-          type:
-          - string
-          - 'null'
-          format: date-time
-          description: When a worker first took it.
-        ended_at:
-          type:
-          - string
-          - 'null'
-          format: date-time
-          description: When it ended.
-        cached:
-          type: boolean
-          description: Whether the same work was already finished.
-        input_hash:
-          type: string
-          description: This request's; a shared job's result has its first's.
-        settings:
-          type: object
-          description: This request's, as in a result's `provenance`.
-          examples:
-          - seed: 1
-          additionalProperties: {}
-      required:
-      - assumptions
-      - cached
-      - created_at
-      - ended_at
-      - error
-      - id
-      - input_hash
-      - kind
-      - pattern_hash
-      - progress
-      - settings
-      - started_at
-      - status
-      - warnings
-      additionalProperties: true
     SupportRequest:
       type: object
       properties:
@@ -3562,6 +3942,10 @@ components:
           minimum: 1
           maximum: 9
           description: How thorough a heuristic search is, from 1, the quickest, to 9.
+        name:
+          type: string
+          pattern: ^[^\x00-\x1f\x7f-\x9f]{1,200}$(?!\n)
+          description: A label for the job in lists. By default the name of the alignment's file.
         callback_url:
           type: string
           description: A URL to post to when the job ends, if the operator has listed it.
@@ -3610,7 +3994,8 @@ components:
           type: number
           minimum: 0.0
           maximum: 1.0
-          description: The jackknife's chance of leaving a site out. By default 1/e.
+          description: 'The chance of leaving a site out: for `jackknife` by default 1/e; for `symmetric`,
+            which doubles a site as often, 0.33.'
           examples:
           - 0.5
         max_trees:
@@ -3651,9 +4036,16 @@ components:
           description: The job's name in `/v1/jobs/{job_id}`.
         kind:
           type: string
-          description: '`search` or `support`.'
+          description: '`search`, `support` or `analysis`.'
           examples:
           - search
+        name:
+          type:
+          - string
+          - 'null'
+          description: Its label, if any.
+          examples:
+          - genes.fasta
         status:
           type: string
           enum:
@@ -3693,6 +4085,7 @@ components:
       - error
       - id
       - kind
+      - name
       - pattern_hash
       - progress
       - started_at
@@ -3964,6 +4357,12 @@ components:
         exact:
           type: boolean
           description: 'For Bremer: whether the value is proven. If not, it is an upper bound.'
+        gc:
+          type:
+          - number
+          - 'null'
+          description: 'For resampling: the percentage of the replicates whose strict consensus has it,
+            less that of the commonest group that contradicts it. Null in an earlier release''s job.'
       required:
       - support
       - taxa
@@ -4064,6 +4463,299 @@ components:
       - seconds
       - seed
       - warnings
+      additionalProperties: true
+    MappedChange:
+      type: object
+      properties:
+        site:
+          type: integer
+          description: The site, from 1.
+          examples:
+          - 2
+        from:
+          type: string
+          description: The states that the parent can have.
+          examples:
+          - '0'
+        to:
+          type: string
+          description: The clade's one state, or its range of values.
+          examples:
+          - '1'
+        unique:
+          type: boolean
+          description: Whether it arises nowhere else and is never reversed.
+      required:
+      - from
+      - site
+      - to
+      - unique
+      additionalProperties: true
+    AnalysedClade:
+      type: object
+      properties:
+        number:
+          type:
+          - integer
+          - 'null'
+          description: As in the report's figure; null for a single taxon.
+          examples:
+          - 1
+        taxa:
+          type: array
+          description: Its members, sorted.
+          examples:
+          - - mouse
+            - rat
+          items:
+            type: string
+        supports:
+          type: object
+          description: By method, and each GC as in `symmetric_gc`.
+          examples:
+          - bootstrap: 85
+            bremer: 3
+          additionalProperties:
+            type: number
+        constrained:
+          type: boolean
+          description: Whether it was required, and so has no support.
+        synapomorphies:
+          type: array
+          description: Those of every summarised tree.
+          items:
+            $ref: '#/components/schemas/MappedChange'
+      required:
+      - constrained
+      - number
+      - supports
+      - synapomorphies
+      - taxa
+      additionalProperties: true
+    ReducedConsensus:
+      type: object
+      properties:
+        rogues:
+          type: array
+          description: In the order in which they were pruned.
+          examples:
+          - []
+          items:
+            type: string
+        newick:
+          type: string
+          description: The consensus without them.
+        groups_before:
+          type: integer
+          description: The groups of the consensus with all the taxa.
+          examples:
+          - 1
+        groups_after:
+          type: integer
+          description: Those of the reduced consensus.
+          examples:
+          - 3
+        tree_count:
+          type: integer
+          description: The number of trees that were summarised.
+          examples:
+          - 2
+        attachments:
+          type: array
+          description: Each rogue's places, the commonest first.
+          items:
+            $ref: '#/components/schemas/Attachment'
+      required:
+      - attachments
+      - groups_after
+      - groups_before
+      - newick
+      - rogues
+      - tree_count
+      additionalProperties: true
+    Weighting:
+      type: object
+      properties:
+        concavity:
+          type: number
+          description: The value of k.
+          examples:
+          - 12
+        score:
+          type: number
+          description: The least score that was found under it.
+          examples:
+          - 4.2
+        tree_count:
+          type: integer
+          description: How many trees were kept.
+          examples:
+          - 1
+        consensus:
+          type: string
+          description: The strict consensus of all the best trees.
+        consensus_stable:
+          type: boolean
+          description: As in a search's result.
+      required:
+      - concavity
+      - consensus
+      - consensus_stable
+      - score
+      - tree_count
+      additionalProperties: true
+    WeightedGroup:
+      type: object
+      properties:
+        taxa:
+          type: array
+          description: Its members, sorted.
+          examples:
+          - - mouse
+            - rat
+          items:
+            type: string
+        concavities:
+          type: array
+          description: Those whose consensus has it.
+          examples:
+          - - 12
+            - 6
+          items:
+            type: number
+      required:
+      - concavities
+      - taxa
+      additionalProperties: true
+    AnalysisResult:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        score:
+          type: number
+          description: That of the shortest trees.
+          examples:
+          - 4
+        newick:
+          type: string
+          description: The strict consensus, with mean lengths and with supports as in `85/3`.
+        support_order:
+          type: array
+          description: What the values of a label are.
+          examples:
+          - - bootstrap
+            - bremer
+          items:
+            type: string
+        search:
+          $ref: '#/components/schemas/SearchResult'
+        supports:
+          type: object
+          description: By method.
+          additionalProperties:
+            $ref: '#/components/schemas/SupportResult'
+        root:
+          type: string
+          enum:
+          - outgroup
+          - first_taxon
+          - costs
+          description: What placed the root. On the `first_taxon`, it is only for display.
+        clades:
+          type:
+          - array
+          - 'null'
+          description: The consensus's nodes below its root, unless they take too much room.
+          items:
+            $ref: '#/components/schemas/AnalysedClade'
+        rogues:
+          description: Absent until the job has found them.
+          $ref: '#/components/schemas/ReducedConsensus'
+        summarised_trees:
+          type: integer
+          description: The resolved shortest trees that all have the synapomorphies.
+          examples:
+          - 12
+        all_trees_summarised:
+          type: boolean
+          description: Whether those are all that were found. If not, they are a sample of many more.
+        witness_trees:
+          type: array
+          description: A few of them that agree on no more than they all do.
+          items:
+            type: string
+        weightings:
+          type: array
+          description: With several concavities, each one's search.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/Weighting'
+        weighted_groups:
+          type: array
+          description: Each group of any of their consensuses.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/WeightedGroup'
+        seconds:
+          type: number
+          description: The time spent, over all workers.
+          examples:
+          - 2.5
+        partial:
+          type: boolean
+          description: Whether the job has not finished.
+        cached:
+          type: boolean
+          description: 'False: a job computes its result.'
+      required:
+      - all_trees_summarised
+      - assumptions
+      - cached
+      - clades
+      - hints
+      - newick
+      - partial
+      - pattern_hash
+      - provenance
+      - root
+      - score
+      - search
+      - seconds
+      - summarised_trees
+      - support_order
+      - supports
+      - warnings
+      - weighted_groups
+      - weightings
+      - witness_trees
       additionalProperties: true
     Health:
       type: object

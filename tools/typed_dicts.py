@@ -93,7 +93,7 @@ def _reply(schema: type[Schema], written: set[type[Schema]]) -> Iterator[str]:
     bases = [base for base in schema.__bases__ if issubclass(base, Reply) and base is not Reply]
     inherited = {name for base in bases for name in base().fields}
     own = {name: field for name, field in schema().fields.items() if name not in inherited}
-    inner = (getattr(field, "inner", field) for field in own.values())
+    inner = (getattr(f, "inner", None) or getattr(f, "value_field", f) for f in own.values())
     for needed in *bases, *(type(f.schema) for f in inner if isinstance(f, fields.Nested)):
         yield from _reply(needed, written)
     entries = {
@@ -120,6 +120,8 @@ def _type_without_none(field: fields.Field[Any]) -> str:
     for field_type, annotation in _TYPES.items():
         if isinstance(field, field_type):
             return annotation
+    if isinstance(field, types.Several):
+        return f"{_type(field.inner)} | Sequence[{_type(field.inner)}]"
     if isinstance(field, fields.List):
         return f"list[{_type(field.inner)}]"
     if isinstance(field, fields.Dict):

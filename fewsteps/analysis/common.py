@@ -59,15 +59,27 @@ def reconstruct_common(
     States are those of any tree, and changes and synapomorphies those of all. A change's share is
     its least, a branch's length is its mean, and the steps are those of the shortest tree.
     """
-    problem, clades = prepared.problem, clade_hashes(consensus)
     common: Reconstruction | None = None
     for number, tree in enumerate(trees, 1):
-        found = reconstruct(problem, tree, optimization)
-        require_finite(prepared, found.steps, f"tree {number}")
-        found = _at_clades(problem, tree, found, clades)
-        common = found if common is None else _both(problem, common, found)
+        common = with_another_tree(prepared, common, tree, number, consensus, optimization)
     assert common is not None
     return replace(common, lengths=common.lengths / len(trees))
+
+
+def with_another_tree(
+    prepared: Prepared,
+    common: Reconstruction | None,
+    tree: Tree,
+    number: int,
+    consensus: Tree,
+    optimization: Optimization,
+) -> Reconstruction:
+    """One step of `reconstruct_common`. The `lengths` are still sums."""
+    problem = prepared.problem
+    found = reconstruct(problem, tree, optimization)
+    require_finite(prepared, found.steps, f"tree {number}")
+    found = _at_clades(problem, tree, found, clade_hashes(consensus))
+    return found if common is None else _both(problem, common, found)
 
 
 def _at_clades(

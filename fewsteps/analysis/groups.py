@@ -47,6 +47,26 @@ class Groups:
             trees, rooted, hashes[places], owners, places - batch.starts[owners], sizes[places]
         )
 
+    def shared(self) -> Self:
+        """Those of the first tree that all the trees have."""
+        hashes, counts = np.unique(self.hashes, return_counts=True)
+        entries = np.flatnonzero(self.owners == 0)
+        is_shared = counts[hashes.searchsorted(self.hashes[entries])] == len(self.trees)
+        return self._only(entries[is_shared], self.trees[:1])
+
+    def of_first(self, count: int) -> Self:
+        """Those of the first trees."""
+        return self._only(np.flatnonzero(self.owners < count), self.trees[:count])
+
+    def _only(self, entries: NDArray[np.intp], trees: Sequence[Tree]) -> Self:
+        columns = (
+            self.hashes[entries],
+            self.owners[entries],
+            self.nodes[entries],
+            self.sizes[entries],
+        )
+        return type(self)(trees, self.rooted, *columns)
+
     def members(self, entry: int) -> NDArray[np.int32]:
         """A group's taxa, in no order."""
         tree = self.trees[self.owners[entry]]
@@ -118,6 +138,23 @@ def in_preorder(
         order.append(node)
         parents.append(parent)
     return np.array(order), np.array(parents, dtype=np.int32)
+
+
+def ladderized(tree: Tree) -> Tree:
+    """With each node's smaller clades first. The root's first child, an outgroup, stays first."""
+    order = ladder_order(tree)
+    numbers = np.append(order.argsort(), -1).astype(np.int32)
+    return Tree(numbers[tree.parents[order]], tree.labels[order], tree.names)
+
+
+def ladder_order(tree: Tree) -> NDArray[np.intp]:
+    """The nodes, as `ladderized` puts them."""
+    sizes = (tree.ends - np.arange(len(tree.parents))).tolist()
+    sizes[1:2] = [0]
+    children: list[list[int]] = [[] for _ in tree.parents]
+    for node in sorted(range(1, len(tree.parents)), key=sizes.__getitem__):
+        children[tree.parents[node]].append(node)
+    return in_preorder(0, children)[0]
 
 
 def annotated(tree: Tree, texts: dict[int, str], *, rooted: bool) -> Tree:

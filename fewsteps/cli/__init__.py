@@ -13,12 +13,12 @@ from fewsteps.cli.answers import (
     root,
     score,
 )
-from fewsteps.cli.jobs import jobs, search, support
+from fewsteps.cli.jobs import analyze, jobs, search, support
 from fewsteps.cli.serve import serve, worker
 
 __all__ = ["main"]
 
-_ANALYSES = [score, search, reconstruct, support, consensus, rogues, root, compare, figure]
+_ANALYSES = [analyze, score, search, reconstruct, support, consensus, rogues, root, compare, figure]
 
 
 @click.group(
@@ -31,6 +31,7 @@ def main() -> None:
 
     \b
     Examples:
+      fewsteps analyze matrix.nex
       fewsteps search genes.fasta -o trees.nwk
       fewsteps support genes.fasta | fewsteps figure - -o tree.svg
 

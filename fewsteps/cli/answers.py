@@ -102,7 +102,10 @@ def rogues(session: Session, **fields: Any) -> None:
     """
     reply = session.operations.rogues(**fields)
     if names := ", ".join(reply["rogues"]):
-        tell(f"Without {names}: {reply['groups_after']} groups for {reply['groups_before']}.")
+        tell(
+            f"Without {names}, its groups rise from {reply['groups_before']} to "
+            f"{reply['groups_after']}."
+        )
     else:
         tell("No taxon was found whose pruning adds a group.")
     session.show(reply, reply["newick"])

@@ -1,39 +1,104 @@
 """The commands that queue work and follow it."""
 
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import click
 
 from fewsteps.cli import options
 from fewsteps.cli.options import ALIGNMENT, TREE
-from fewsteps.cli.session import INTERRUPTED, Session, calls_service, tell
+from fewsteps.cli.session import BAD_INPUT, INTERRUPTED, Session, calls_service, fail, tell
+from fewsteps.data.files import name_of, stem
 from fewsteps.operations import replies
+from fewsteps.operations.analysis import AnalysisRequest
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.result import ResultRequest
+from fewsteps.operations.result import OF_ANALYSES, ResultRequest
 from fewsteps.operations.search import SearchRequest
 from fewsteps.operations.support import SupportRequest
 
 Fetch = Callable[[ResultRequest], Any]
-"""Gives a job's result: its reply, or its text in another format."""
+"""Gives a job's result: its reply, or its file in another format."""
 
 _job_id = click.argument("job_id", metavar="ID")
 _limit = click.option("--limit", type=int, metavar="N", help="The most jobs to list. [default: 50]")
 _result_options = options.together(options.of_request(ResultRequest), options.methods)
-_job_options = options.together(
-    click.option(
-        "--no-wait",
-        is_flag=True,
-        default=None,
-        help="Print the job's id and leave; see `fewsteps jobs wait`.",
-    ),
-    _result_options,
-    options.local,
+_no_wait = click.option(
+    "--no-wait",
+    is_flag=True,
+    default=None,
+    help="Print the job's id and leave; see `fewsteps jobs wait`.",
 )
+_job_options = options.together(
+    _no_wait, options.of_request(ResultRequest, without=OF_ANALYSES), options.methods, options.local
+)
+_folder = click.option(
+    "-o",
+    "--output",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for the files. [default: the alignment's name, and _analysis]",
+)
+
+
+@click.command()
+@click.argument("alignment", type=ALIGNMENT)
+@options.together(options.of_request(AnalysisRequest), _no_wait, options.local)
+@partial(calls_service, output=_folder)
+def analyze(
+    session: Session, folder: Path | None = None, no_wait: bool = False, **fields: Any
+) -> None:
+    """Do a whole analysis, and write its report, trees, figure and tables into a folder.
+
+    It searches, takes the consensus, measures its support, finds any rogue taxa and maps the
+    synapomorphies.
+
+    \b
+    Examples:
+      fewsteps analyze matrix.nex
+      fewsteps analyze matrix.nex --outgroup Lemur --replicates 1000 -o results
+      fewsteps analyze matrix.tnt --concavity 12,3,6 --support symmetric,bremer
+    """
+    if no_wait:
+        if folder:
+            raise click.UsageError(
+                "With --no-wait, fetch the files with `fewsteps jobs wait --format zip`."
+            )
+        job = session.client.submit_analysis(**fields)
+        session.show(job, job["id"])
+        return
+    folder = folder or Path(f"{stem(name_of(fields['alignment'])) or 'fewsteps'}_analysis")
+    _check_writable(folder)
+    if session.is_local:
+        from fewsteps.client import local
+
+        outcome = local.run_job(
+            "analyses", local.read_request("analyses", fields), show_progress=True
+        )
+        result = local.write_files(outcome, folder)
+    else:
+        job = session.client.submit_analysis(**fields)
+        session.wait(job["id"])
+        result = session.client.write_files(job["id"], folder, job["name"])
+    _tell_of_trees(result["search"])
+    if rogues := "rogues" in result and result["rogues"]["rogues"]:
+        tell(f"Rogue taxa: {', '.join(rogues)}.")
+    session.show(result, "")
+    tell(f"The report is {folder / 'report.html'}, with the other files beside it.")
+    if result["partial"]:
+        sys.exit(INTERRUPTED)
+
+
+def _check_writable(folder: Path) -> None:
+    """Before the work, and without leaving an empty folder if the input is then refused."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        fail(f"cannot write into {nearest}", BAD_INPUT)
 
 
 @click.command()
@@ -102,25 +167,30 @@ def _fetch(session: Session, job: str | replies.Submission, form: ResultRequest)
     if form.format == "json":
         return session.client.result(job, form.branch_lengths)
     job_id = job if isinstance(job, str) else job["id"]
-    return session.client.trees(job_id, form.format, form.branch_lengths)
+    query = {"branch_lengths": form.branch_lengths, "title": form.title}
+    return session.client.result_file(job_id, form.format, **query)[0]
 
 
 def _show_result(session: Session, fetch: Fetch, form: ResultRequest) -> None:
-    result = fetch(replace(form, format="json"))
+    result = fetch(replace(form.checked(), format="json"))
     if result["partial"]:
         tell("Warning: The job has not finished, so this is only its best so far.")
-    if "trees" in result:
-        count, proof = result["tree_count"], "" if result["proven_optimal"] else "not "
-        trees = f"{count} tree{'s' * (count != 1)}{' or more' * result['truncated']}"
-        size = f"length {result['score']}"
-        if result.get("fit") is not None:
-            size = f"score {result['score']} (the first has {result['steps']} steps)"
-        tell(f"{trees} of {size}, {proof}proven shortest, in {result['seconds']} s")
-        tell(_describe_ties(result))
-    if form.format == "nexus":
+    if "trees" in (search := result.get("search", result)):
+        _tell_of_trees(search)
+    if form.format not in ("json", "newick"):
         session.show(result, fetch(form))
     else:
         session.show(result, "\n".join(result.get("trees") or [result["newick"]]))
+
+
+def _tell_of_trees(result: replies.SearchResult) -> None:
+    count, proof = result["tree_count"], "" if result["proven_optimal"] else "not "
+    trees = f"{count} tree{'s' * (count != 1)}{' or more' * result['truncated']}"
+    size = f"length {result['score']}"
+    if result.get("fit") is not None:
+        size = f"score {result['score']} (the first has {result['steps']} steps)"
+    tell(f"{trees} of {size}, {proof}proven shortest, in {result['seconds']} s")
+    tell(_describe_ties(result))
 
 
 def _describe_ties(result: replies.SearchResult) -> str:
@@ -171,7 +241,16 @@ def _line(job: replies.Job) -> str:
     from fewsteps.client.progress import describe_progress
 
     detail = job["error"] or describe_progress(job["progress"])
-    return "\t".join([job["id"], job["kind"], job["status"], job["created_at"][:19], detail])
+    return "\t".join(
+        [
+            job["id"],
+            job["kind"],
+            job["status"],
+            job["created_at"][:19],
+            detail,
+            job.get("name") or "",
+        ]
+    )
 
 
 @jobs.command()

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import reduce
 from inspect import get_annotations
 from pathlib import Path
@@ -64,6 +64,7 @@ _COSTS = File(lambda text: text == costs.TRANSITION_TRANSVERSION or text.startsw
 _OPTION_BY_FIELD_TYPE: dict[type[fields.Field[Any]], dict[str, Any]] = {
     types.FileText: {"type": TREE},
     types.Names: {"multiple": True, "metavar": "TAXA"},
+    types.Several: {"multiple": True, "metavar": "LIST"},
     types.Sites: {"metavar": "LIST"},
     types.Weights: {"type": _LIST},
     costs.Partitions: {"type": _LIST},
@@ -74,6 +75,7 @@ _OPTION_BY_FIELD_TYPE: dict[type[fields.Field[Any]], dict[str, Any]] = {
 }
 _HINT_BY_FIELD_TYPE: dict[type[fields.Field[Any]], str] = {
     types.Names: "Repeat it, or give A,B.",
+    types.Several: "Repeat it, or give A,B.",
     types.Sites: "As in '1-10 15'.",
     types.Weights: "A file, or as in 1,2,0.",
     costs.Partitions: "A file, or a JSON list.",
@@ -84,20 +86,23 @@ def together(*decorators: Decorator) -> Decorator:
     return lambda command: reduce(lambda done, add: add(done), reversed(decorators), command)
 
 
-def of_request(request_type: type[Request]) -> Decorator:
-    """An option for each field, the operation's own first. One that is not given is None."""
+def of_request(request_type: type[Request], *, without: Collection[str] = ()) -> Decorator:
+    """An option for each field, the operation's own first. One that is not given is None.
+
+    The command has no use for the fields and the choices that it goes `without`.
+    """
     declared = declarations(request_type)
     names = dict.fromkeys(name for base in request_type.__mro__ for name in get_annotations(base))
     return together(
         *(
-            _option(name, declared[name])
+            _option(name, declared[name], without)
             for name in names
-            if name in declared and name not in POSITIONAL_FIELDS
+            if name in declared and name not in (*POSITIONAL_FIELDS, *without)
         )
     )
 
 
-def _option(name: str, declared: Declaration) -> Decorator:
+def _option(name: str, declared: Declaration, without: Collection[str]) -> Decorator:
     field, flag = declared.field, name.replace("_", "-")
     sentences = [declared.description.replace("`", ""), _HINT_BY_FIELD_TYPE.get(type(field))]
     if isinstance(field, fields.Boolean):
@@ -105,7 +110,9 @@ def _option(name: str, declared: Declaration) -> Decorator:
         return click.option(flags, is_flag=True, default=None, help=sentences[0])
     choices = [c for v in field.validators if isinstance(v, validate.OneOf) for c in v.choices]
     if name == "format":
-        choices = [choice for choice in choices if choice != "json"]  # That is --json.
+        choices = [
+            choice for choice in choices if choice not in ("json", *without)
+        ]  # That is --json.
     elif declared.default is not None:
         sentences.append(f"[default: {declared.default}]")
     if choices:

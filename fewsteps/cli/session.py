@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from fewsteps.cli.options import Decorator
 from fewsteps.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Session:
         """Takes the common options out of `options`."""
         self._connection = {name: options.pop(name) for name in ("url", "patience", "fresh")}
         self.wants_json: bool = options.pop("wants_json")
-        self.output: Path | None = options.pop("output")
+        self.output: Path | None = options.pop("output", None)
         self.methods: Path | None = options.pop("methods", None)
         self.job_id: str | None = None
         self._wants_local: bool | None = options.pop("local", None)
@@ -183,13 +184,18 @@ def _reporting(session: Session) -> Iterator[None]:
         fail(f"interrupted.{later()}", INTERRUPTED)
 
 
-def calls_service(body: Callable[..., None]) -> Callable[..., None]:
+_output_file = click.option(
+    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here."
+)
+
+
+def calls_service(
+    body: Callable[..., None], output: Decorator = _output_file
+) -> Callable[..., None]:
     """Add the common options. The body gets a `Session`, and the other options that were given."""
 
     @click.option("--json", "wants_json", is_flag=True, help="Print the whole reply.")
-    @click.option(
-        "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here."
-    )
+    @output
     @click.option("--url", help="The service. [default: FEWSTEPS_URL, or http://127.0.0.1:8000]")
     @click.option(
         "--patience",

@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal, Self, Unpack, cast, overload
 
 from fewsteps.client import fields
+from fewsteps.client.folders import Folder
 from fewsteps.client.sources import Source
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -16,8 +18,10 @@ class Operations(ABC):
         """The reply of an operation that is answered at once."""
 
     @abstractmethod
-    def _job_result(self, route: str, given: Mapping[str, object]) -> object:
-        """The result of an operation that runs as a job."""
+    def _job_result(
+        self, route: str, given: Mapping[str, object], folder: Folder | None = None
+    ) -> object:
+        """The result of an operation that runs as a job. An analysis's files go in the folder."""
 
     @abstractmethod
     def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
@@ -101,6 +105,15 @@ class Operations(ABC):
         """The text of an SVG, or the bytes of a PDF or a PNG."""
         content = self.file("figure", format, **given, alignment=alignment, tree=tree)[0]
         return content.decode() if format == "svg" else content
+
+    def analyze(
+        self, alignment: Source, folder: Folder | None = None, **given: Unpack[fields.Analysis]
+    ) -> replies.AnalysisResult:
+        """Do a whole analysis, and write its report and its other files into any `folder`."""
+        if folder is not None:
+            Path(folder).mkdir(parents=True, exist_ok=True)  # Better to fail before the work.
+        result = self._job_result("analyses", {**given, "alignment": alignment}, folder)
+        return cast(replies.AnalysisResult, result)
 
     def search(self, alignment: Source, **given: Unpack[fields.Search]) -> replies.SearchResult:
         """Search for the shortest trees, and wait for the result."""

@@ -190,6 +190,7 @@ class Search(TypedDict, total=False):
     commands: Source
     seed: int
     effort: int
+    name: str
     callback_url: str
     constraint: Source
     constraint_mode: choices.ConstraintMode
@@ -228,6 +229,7 @@ class Support(TypedDict, total=False):
     commands: Source
     seed: int
     effort: int
+    name: str
     callback_url: str
     outgroup: str | Sequence[str]
     prune: bool
@@ -239,6 +241,50 @@ class Support(TypedDict, total=False):
     deletion: float
     max_trees: int
     parallel: int
+
+
+class Analysis(TypedDict, total=False):
+    encoding: str
+    datatype: choices.Datatype
+    alignment_format: choices.AlignmentFormat
+    matrix: str | int
+    header: bool
+    model: choices.NamedModel
+    step_matrix: Source
+    gaps: choices.GapMode
+    weights: Sequence[float]
+    partitions: Sequence[Mapping[str, Any]] | Source
+    assumptions: choices.AssumptionMode
+    ordered_sets: choices.OrderedSets
+    root_state: str | int
+    concavity: float | Sequence[float]
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
+    commands: Source
+    seed: int
+    effort: int
+    name: str
+    callback_url: str
+    constraint: Source
+    constraint_mode: choices.ConstraintMode
+    method: choices.SearchMethod
+    time_limit: float
+    stop_at_score: float
+    max_trees: int
+    collapse: bool
+    collapse_rule: choices.CollapseRule
+    parallel: int
+    outgroup: str | Sequence[str]
+    start_tree: Source
+    start_from_best: bool
+    support: (
+        Literal["bootstrap", "jackknife", "symmetric", "bremer", "none"]
+        | Sequence[Literal["bootstrap", "jackknife", "symmetric", "bremer", "none"]]
+    )
+    replicates: int
 
 
 # Other names that released programs use.

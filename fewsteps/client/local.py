@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import orjson
 
 from fewsteps.client.base import Operations
+from fewsteps.client.folders import Folder, unpack_into
 from fewsteps.client.forms import form_of
 from fewsteps.client.progress import ProgressLine
 from fewsteps.errors import InputError
+from fewsteps.operations import replies
 from fewsteps.operations.catalog import OPERATIONS
 from fewsteps.operations.context import Context
 from fewsteps.operations.document import Document
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 class Local(Operations):
     """Has the methods of `Client` that need no stored state, with the same arguments and replies.
 
-    Supports use every core. Ctrl-C stops a search or a support job, which then returns its best
+    Supports use every core. Ctrl-C stops a job, which then returns its best
     so far with `partial` set. With `progress`, a job shows its state on a terminal or in a
     notebook.
     """
@@ -47,9 +49,11 @@ class Local(Operations):
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
         return orjson.loads(_as_json(answer(route, given)))
 
-    def _job_result(self, route: str, given: Mapping[str, object]) -> object:
-        request = read_request(route, given)
-        return describe_outcome(run_job(route, request, show_progress=self._shows_progress))
+    def _job_result(
+        self, route: str, given: Mapping[str, object], folder: Folder | None = None
+    ) -> object:
+        outcome = run_job(route, read_request(route, given), show_progress=self._shows_progress)
+        return describe_outcome(outcome) if folder is None else write_files(outcome, folder)
 
 
 def read_request(
@@ -86,6 +90,7 @@ def run_job(route: str, request: Request, *, show_progress: bool) -> JobOutcome:
         record=plan.record,
         problem_key=problem.key,
         problem=lambda: problem,
+        name=request.label,
     )
 
 
@@ -93,6 +98,12 @@ def describe_outcome(outcome: JobOutcome, request: ResultRequest | None = None) 
     """The result as a reply or, if the request names another format, as text."""
     found = result(request or ResultRequest(), outcome, Context())
     return found.content if isinstance(found, Document) else orjson.loads(_as_json(found))
+
+
+def write_files(outcome: JobOutcome, folder: Folder) -> replies.AnalysisResult:
+    archive = result(ResultRequest(format="zip"), outcome, Context())
+    assert isinstance(archive, Document)
+    return unpack_into(folder, archive.data, list(archive.warnings))
 
 
 def _as_json(reply: object) -> bytes:

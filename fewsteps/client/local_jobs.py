@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
@@ -22,40 +22,48 @@ from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.context import usable_cores
-from fewsteps.operations.shared.job_kinds import kind_of
-from fewsteps.search import Progress, SearchResult, SearchSettings
+from fewsteps.operations.shared.job_kinds import JobResult, JobSettings, kind_of
+from fewsteps.search import Progress
 from fewsteps.search.shared_progress import ChainReport, SharedProgress
-from fewsteps.search.slices import overall_progress
-from fewsteps.support import SupportResult, SupportSettings
-
-Settings = SearchSettings | SupportSettings
+from fewsteps.search.slices import open_chains, overall_progress
 
 _SLICE_SECONDS = 1.0
+_WAIT_SECONDS = 0.1
 
 
 class Coordinator:
     """What the processes of one job share. Any thread may call its methods."""
 
-    def __init__(self, chains: int, line: ProgressLine) -> None:
+    def __init__(self, stages: Sequence[int], line: ProgressLine) -> None:
+        self._stages, chains = stages, len(stages)
         self.is_stopping = False
         self.error: BaseException | None = None
         self.states: dict[int, object] = {}
         self.done = [False] * chains
         self._changed = threading.Condition()
-        self._waiting = deque(range(chains))
+        self._waiting = deque(open_chains(stages, self.done))
         self._running = 0
         self._shared = SharedProgress()
         self._progress: list[Progress | None] = [None] * chains
         self._line = line
 
     def take(self) -> tuple[int, object] | None:
-        """A waiting chain's number and its saved state, if any."""
+        """A waiting chain's number and its saved state, if any. It waits for a later stage."""
         with self._changed:
+            while not (self.is_stopping or self._waiting or self._is_in_last_stage):
+                self._changed.wait(_WAIT_SECONDS)
             if self.is_stopping or not self._waiting:
                 return None
             self._running += 1
             chain = self._waiting.popleft()
             return chain, self.states.get(chain)
+
+    @property
+    def _is_in_last_stage(self) -> bool:
+        return self._stages[open_chains(self._stages, self.done)[0]] == max(self._stages)
+
+    def state_of(self, chain: int) -> object:
+        return self.states[chain]
 
     def exchange(self, chain: int, report: ChainReport) -> ChainReport:
         with self._changed:
@@ -66,7 +74,10 @@ class Coordinator:
         with self._changed:
             self._progress[chain] = progress
             self._line.show(
-                cast(replies.Progress, vars(overall_progress(self._progress, self.done)))
+                cast(
+                    replies.Progress,
+                    vars(overall_progress(self._progress, self._stages, self.done)),
+                )
             )
         return not self.is_stopping
 
@@ -78,6 +89,8 @@ class Coordinator:
             self.states[chain], self.done[chain] = state, is_finished
             if not is_finished:
                 self._waiting.append(chain)
+            elif chain not in (opened := open_chains(self._stages, self.done)):
+                self._waiting.extend(opened)
             self._running -= 1
             self._changed.notify_all()
 
@@ -96,13 +109,13 @@ class Coordinator:
 
 
 def run_chains(
-    problem: Problem, settings: Settings, line: ProgressLine
-) -> tuple[SearchResult | SupportResult, bool]:
+    problem: Problem, settings: JobSettings, line: ProgressLine
+) -> tuple[JobResult, bool]:
     """The result, and whether Ctrl-C has cut it short."""
-    coordinator = Coordinator(settings.chains, line)
+    coordinator = Coordinator(stages := kind_of(settings).stages(settings), line)
     with ExitStack() as stack:
         stack.enter_context(_stopping_on_ctrl_c(coordinator))
-        for _ in range(min(settings.chains, usable_cores()) - 1):
+        for _ in range(min(len(stages), usable_cores()) - 1):
             stack.enter_context(_helper(problem, settings, coordinator))
         take_turns(problem, settings, coordinator)
         coordinator.wait_for_the_end()
@@ -119,11 +132,18 @@ def run_chains(
     raise InputError(cause, field="step_matrix")
 
 
-def take_turns(problem: Problem, settings: Settings, coordinator: Coordinator) -> None:
+def take_turns(problem: Problem, settings: JobSettings, coordinator: Coordinator) -> None:
     start = kind_of(settings).start
     while turn := coordinator.take():
         chain, saved = turn
-        work = start(problem, settings, chain, saved, partial(coordinator.exchange, chain))
+        work = start(
+            problem,
+            settings,
+            chain,
+            saved,
+            partial(coordinator.exchange, chain),
+            coordinator.state_of,
+        )
         while not work.finished:
             work.advance(_SLICE_SECONDS, partial(coordinator.watch, chain))
             if coordinator.should_hand_back():
@@ -151,7 +171,7 @@ def _stopping_on_ctrl_c(coordinator: Coordinator) -> Iterator[None]:
 
 
 @contextmanager
-def _helper(problem: Problem, settings: Settings, coordinator: Coordinator) -> Iterator[None]:
+def _helper(problem: Problem, settings: JobSettings, coordinator: Coordinator) -> Iterator[None]:
     """A new interpreter, since a fork is unsafe beside threads and `multiprocessing` would run the
     caller's script again. It has a session of its own, so that Ctrl-C reaches only this process.
     """
@@ -171,6 +191,7 @@ def _helper(problem: Problem, settings: Settings, coordinator: Coordinator) -> I
         try:
             yield
         finally:
+            coordinator.is_stopping = True
             process.kill()
             answering.join()
 
@@ -178,7 +199,7 @@ def _helper(problem: Problem, settings: Settings, coordinator: Coordinator) -> I
 def _answer(
     connection: "Connection[Any, Any]",
     problem: Problem,
-    settings: Settings,
+    settings: JobSettings,
     coordinator: Coordinator,
 ) -> None:
     """Make a helper's calls to the coordinator until it ends."""

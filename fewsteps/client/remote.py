@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, Unpack, cast
 from urllib.parse import quote
 
+import httpx
+
 from fewsteps.client import fields
 from fewsteps.client.base import Operations
 from fewsteps.client.errors import JobError
+from fewsteps.client.folders import Folder, unpack_into
 from fewsteps.client.sources import Source
 from fewsteps.client.transport import Transport
 from fewsteps.data.choices import Optimization
@@ -55,8 +58,12 @@ class Client(Operations):
         self._transport.send("DELETE", _path("alignments", alignment_id))
 
     def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
-        reply = self._transport.post(route, given, params={"format": file_format})
-        return reply.content, json.loads(reply.headers.get("Fewsteps-Warnings", "[]"))
+        return _file(self._transport.post(route, given, params={"format": file_format}))
+
+    def submit_analysis(
+        self, alignment: Source, **given: Unpack[fields.Analysis]
+    ) -> replies.Submission:
+        return self._submit("analyses", {**given, "alignment": alignment})
 
     def submit_search(
         self, alignment: Source, **given: Unpack[fields.Search]
@@ -97,7 +104,7 @@ class Client(Operations):
 
     def result(
         self, job: str | replies.Submission, branch_lengths: Optimization | None = None
-    ) -> replies.SearchResult | replies.SupportResult:
+    ) -> replies.SearchResult | replies.SupportResult | replies.AnalysisResult:
         """The result, or the best so far.
 
         A shared job speaks of its first request. Given a submission in place of an id, the result
@@ -121,8 +128,20 @@ class Client(Operations):
         branch_lengths: Optimization | None = None,
     ) -> str:
         """The result as a tree file."""
-        query = {"format": tree_format, "branch_lengths": branch_lengths}
-        return self._transport.send("GET", f"{_path('jobs', job_id)}/result", params=query).text
+        return self.result_file(job_id, tree_format, branch_lengths=branch_lengths)[0].decode()
+
+    def result_file(
+        self, job_id: str, file_format: str, **query: object
+    ) -> tuple[bytes, list[str]]:
+        """The result in any format, such as an analysis's `html` or `zip`, and its warnings."""
+        path = f"{_path('jobs', job_id)}/result"
+        return _file(self._transport.send("GET", path, params={"format": file_format, **query}))
+
+    def write_files(
+        self, job_id: str, folder: Folder, title: str | None = None
+    ) -> replies.AnalysisResult:
+        """Write an analysis's files into the folder, and give its result."""
+        return unpack_into(folder, *self.result_file(job_id, "zip", title=title))
 
     def cancel(self, job_id: str) -> replies.Job:
         return cast(replies.Job, self._json("POST", f"{_path('jobs', job_id)}/cancel"))
@@ -138,13 +157,21 @@ class Client(Operations):
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
         return self._transport.post(route, given).json()
 
-    def _job_result(self, route: str, given: Mapping[str, object]) -> object:
+    def _job_result(
+        self, route: str, given: Mapping[str, object], folder: Folder | None = None
+    ) -> object:
         job = self._submit(route, given)
         self.wait(job["id"])
-        return self.result(job)
+        return (
+            self.result(job) if folder is None else self.write_files(job["id"], folder, job["name"])
+        )
 
     def _json(self, method: str, path: str, **query: object) -> Any:
         return self._transport.send(method, path, params=query).json()
+
+
+def _file(reply: httpx.Response) -> tuple[bytes, list[str]]:
+    return reply.content, json.loads(reply.headers.get("Fewsteps-Warnings", "[]"))
 
 
 def _path(collection: str, name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fewsteps.operations import (
     alignments,
+    analysis,
     compare,
     consensus,
     figure,
@@ -39,4 +40,5 @@ OPERATIONS = {
     "rogues": Operation(rogues.RoguesRequest, rogues.rogues),
     "searches": Operation(search.SearchRequest, search.search),
     "supports": Operation(support.SupportRequest, support.support),
+    "analyses": Operation(analysis.AnalysisRequest, analysis.analysis),
 }

@@ -13,6 +13,7 @@ from fewsteps.data.choices import (
     DEFAULT_SEED,
     MOST_EFFORT,
 )
+from fewsteps.data.files import name_of
 from fewsteps.operations.fields.alignments import (
     AlignmentFields,
 )
@@ -26,12 +27,12 @@ from fewsteps.operations.fields.types import (
 
 if TYPE_CHECKING:
     from fewsteps.data.prepare import Prepared
+    from fewsteps.operations.shared.job_kinds import JobSettings
     from fewsteps.operations.shared.provenance import Record
-    from fewsteps.search import SearchSettings
-    from fewsteps.support import SupportSettings
 
 
 MOST_CHAINS = 256
+_NAME = r"^[^\x00-\x1f\x7f-\x9f]{1,200}$(?!\n)"
 _LARGEST_EXACT_IN_JSON = 2**53 - 1
 
 
@@ -48,9 +49,17 @@ class JobFields(MatrixFields, AlignmentFields):
         default=DEFAULT_EFFORT,
         always_recorded=True,
     )
+    name: str | None = declare(
+        fields.String(validate=validate.Regexp(_NAME, error="must be 1 to 200 signs on one line")),
+        "A label for the job in lists. By default the name of the alignment's file.",
+    )
     callback_url: str | None = declare(
         fields.String(), "A URL to post to when the job ends, if the operator has listed it."
     )
+
+    @property
+    def label(self) -> str | None:
+        return self.name or name_of(self.alignment) or None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +67,7 @@ class JobPlan:
     """Checked work, which a service queues and `Local` runs."""
 
     prepared: Prepared
-    settings: SearchSettings | SupportSettings
+    settings: JobSettings
     warnings: tuple[str, ...]
     record: Record
 
@@ -84,7 +93,8 @@ class ProgressSchema(Reply):
 
 class JobSchema(AboutAlignment):
     id = fields.String(**always("The job's name in `/v1/jobs/{job_id}`."))
-    kind = fields.String(**always("`search` or `support`.", "search"))
+    kind = fields.String(**always("`search`, `support` or `analysis`.", "search"))
+    name = fields.String(**always("Its label, if any.", "genes.fasta", or_null=True))
     status = fields.String(
         validate=one_of(*(status.value for status in JobStatus)),
         **always("A job has ended once it is `finished`, `failed` or `canceled`."),

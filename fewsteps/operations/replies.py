@@ -37,29 +37,15 @@ class Alignment(AboutAlignment, Hinted, Labelled):
     site_classes: list[choices.SiteClass]
 
 
-class Attachment(TypedDict):
-    taxon: str
+MappedChange = TypedDict("MappedChange", {"site": int, "from": str, "to": str, "unique": bool})
+
+
+class AnalysedClade(TypedDict):
+    number: int | None
     taxa: list[str]
-    position: Literal["branch", "node"]
-    count: int
-    frequency: float
-
-
-Change = TypedDict(
-    "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
-)
-
-
-class CladeFrequency(TypedDict):
-    taxa: list[str]
-    count: int
-    frequency: float
-
-
-class CladeSupport(TypedDict):
-    taxa: list[str]
-    support: float | None
-    exact: NotRequired[bool]
+    supports: dict[str, float]
+    constrained: bool
+    synapomorphies: list[MappedChange]
 
 
 class Provenance(TypedDict):
@@ -73,6 +59,130 @@ class Provenance(TypedDict):
 
 class Recorded(TypedDict):
     provenance: Provenance
+
+
+class Scored(Hinted):
+    steps: float
+    fit: float | None
+
+
+class Improvement(TypedDict):
+    seconds: float
+    score: float
+
+
+class ScoreCount(TypedDict):
+    score: float
+    trees: int
+
+
+class SearchResult(Scored, AboutAlignment, Recorded):
+    score: float
+    trees: list[str]
+    tree_count: int
+    truncated: bool
+    all_trees_found: bool
+    consensus: str
+    consensus_stable: bool
+    consensus_proven: bool
+    consistency_index: float | None
+    retention_index: float | None
+    rooted: bool
+    proven_optimal: bool
+    lower_bound: float | None
+    method: str
+    seed: int
+    stopped_by: str | None
+    seconds: float
+    best_known_score: float
+    shorter_tree_known: bool
+    best_known_tree: str | None
+    hits: int
+    history: list[Improvement]
+    score_histogram: NotRequired[list[ScoreCount]]
+    partial: bool
+    cached: bool
+
+
+class CladeSupport(TypedDict):
+    taxa: list[str]
+    support: float | None
+    exact: NotRequired[bool]
+    gc: NotRequired[float | None]
+
+
+class SupportResult(AboutAlignment, Hinted, Recorded):
+    method: str
+    newick: str
+    clades: list[CladeSupport]
+    majority_newick: str | None
+    replicates: int | None
+    score: float | None
+    rooted: bool
+    seed: int
+    seconds: float
+    partial: bool
+    cached: bool
+
+
+class Attachment(TypedDict):
+    taxon: str
+    taxa: list[str]
+    position: Literal["branch", "node"]
+    count: int
+    frequency: float
+
+
+class ReducedConsensus(TypedDict):
+    rogues: list[str]
+    newick: str
+    groups_before: int
+    groups_after: int
+    tree_count: int
+    attachments: list[Attachment]
+
+
+class Weighting(TypedDict):
+    concavity: float
+    score: float
+    tree_count: int
+    consensus: str
+    consensus_stable: bool
+
+
+class WeightedGroup(TypedDict):
+    taxa: list[str]
+    concavities: list[float]
+
+
+class AnalysisResult(AboutAlignment, Hinted, Recorded):
+    score: float
+    newick: str
+    support_order: list[str]
+    search: SearchResult
+    supports: dict[str, SupportResult]
+    root: Literal["outgroup", "first_taxon", "costs"]
+    clades: list[AnalysedClade] | None
+    rogues: NotRequired[ReducedConsensus]
+    summarised_trees: int
+    all_trees_summarised: bool
+    witness_trees: list[str]
+    weightings: list[Weighting]
+    weighted_groups: list[WeightedGroup]
+    seconds: float
+    partial: bool
+    cached: bool
+
+
+Change = TypedDict(
+    "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
+)
+
+
+class CladeFrequency(TypedDict):
+    taxa: list[str]
+    count: int
+    frequency: float
 
 
 class TreeComparison(TypedDict):
@@ -107,11 +217,6 @@ class Consensus(Recorded):
     warnings: list[str]
 
 
-class Improvement(TypedDict):
-    seconds: float
-    score: float
-
-
 class Progress(TypedDict):
     best_score: float | None
     stage: str
@@ -122,6 +227,7 @@ class Progress(TypedDict):
 class Job(AboutAlignment):
     id: str
     kind: str
+    name: str | None
     status: Literal["queued", "running", "finished", "failed", "canceled"]
     progress: Progress
     error: str | None
@@ -172,11 +278,6 @@ class ReconstructionPage(TypedDict):
     next_page: NotRequired[int | None]
 
 
-class Scored(Hinted):
-    steps: float
-    fit: float | None
-
-
 class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     score: float
     method: str
@@ -186,15 +287,6 @@ class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, La
     reconstruction_counts: list[str | None]
     nodes: list[Node]
     cached: bool
-
-
-class ReducedConsensus(TypedDict):
-    rogues: list[str]
-    newick: str
-    groups_before: int
-    groups_after: int
-    tree_count: int
-    attachments: list[Attachment]
 
 
 class Rogues(ReducedConsensus, Recorded):
@@ -226,61 +318,16 @@ class Score(Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     cached: bool
 
 
-class ScoreCount(TypedDict):
-    score: float
-    trees: int
-
-
-class SearchResult(Scored, AboutAlignment, Recorded):
-    score: float
-    trees: list[str]
-    tree_count: int
-    truncated: bool
-    all_trees_found: bool
-    consensus: str
-    consensus_stable: bool
-    consensus_proven: bool
-    consistency_index: float | None
-    retention_index: float | None
-    rooted: bool
-    proven_optimal: bool
-    lower_bound: float | None
-    method: str
-    seed: int
-    stopped_by: str | None
-    seconds: float
-    best_known_score: float
-    shorter_tree_known: bool
-    best_known_tree: str | None
-    hits: int
-    history: list[Improvement]
-    score_histogram: NotRequired[list[ScoreCount]]
-    partial: bool
-    cached: bool
-
-
 class Submission(Job):
     cached: bool
     input_hash: str
     settings: dict[str, Any]
 
 
-class SupportResult(AboutAlignment, Hinted, Recorded):
-    method: str
-    newick: str
-    clades: list[CladeSupport]
-    majority_newick: str | None
-    replicates: int | None
-    score: float | None
-    rooted: bool
-    seed: int
-    seconds: float
-    partial: bool
-    cached: bool
-
-
 __all__ = [
     "Alignment",
+    "AnalysedClade",
+    "AnalysisResult",
     "Attachment",
     "Change",
     "CladeFrequency",
@@ -290,6 +337,7 @@ __all__ = [
     "Improvement",
     "Job",
     "JobPage",
+    "MappedChange",
     "Node",
     "PartitionScore",
     "Progress",
@@ -305,4 +353,6 @@ __all__ = [
     "SupportResult",
     "Synapomorphy",
     "TreeComparison",
+    "WeightedGroup",
+    "Weighting",
 ]

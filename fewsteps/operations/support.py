@@ -1,4 +1,4 @@
-"""Measure the support for each group of a tree: bootstrap, jackknife or Bremer's."""
+"""Measure the support for each group of a tree: by resampling, or Bremer's."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Self
 from marshmallow import fields, validate
 
 from fewsteps.data.choices import (
+    DEFAULT_CHANGE,
     DEFAULT_MAX_TREES,
     DEFAULT_REPLICATES,
     SupportMethod,
@@ -28,6 +29,7 @@ from fewsteps.operations.fields.types import (
 )
 from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
+MOST_REPLICATES = 1_000_000
 _MEANINGLESS_FIELDS = {"bootstrap": ["deletion"], "bremer": ["deletion", "replicates", "max_trees"]}
 
 
@@ -45,13 +47,14 @@ class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
         always_recorded=True,
     )
     replicates: int = declare(
-        WholeNumber(validate=validate.Range(1, 1_000_000)),
+        WholeNumber(validate=validate.Range(1, MOST_REPLICATES)),
         "How many resampled matrices are searched.",
         default=DEFAULT_REPLICATES,
     )
     deletion: float | None = declare(
         fields.Float(validate=validate.Range(0, 1, min_inclusive=False, max_inclusive=False)),
-        "The jackknife's chance of leaving a site out. By default 1/e.",
+        "The chance of leaving a site out: for `jackknife` by default 1/e; for `symmetric`, which "
+        f"doubles a site as often, {DEFAULT_CHANGE}.",
         example=0.5,
     )
     max_trees: int = declare(
@@ -69,6 +72,8 @@ class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
         for name in _MEANINGLESS_FIELDS.get(self.method, []):
             if name in self.given:
                 raise InputError(f"has no meaning for the method {self.method}", field=name)
+        if self.method == "symmetric" and (self.deletion or 0) > 0.5:
+            raise InputError("is at most 0.5, since a site is doubled as often", field="deletion")
         for name in "prune", "tree_number":
             if self.given.get(name) and self.tree is None:
                 raise InputError("has no meaning without tree", field=name)
@@ -82,6 +87,13 @@ class CladeSupportSchema(Reply):
     )
     exact = fields.Boolean(
         metadata=about("For Bremer: whether the value is proven. If not, it is an upper bound.")
+    )
+    gc = fields.Float(
+        allow_none=True,
+        metadata=about(
+            "For resampling: the percentage of the replicates whose strict consensus has it, less "
+            "that of the commonest group that contradicts it. Null in an earlier release's job."
+        ),
     )
 
 
@@ -106,7 +118,7 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
     from fewsteps.operations.shared.matched_input import matched_input_without_trees, matched_tree
     from fewsteps.operations.shared.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
-    from fewsteps.support import SupportSettings, support_settings
+    from fewsteps.support import SupportSettings, shared_among, support_settings
 
     # The job itself roots its result, so the tree is taken as it comes.
     outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)
@@ -118,9 +130,11 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
     prepared, tree = matched.prepared, next(iter(matched.trees), None)
     check_feasible(prepared)
     asked = settings_from(request, SupportSettings, tree=tree, outgroup=outgroup, steering=steering)
+    if request.method == "symmetric":
+        asked = replace(asked, deletion=request.deletion or DEFAULT_CHANGE)
     settings = support_settings(prepared, asked)
     settings = replace(settings, outgroup=settings.outgroup or shown)
-    chains = request.parallel or min(context.worker_count(), MOST_CHAINS)
-    tasks = len(prepared.problem.taxa) if settings.method == "bremer" else settings.replicates
-    settings = replace(settings, chains=max(1, min(chains, tasks)))
+    settings = shared_among(
+        request.parallel or min(context.worker_count(), MOST_CHAINS), settings, prepared.problem
+    )
     return JobPlan(prepared, settings, matched.warnings, matched.record)

@@ -135,6 +135,20 @@ class Ancestors:
         states: list[list[str]] = texts.T.tolist()
         return states
 
+    def states_before(self, node: int, sites: Sequence[int]) -> list[str]:
+        """Those that the node's parent can have at these sites, of which the root has none."""
+        problem, parent = self.prepared.problem, int(self.tree.parents[node])
+        texts = []
+        for pattern in self.prepared.pattern_of_site[list(sites)].tolist():
+            if parent < 0:
+                texts.append("")
+            elif pattern >= problem.first_continuous:
+                texts.append(self._ranges(pattern)[parent])
+            else:
+                members = int(self.found.states[pattern, parent])
+                texts.append(self._spelling(int(self._groups[pattern]), members))
+        return texts
+
     def _ranges(self, pattern: int) -> list[str]:
         problem, values = self.prepared.problem, self.found.values
         assert values is not None

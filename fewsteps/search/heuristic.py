@@ -148,8 +148,7 @@ class Heuristic:
         return state.best is not None and enough
 
     def _begin_start(self, state: HeuristicState, draw: int) -> HeuristicState:
-        pair = np.full(2 * self._space.leaves - 2, -1, dtype=np.int32)
-        pair[1 + draw % (self._space.leaves - 1)] = 0
+        pair = first_pair(self._space, draw)
         self.swapper.assign(pair if self._start is None or state.starts else self._start)
         self._is_building_first = state.steps == 0
         self.swapper.add_leaves()
@@ -231,6 +230,13 @@ def _is_rich_in_ties(space: TreeSpace) -> bool:
 def smallness(space: TreeSpace) -> Fraction:
     """Above 1 for a small matrix. Most morphological ones are, and most molecular ones are not."""
     return Fraction(_SMALL_MATRIX_WORDS, max(space.leaves * space.words, 1))
+
+
+def first_pair(space: TreeSpace, draw: int) -> NDArray[np.int32]:
+    """The tree of leaf 0 and a random other one, to which the rest are added."""
+    pair = np.full(2 * space.leaves - 2, -1, dtype=np.int32)
+    pair[1 + draw % (space.leaves - 1)] = 0
+    return pair
 
 
 def new_swapper(space: TreeSpace, on_progress: Callable[[], None]) -> _kernels.vector.Swapper:

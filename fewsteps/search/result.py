@@ -112,9 +112,16 @@ class SearchResult:
 
 
 def search_result(
-    problem: Problem, settings: SearchSettings, saved: Sequence[ChainState]
+    problem: Problem,
+    settings: SearchSettings,
+    saved: Sequence[ChainState],
+    more: Found | None = None,
 ) -> SearchResult | None:
-    """The best so far if the search is unfinished, and None if it has no tree yet."""
+    """The best so far if the search is unfinished, and None if it has no tree yet.
+
+    The consensus also covers `more` trees, which were found later. If they lack any of its groups,
+    or are shorter, it is not stable.
+    """
     space = TreeSpace(problem, settings.steering)
     states = [restore(state, space, settings) for state in saved]
     states += [restore(None, space, settings)] * (settings.chains - len(states))
@@ -123,6 +130,7 @@ def search_result(
         return None
     stopped_by = min((state.stopped_by for state in states), key=_REASONS.index)
     ties = _Ties(states, length)
+    is_upset = more is not None and (more.length < length or ties.are_upset_by(more.trees))
     trees, consensus, overflows, first = _shown(space, settings, ties)
 
     least, most = _step_limits(problem, patient=settings.ties and stopped_by is not None)
@@ -156,7 +164,7 @@ def search_result(
         hits=max(1, hits),
         all_trees_found=ties.are_all_seen and not truncated,
         has_outgroup=bool(settings.steering.outgroup or settings.shown_on),
-        consensus_stable=is_proven or (is_surveyed and is_confirmed),
+        consensus_stable=is_proven or (is_surveyed and is_confirmed and not is_upset),
         consensus_proven=is_proven,
         consistency_index=consistency_index,
         retention_index=retention_index,
@@ -199,6 +207,24 @@ class _Ties:
         self.shared = SharedSplits.of(np.concatenate(witnesses))
         self.listed = np.concatenate([*lists, *witnesses])
 
+    def are_upset_by(self, trees: BinaryTrees) -> bool:
+        """Take in more ties, and say whether they lack any group of the consensus."""
+        before, self.shared = self.shared, self.shared.narrowed(trees)
+        return self.shared is not before
+
+
+def tied_trees(
+    space: TreeSpace, settings: SearchSettings, saved: Sequence[ChainState]
+) -> Found | None:
+    """The resolved shortest trees of a search. The first few have the consensus of them all."""
+    states = [restore(state, space, settings) for state in saved]
+    length = min((state.best.length for state in states if state.best), default=None)
+    if length is None or length > space.longest:
+        return None
+    ties = _Ties(states, length)
+    trees = np.concatenate([ties.shared.witnesses, ties.listed])
+    return Found(length, Collapsing(space).collection(trees, len(trees)).trees())
+
 
 def _shown(
     space: TreeSpace, settings: SearchSettings, ties: _Ties
@@ -211,13 +237,20 @@ def _shown(
         candidates = Found(ties.length, np.concatenate([witnesses, kept[:_MOST_CANDIDATES]]))
         first = most_different(space, collapsing, candidates, ties.shared.splits, most)
         kept = collapsing.collection(np.concatenate([first, kept]), most).trees()
-    trees = collapsing.named(kept) + space.named(witnesses)
+    trees = with_root(space, settings, collapsing.named(kept) + space.named(witnesses))
+    return trees[: len(kept)], strict_consensus(trees), overflows, space.named(kept[:1])[0]
+
+
+def with_root(
+    space: TreeSpace, settings: SearchSettings, trees: tuple[Tree, ...]
+) -> tuple[Tree, ...]:
+    """The trees as they are shown: on the outgroup, or else on its first taxon."""
     outgroup = settings.steering.outgroup or settings.shown_on
     if len(settings.shown_on) > 1 and not _is_a_group(strict_consensus(trees), outgroup):
         outgroup = outgroup[:1]
     if outgroup and not space.rooted and space.leaves > 2:
-        trees = rooted_on(trees, outgroup, new_node=not nodes_shorten(space.problem))
-    return trees[: len(kept)], strict_consensus(trees), overflows, space.named(kept[:1])[0]
+        return rooted_on(trees, outgroup, new_node=not nodes_shorten(space.problem))
+    return trees
 
 
 def _is_a_group(tree: Tree, taxa: Sequence[int]) -> bool:

@@ -1,12 +1,18 @@
-"""The shortest trees of a quick search, or an even sample of them if they are too many."""
+"""Even samples of the shortest trees, for when those are too many to list."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from fewsteps import _kernels
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found, shortest
-from fewsteps.search.heuristic import Heuristic
+from fewsteps.search.heuristic import LEFT_OUT, Heuristic, first_pair, new_swapper
+from fewsteps.search.reach import Reaches
+from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import BinaryTrees, TreeSpace
 
 _SAMPLES = 12
@@ -22,6 +28,20 @@ _MOST_LEAVES_FOR_A_WIDE_WALK = 24
 _MOST_PASSES_A_SAMPLE = 4
 _ALL_WORK = 2**63
 
+_QUICK_PASSES = 4
+"""The samples that a quick search adds to the ties that its ratchet has passed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """All the ties, or trees drawn evenly from them.
+
+    The `outliers` are further ties, which were sought for lacking the groups that those share.
+    """
+
+    found: Found
+    outliers: BinaryTrees
+
 
 def sampled_ties(
     space: TreeSpace,
@@ -31,7 +51,7 @@ def sampled_ties(
     starts: int,
     rounds_to_stall: int,
     most: int,
-) -> Found:
+) -> Sample:
     """Every tie on the islands that the search has met, if there are at most `most`.
 
     The first trees of a longer list would all be near neighbours, and share groups that most ties
@@ -48,11 +68,90 @@ def sampled_ties(
         swapper.collect(listed, 0, _ALL_WORK, heuristic.reaches.wide(length))
         if swapper.length == length:
             trees = listed.trees()
-            if listed.full:
-                trees = _walked(space, heuristic, Found(length, trees), min(most, _SAMPLES))
-        if swapper.length >= length:
-            return Found(length, trees)
+            if not listed.full:
+                return Sample(Found(length, trees), trees[:0])
+            trees = _walked(space, heuristic, Found(length, trees), min(most, _SAMPLES))
+        if swapper.length >= length and (
+            sample := _with_outlier(swapper, heuristic.reaches, Found(length, trees))
+        ):
+            return sample
         length, trees = swapper.length, swapper.parents()[None]
+
+
+def quickly_sampled_ties(
+    space: TreeSpace, seed: int, on_progress: Callable[[], None], *, idle_rounds: int, most: int
+) -> Sample:
+    """One start and a short ratchet, and a short walk among the ties in place of listing them.
+
+    The start is the replicate's own. One from the whole matrix's shortest tree would save no time,
+    and would favour that tree's groups.
+    """
+    swapper, reaches = new_swapper(space, on_progress), Reaches(space)
+    swapper.seed(seed)
+    swapper.assign(first_pair(space, seed))
+    swapper.add_leaves()
+    swapper.descend(reaches.short(swapper.length), sideways=True)
+    length, ties, idle = swapper.length, [swapper.parents()], 0
+    while True:
+        reach = reaches.short(length)
+        if idle < idle_rounds:
+            swapper.ratchet(LEFT_OUT, reach)
+            if swapper.length >= length:
+                swapper.fuse(ties[-1][None])
+        elif idle < idle_rounds + _QUICK_PASSES:
+            swapper.wander(length, reaches.step_cost, 0, reach)
+        elif sample := _with_outlier(swapper, reaches, Found(length, np.stack(ties[-most:]))):
+            return sample
+        idle += 1
+        if swapper.length < length:
+            length, ties, idle = swapper.length, [], 0 if idle <= idle_rounds else idle_rounds
+        if swapper.length == length:
+            ties.append(swapper.parents())
+        else:
+            swapper.assign(ties[-1])
+
+
+def _with_outlier(
+    swapper: _kernels.vector.Swapper, reaches: Reaches, found: Found
+) -> Sample | None:
+    """None if the search for one has left the swapper on a shorter tree."""
+    swapper.assign(found.trees[-1])
+    swapper.diverge(SharedSplits.of(found.trees).splits, 1, reaches.short(found.length))
+    return Sample(found, swapper.parents()[None]) if swapper.length == found.length else None
+
+
+def more_ties(
+    space: TreeSpace,
+    found: Found,
+    seed: int,
+    on_progress: Callable[[], None],
+    *,
+    most: int,
+    drawn: int,
+) -> tuple[Found, bool]:
+    """The trees with all their islands' others, if those are at most `most`, and whether they are.
+
+    Otherwise they come with `drawn` more from random walks. The outcome may be a shorter tree.
+    """
+    swapper, reaches = new_swapper(space, on_progress), Reaches(space)
+    listed = Collapsing(space).collection(found.trees, max(most, len(found.trees)) + 1)
+    swapper.assign(found.trees[0])
+    swapper.collect(listed, 0, _ALL_WORK, reaches.wide(found.length))
+    if swapper.length == found.length and not listed.full:
+        return Found(found.length, listed.trees()), True
+    listed = Collapsing(space).collection(found.trees, len(found.trees) + drawn)
+    swapper.seed(seed)
+    for number in range(drawn):
+        if swapper.length < found.length:
+            break
+        if number % _FIRST_PASSES == 0:
+            swapper.assign(found.trees[number // _FIRST_PASSES % len(found.trees)])
+        swapper.wander(found.length, reaches.step_cost, 0, reaches.usual(found.length))
+        if swapper.length == found.length:
+            listed.add(swapper.parents()[None])
+    if swapper.length < found.length:
+        return Found(swapper.length, swapper.parents()[None]), False
+    return Found(found.length, listed.trees()), False
 
 
 def _walked(space: TreeSpace, heuristic: Heuristic, found: Found, count: int) -> BinaryTrees:

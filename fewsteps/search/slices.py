@@ -1,7 +1,8 @@
 """The slicing and the clock that every kind of job shares.
 
 A job has one or more chains. A chain is a series of short steps, run a slice at a time, and it can
-be saved between any two steps and go on in another process.
+be saved between any two steps and go on in another process. Each chain belongs to a stage, and
+begins when all those of the earlier stages have ended.
 """
 
 import time
@@ -9,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from fewsteps.search.memory import KnownTree
 
@@ -32,6 +33,16 @@ Watcher = Callable[[Progress], bool]
 
 class Interrupted(Exception):  # noqa: N818 (not an error)
     """Abandons the step under way."""
+
+
+class Work(Protocol):
+    """What those who run a chain need of it."""
+
+    @property
+    def finished(self) -> bool: ...
+    def save(self) -> Any: ...
+    def best_tree(self) -> KnownTree | None: ...
+    def advance(self, seconds: float, watch: Watcher) -> None: ...
 
 
 class SlicedWork(ABC, Generic[State]):
@@ -96,18 +107,25 @@ class SlicedWork(ABC, Generic[State]):
             raise Interrupted
 
 
-def overall_progress(reports: Sequence[Progress | None], done: Sequence[bool] | None) -> Progress:
-    """That of the chain with the best tree. With `done`, the fraction is the mean of all chains'.
+def open_chains(stages: Sequence[int], done: Sequence[bool]) -> list[int]:
+    """The chains of the first stage that has not ended, or else those of the last."""
+    pairs = zip(stages, done, strict=True)
+    stage = min((stage for stage, is_done in pairs if not is_done), default=max(stages))
+    return [chain for chain, own in enumerate(stages) if own == stage]
 
-    At least one chain must have reported.
-    """
+
+def overall_progress(
+    reports: Sequence[Progress | None], stages: Sequence[int], done: Sequence[bool]
+) -> Progress:
+    """The best score of any chain, and how far the open stage is. A chain must have reported."""
     known = [report for report in reports if report]
     best = min(known, key=lambda report: (report.best_score is None, report.best_score or 0))
     best = replace(best, seconds=max(report.seconds for report in known))
-    if done is None or all(report.fraction is None for report in known):
+    chains = [(reports[chain], done[chain]) for chain in open_chains(stages, done)]
+    if max(stages):
+        busy = (report.stage for report, is_done in chains if report and not is_done)
+        best = replace(best, stage=next(busy, known[-1].stage), fraction=None)
+    if all(report is None or report.fraction is None for report, _ in chains):
         return best
-    shares = (
-        1.0 if is_done else (report and report.fraction) or 0.0
-        for report, is_done in zip(reports, done, strict=True)
-    )
-    return replace(best, fraction=sum(shares) / len(reports))
+    shares = (1.0 if is_done else (report and report.fraction) or 0.0 for report, is_done in chains)
+    return replace(best, fraction=sum(shares) / len(chains))

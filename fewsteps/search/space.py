@@ -55,6 +55,14 @@ class Steering:
     absent: tuple[int, ...] = ()
     start: tuple[int, ...] = ()
 
+    def requires(self, members: Sequence[int], problem: Problem) -> bool:
+        """Whether every tree must have this group, which is given as `groups` are."""
+        group, taxa = tuple(sorted(members)), range(len(problem.taxa))
+        ingroup = tuple(sorted(set(taxa) - set(self.outgroup)))
+        return group in (self.outgroup, ingroup) or (
+            len(self.backbone) == len(taxa) and group in self.groups
+        )
+
 
 UNSTEERED = Steering()
 

@@ -13,13 +13,13 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search import Progress, Search, SearchResult, SearchSettings, search_result
 from fewsteps.search.memory import KnownTree
-from fewsteps.search.shared_progress import Exchange
 from fewsteps.search.slices import Interrupted, SlicedWork
 from fewsteps.search.space import is_rooted
 from fewsteps.search.state import ChainState
 from fewsteps.search.steering import starting_from
-from fewsteps.support.resampling import Tally, replicate_trees
+from fewsteps.support.resampling import replicate_trees
 from fewsteps.support.settings import SupportSettings
+from fewsteps.support.tally import StrictTally, Tally
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,7 @@ class SupportState:
     rival: ChainState | None = None
     finished: bool = False
     seconds: float = 0.0
+    strict: StrictTally = field(default_factory=StrictTally)
 
 
 def shortest_trees(
@@ -60,16 +61,19 @@ class Support(SlicedWork[SupportState]):
         settings: SupportSettings,
         chain: int = 0,
         saved: SupportState | None = None,
-        exchange: Exchange | None = None,
+        shortest: SearchResult | None = None,
     ) -> None:
-        """The chains have nothing to tell each other, so `exchange` is never called."""
+        """With the `shortest` trees at hand, they are not searched for."""
         self._problem = problem
         self._settings = settings
         self._chain = chain
         self._state = saved or SupportState(chain)
         super().__init__(self._state.seconds)
         self._search: Search | None = None
-        self._needs_shortest = settings.method == "bremer" or (chain == 0 and not settings.tree)
+        self._given = shortest
+        self._needs_shortest = not shortest and (
+            settings.method == "bremer" or (chain == 0 and not settings.tree)
+        )
 
     @property
     def finished(self) -> bool:
@@ -77,7 +81,7 @@ class Support(SlicedWork[SupportState]):
 
     def save(self) -> SupportState:
         state = replace(self._state, seconds=self._seconds)
-        if self._search and state.has_shortest:
+        if self._search and (state.has_shortest or self._given):
             state = replace(state, rival=self._search.save())
         elif self._search:
             state = replace(state, shortest=self._search.save())
@@ -110,7 +114,7 @@ class Support(SlicedWork[SupportState]):
 
     @cached_property
     def _shortest(self) -> SearchResult:
-        found = shortest_trees(self._problem, self._settings, self._state)
+        found = self._given or shortest_trees(self._problem, self._settings, self._state)
         assert found is not None
         return found
 
@@ -119,15 +123,21 @@ class Support(SlicedWork[SupportState]):
         tree = self._settings.tree or self._shortest.consensus
         return Groups.of([tree], rooted=is_rooted(self._problem))
 
+    @cached_property
+    def _tied(self) -> Groups:
+        return Groups.of(self._shortest.trees, rooted=self._groups.rooted)
+
     def _find_shortest(self) -> None:
         if saved := self._searched(self._settings.search, self._state.shortest):
             self._state = replace(self._state, shortest=saved, has_shortest=True)
 
     def _find_rival(self) -> None:
-        if self._is_required(self._groups.members(self._task).tolist()):
+        if self._settings.steering.requires(
+            self._groups.members(self._task).tolist(), self._problem
+        ):
             self._add_rival(Rival(None, True))
             return
-        tied = Groups.of(self._shortest.trees, rooted=self._groups.rooted)
+        tied = self._tied
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
             self._add_rival(Rival(tied.trees[min(lacking)], self._shortest.proven_optimal))
@@ -151,13 +161,6 @@ class Support(SlicedWork[SupportState]):
         if saved and (found := search_result(self._problem, settings, [saved])):
             self._add_rival(Rival(found.trees[0], found.proven_optimal))
 
-    def _is_required(self, members: list[int]) -> bool:
-        steering = self._settings.steering
-        return (
-            len(steering.backbone) == len(self._problem.taxa)
-            and tuple(sorted(members)) in steering.groups
-        )
-
     def _add_rival(self, rival: Rival) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)
 
@@ -171,9 +174,16 @@ class Support(SlicedWork[SupportState]):
         return search.save()
 
     def _run_replicate(self) -> None:
-        trees = replicate_trees(self._problem, self._settings, self._task, self._on_progress)
-        groups = Groups.of(trees, rooted=is_rooted(self._problem))
-        self._state = replace(self._state, tally=self._state.tally.with_replicate(groups))
+        settings, state = self._settings, self._state
+        trees, outliers = replicate_trees(self._problem, settings, self._task, self._on_progress)
+        groups = Groups.of(trees + outliers, rooted=is_rooted(self._problem))
+        agreed = groups.shared()
+        voters = agreed if settings.method == "symmetric" else groups.of_first(len(trees))
+        self._state = replace(
+            state,
+            tally=state.tally.with_replicate(voters),
+            strict=state.strict.with_replicate(agreed),
+        )
 
     def _may_go_on(self) -> bool:
         """The watcher of a search within this job, which passes its calls on to the job's own."""

@@ -1,24 +1,18 @@
-"""One replicate of the bootstrap (Felsenstein 1985) or the jackknife (Farris and others 1996)."""
+"""One replicate: of the bootstrap (Felsenstein 1985), the jackknife (Farris and others 1996) or
+symmetric resampling (Goloboff and others 2003)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fewsteps.analysis.groups import Groups
+from fewsteps.data.choices import DEFAULT_EFFORT
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search.exact import Exact, start_exact
-from fewsteps.search.sampling import sampled_ties
+from fewsteps.search.sampling import Sample, quickly_sampled_ties, sampled_ties
 from fewsteps.search.space import TreeSpace
 from fewsteps.support.settings import SupportSettings
-
-WHOLE = 232_792_560
-"""One replicate's vote. Whole numbers add up the same in any order, and this one is divisible by
-every number of trees up to 22."""
 
 MOST_LEAVES_TO_ENUMERATE = 8
 _MOST_ENUMERATED_TREES = 10_395  # All that eight leaves have.
@@ -32,6 +26,9 @@ def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Genera
     assert sites is not None
     if settings.method == "bootstrap":
         drawn = rng.multinomial(sites.counts.sum(), sites.counts / sites.counts.sum())
+    elif settings.method == "symmetric":
+        change = settings.deletion
+        drawn = rng.multinomial(sites.counts, [change, 1 - 2 * change, change]) @ np.arange(3)
     else:
         drawn = rng.binomial(sites.counts, 1 - settings.deletion)
     weights = np.zeros_like(problem.weights)
@@ -41,8 +38,11 @@ def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Genera
 
 def replicate_trees(
     problem: Problem, settings: SupportSettings, number: int, on_progress: Callable[[], None]
-) -> tuple[Tree, ...]:
-    """A replicate's shortest trees, which depend on nothing but the seed and its number."""
+) -> tuple[tuple[Tree, ...], tuple[Tree, ...]]:
+    """A replicate's shortest trees and their outliers, as in a `Sample`.
+
+    They depend on nothing but the seed and the replicate's number.
+    """
     rng = np.random.default_rng([settings.seed, number])
     space = TreeSpace(resampled(problem, settings, rng), settings.steering)
     if space.leaves <= MOST_LEAVES_TO_ENUMERATE:
@@ -51,11 +51,19 @@ def replicate_trees(
         while not exact.finished:
             state = exact.step()
             on_progress()
-        found = state.found
+        sample = Sample(state.found, space.no_trees())
+    elif is_quick(space.leaves, settings.effort):
+        sample = quickly_sampled_ties(
+            space,
+            int(rng.integers(2**53)),
+            on_progress,
+            idle_rounds=settings.effort,
+            most=settings.max_trees,
+        )
     else:
         starts = 2 ** max(settings.effort - 3, 0)
         starts *= 3 if space.leaves <= _MOST_LEAVES_FOR_MORE_STARTS else 1
-        found = sampled_ties(
+        sample = sampled_ties(
             space,
             int(rng.integers(2**53)),
             on_progress,
@@ -63,56 +71,14 @@ def replicate_trees(
             rounds_to_stall=min(2 * settings.effort - 2, _ROUNDS_TO_STALL),
             most=settings.max_trees,
         )
+    found = sample.found
     if found.length > space.longest or not len(found.trees):
         cause = f"replicate {number + 1} has no tree that avoids every forbidden change"
         raise InputError(cause, field="step_matrix")
-    return space.named(found.trees)
+    trees = space.named(np.concatenate([found.trees, sample.outliers]))
+    return trees[: len(found.trees)], trees[len(found.trees) :]
 
 
-def _no_hashes() -> NDArray[np.uint64]:
-    return np.empty(0, dtype=np.uint64)
-
-
-@dataclass(frozen=True, eq=False)
-class Tally:
-    """The `votes` for each of the sorted `hashes` of groups, over some `replicates`.
-
-    Only the groups that now have a majority, the `leaders`, keep their `members`, as packed bits.
-    A group with a majority over all chains has one in some chain from its last vote there on.
-    """
-
-    replicates: int = 0
-    hashes: NDArray[np.uint64] = field(default_factory=_no_hashes)
-    votes: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    leaders: NDArray[np.uint64] = field(default_factory=_no_hashes)
-    members: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, dtype=np.uint8))
-
-    def votes_for(self, hashes: NDArray[np.uint64]) -> NDArray[np.int64]:
-        places = self.hashes.searchsorted(hashes)
-        is_known = np.append(self.hashes, np.uint64(0))[places] == hashes
-        return np.where(is_known, np.append(self.votes, 0)[places], 0)
-
-    def with_replicate(self, groups: Groups) -> Self:
-        """The replicate's tied trees share its vote equally."""
-        own, firsts, counts = np.unique(groups.hashes, return_index=True, return_counts=True)
-        new = own[self.votes_for(own) == 0]
-        places = self.hashes.searchsorted(new)
-        hashes, votes = np.insert(self.hashes, places, new), np.insert(self.votes, places, 0)
-        votes[hashes.searchsorted(own)] += counts * WHOLE // len(groups.trees)
-        tally = replace(self, replicates=self.replicates + 1, hashes=hashes, votes=votes)
-
-        taxon_count = len(groups.trees[0].names)
-        kept = tally.has_majority(self.leaders)
-        rising = tally.has_majority(own) & ~np.isin(own, self.leaders)
-        flags = np.zeros((rising.sum(), taxon_count), dtype=bool)
-        for row, entry in zip(flags, firsts[rising].tolist(), strict=True):
-            row[groups.members(entry)] = True
-        packed = np.packbits(flags, axis=1)
-        return replace(
-            tally,
-            leaders=np.concatenate([self.leaders[kept], own[rising]]),
-            members=np.concatenate([self.members.reshape(-1, packed.shape[1])[kept], packed]),
-        )
-
-    def has_majority(self, hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
-        return 2 * self.votes_for(hashes) > self.replicates * WHOLE
+def is_quick(leaves: int, effort: int) -> bool:
+    """Whether a replicate gets a single start, without sectorial search."""
+    return leaves > _MOST_LEAVES_FOR_MORE_STARTS and effort <= DEFAULT_EFFORT

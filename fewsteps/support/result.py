@@ -16,25 +16,31 @@ from fewsteps.scoring import tree_lengths
 from fewsteps.search import SearchResult
 from fewsteps.search.space import is_rooted
 from fewsteps.support.chain import SupportState, shortest_trees
-from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, WHOLE, Tally
+from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, is_quick
 from fewsteps.support.settings import SupportSettings
+from fewsteps.support.tally import WHOLE, Tally, gc_values
 
 
 @dataclass(frozen=True)
 class CladeSupport:
-    """The group below a node of the result's tree. Only Bremer's support has `exact`."""
+    """The group below a node of the result's tree. Only Bremer's support has `exact`.
+
+    Resampling has `gc`, unless an earlier release did some of the replicates.
+    """
 
     node: int
     support: int | float | None
     exact: bool | None = None
+    gc: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SupportResult:
     """`tree` and `majority` have the support as their labels. `score` is the shortest found.
 
-    `is_exact` says that each replicate was solved by branch and bound. `consensus_stable` is that
-    of the search whose consensus `tree` is, and None if the tree was given.
+    `is_exact` says that each replicate was solved by branch and bound, and `is_quick` that it got
+    a quick search. `consensus_stable` is that of the search whose consensus `tree` is, and None if
+    the tree was given.
     """
 
     method: SupportMethod
@@ -50,14 +56,18 @@ class SupportResult:
     is_exact: bool = False
     warnings: tuple[str, ...] = ()
     consensus_stable: bool | None = None
+    is_quick: bool = False
 
 
 def support_result(
-    problem: Problem, settings: SupportSettings, states: Sequence[SupportState]
+    problem: Problem,
+    settings: SupportSettings,
+    states: Sequence[SupportState],
+    shortest: SearchResult | None = None,
 ) -> SupportResult | None:
     """That of the tasks done so far, and None while there is no tree or no replicate."""
     searched = next((state for state in states if state.has_shortest), None)
-    shortest = shortest_trees(problem, settings, searched) if searched else None
+    shortest = shortest_trees(problem, settings, searched) if searched else shortest
     tree = settings.tree or (shortest.consensus if shortest else None)
     if tree is None:
         return None
@@ -84,12 +94,17 @@ def support_result(
     if not (replicates := sum(tally.replicates for tally in tallies)):
         return None
     values = _percentages(tallies, groups.hashes)
+    strict = [state.strict for state in states]
+    has_gc = sum(tally.replicates for tally in strict) == replicates
+    gc = gc_values(strict, groups) if has_gc else [None] * len(values)
+    clades = zip(groups.nodes.tolist(), values, gc, strict=True)
     return replace(
         result,
         tree=_labelled(tree, groups, list(map(as_label, values))),
-        clades=tuple(map(CladeSupport, groups.nodes.tolist(), values)),
+        clades=tuple(CladeSupport(node, value, gc=own) for node, value, own in clades),
         replicates=replicates,
         is_exact=len(problem.taxa) + rooted <= MOST_LEAVES_TO_ENUMERATE,
+        is_quick=is_quick(len(problem.taxa) + rooted, settings.effort),
         majority=_majority(problem, settings, tallies),
     )
 

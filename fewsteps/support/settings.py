@@ -24,7 +24,7 @@ from fewsteps.search import SearchSettings, Steering, check_search
 from fewsteps.search import settings as search_settings
 from fewsteps.search.space import UNSTEERED
 
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3
 """Part of every support job's key. Raise it when the same settings can give other values."""
 
 
@@ -81,6 +81,11 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
     if not len(counts):
         raise InputError("no site has weight, so there is none to resample", field="weights")
     return replace(asked, outgroup=outgroup, sites=SiteClasses(classes[0], classes[1], counts))
+
+
+def shared_among(workers: int, settings: SupportSettings, problem: Problem) -> SupportSettings:
+    tasks = len(problem.taxa) if settings.method == "bremer" else settings.replicates
+    return replace(settings, chains=max(1, min(workers, tasks)))
 
 
 def support_key(problem: Problem, settings: SupportSettings) -> str:

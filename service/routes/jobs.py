@@ -7,6 +7,8 @@ from flask import Response
 from werkzeug.exceptions import Conflict, NotFound
 
 from fewsteps.data.problem import Problem
+from fewsteps.operations.analysis import AnalysisResultSchema
+from fewsteps.operations.document import HTML, TEXT, ZIP
 from fewsteps.operations.jobs import JobPageSchema, JobSchema, JobStatus
 from fewsteps.operations.result import ResultRequest, result
 from fewsteps.operations.search import SearchResultSchema
@@ -61,7 +63,7 @@ def get_job(query: WaitQuery, job_id: str) -> Response:
 @blueprint.takes(ResultRequest)
 @blueprint.response(
     200,
-    {"oneOf": [SearchResultSchema, SupportResultSchema]},
+    {"oneOf": [SearchResultSchema, SupportResultSchema, AnalysisResultSchema]},
     description="The result, or the best so far.",
     headers={
         PARTIAL_HEADER: {
@@ -70,7 +72,7 @@ def get_job(query: WaitQuery, job_id: str) -> Response:
         }
     },
 )
-@blueprint.also_as("The result, or the best so far.", "text/plain")
+@blueprint.also_as("The result, or the best so far.", TEXT, HTML, ZIP)
 @blueprint.alt_response(409, "NoTreeYet")
 @blueprint.looks_up
 def get_result(request: ResultRequest, job_id: str) -> Response:
@@ -92,6 +94,7 @@ def get_result(request: ResultRequest, job_id: str) -> Response:
         record=Record.from_json(job.record),
         problem_key=job.problem_key,
         problem=partial(_problem_of, job),
+        name=job.name,
     )
     reply = reply_with(result(request, outcome, context()))
     reply.headers[PARTIAL_HEADER] = str(outcome.is_partial).lower()
@@ -123,6 +126,7 @@ def describe_job(job: Job) -> dict[str, object]:
     return {
         "id": job.id,
         "kind": job.kind,
+        "name": job.name,
         "status": job.status,
         "progress": job.progress,
         "error": job.error,

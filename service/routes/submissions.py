@@ -4,6 +4,7 @@ from flask import Response, g, url_for
 from flask import request as http_request
 
 from fewsteps.errors import InputError
+from fewsteps.operations.analysis import AnalysisRequest, analysis
 from fewsteps.operations.jobs import JobFields, JobPlan
 from fewsteps.operations.search import SearchRequest, search
 from fewsteps.operations.support import SupportRequest, support
@@ -28,7 +29,26 @@ supports = Blueprint(
     url_prefix="/v1/supports",
     description="Queue a job that measures the support for each group of a tree.",
 )
-blueprints = [searches, supports]
+analyses = Blueprint(
+    "analyses",
+    __name__,
+    url_prefix="/v1/analyses",
+    description="Queue a whole analysis, from the search to the report.",
+)
+blueprints = [analyses, searches, supports]
+
+
+@analyses.post("")
+@analyses.takes(AnalysisRequest, example={"alignment": ALIGNMENT, "support": ["bremer"]})
+@analyses.queues
+def submit_analysis(request: AnalysisRequest) -> Response:
+    """Search, take the consensus, measure its support, find rogues and map the synapomorphies
+
+    Equal requests share one job. Its result is JSON, a report with `format=html`, or all the files
+    with `format=zip`.
+    """
+    _check_time_limit(request)
+    return _queued(analysis(request, context()), request)
 
 
 @searches.post("")
@@ -39,9 +59,7 @@ def submit_search(request: SearchRequest) -> Response:
 
     Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
     """
-    if (request.time_limit or 0) > (most := context().settings.max_job_seconds):
-        cause = f"is over the service's limit of {most:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)"
-        raise InputError(cause, field="time_limit")
+    _check_time_limit(request)
     return _queued(search(request, context()), request)
 
 
@@ -49,18 +67,26 @@ def submit_search(request: SearchRequest) -> Response:
 @supports.takes(SupportRequest, example={"alignment": ALIGNMENT, "replicates": 100})
 @supports.queues
 def submit_support(request: SupportRequest) -> Response:
-    """Measure support by the bootstrap, the jackknife or Bremer's method
+    """Measure support by resampling, or by Bremer's method
 
     Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
     """
     return _queued(support(request, context()), request)
 
 
+def _check_time_limit(request: SearchRequest) -> None:
+    if (request.time_limit or 0) > (most := context().settings.max_job_seconds):
+        cause = f"is over the service's limit of {most:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)"
+        raise InputError(cause, field="time_limit")
+
+
 def _queued(plan: JobPlan, request: JobFields) -> Response:
     """Queue the work, and answer with its job."""
     assumptions, record = plan.prepared.assumptions, plan.record
     callbacks = _callbacks(request.callback_url)
-    origin = Origin(plan.warnings, assumptions, request.alignment_id, callbacks, record.to_json())
+    origin = Origin(
+        plan.warnings, assumptions, request.alignment_id, callbacks, record.to_json(), request.label
+    )
     request_key = http_request.headers.get("Idempotency-Key", "")
     job = context().store.jobs.submit(
         plan.prepared.problem, plan.settings, wants_fresh(), origin, request_key
@@ -69,6 +95,7 @@ def _queued(plan: JobPlan, request: JobFields) -> Response:
     count_lookup("jobs", hit=job.cached)
     # A shared job holds what was said of its first submitter's file.
     own: dict[str, object] = {
+        "name": request.label,
         "warnings": plan.warnings,
         "assumptions": assumptions,
         "cached": job.cached,

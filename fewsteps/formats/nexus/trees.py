@@ -68,6 +68,27 @@ def write_nexus_trees(trees: Sequence[Tree], *, rooted: bool) -> str:
             newick = write_with_labels(replace(tree, labels=labels), spellings)
             rooting = "[&R]" if rooted else "[&U]"
             commands.append(f"  TREE tree_{len(commands) + 1} = {rooting} {newick}")
+    return _file(numbers, commands)
+
+
+def write_annotated_tree(tree: Tree, values: Sequence[Mapping[str, float]]) -> str:
+    """One rooted tree whose nodes have their labels, and their `values` as FigTree's comments.
+
+    The labels are made of numbers.
+    """
+    numbers = {taxon: str(number) for number, taxon in enumerate(sorted(tree.taxa), 1)}
+    spellings = ["" if label < 0 else tree.names[label] for label in tree.labels.tolist()]
+    for tip in tree.tips.tolist():
+        spellings[tip] = numbers[spellings[tip]]
+    for node, own in enumerate(values):
+        if own:
+            spellings[node] += f"[&{','.join(f'{key}={value:g}' for key, value in own.items())}]"
+    every_node = np.arange(len(spellings), dtype=np.int32)
+    newick = write_with_labels(replace(tree, labels=every_node), spellings)
+    return _file(numbers, [f"  TREE consensus = [&R] {newick}"])
+
+
+def _file(numbers: Mapping[str, str], commands: Sequence[str]) -> str:
     if not commands:
         return "#NEXUS\n\nBEGIN TREES;\nEND;\n"
     words = [_word(taxon) for taxon in numbers]

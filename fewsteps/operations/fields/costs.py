@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 TRANSITION_TRANSVERSION = "transition_transversion"
 
-_LEAST_CONCAVITY, _MOST_CONCAVITY = 0.001, 1000
+LEAST_CONCAVITY, MOST_CONCAVITY = 0.001, 1000
 _MODEL = (
     "How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), "
     "`irreversible` (Camin-Sokal) or `dollo`."
@@ -173,7 +173,7 @@ class CostFields(Request):
     )
     root_state: str | None = declare(Symbol(), "The state that the root must have.", example="0")
     concavity: float | None = declare(
-        fields.Float(validate=validate.Range(_LEAST_CONCAVITY, _MOST_CONCAVITY)),
+        fields.Float(validate=validate.Range(LEAST_CONCAVITY, MOST_CONCAVITY)),
         "Use implied weights with this k. A score is then the summed distortion, as in TNT.",
         example=12,
     )

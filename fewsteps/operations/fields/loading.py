@@ -13,7 +13,7 @@ from fewsteps.formats import decode, xlsx
 from fewsteps.formats.containers import unpack, unpack_all
 from fewsteps.operations.fields.costs import StepMatrixField
 from fewsteps.operations.fields.request import Request, schema_of
-from fewsteps.operations.fields.types import Files, FileText, Names, Weights
+from fewsteps.operations.fields.types import Files, FileText, Names, Several, Weights
 
 R = TypeVar("R", bound=Request)
 
@@ -66,7 +66,7 @@ def _form_fields(parts: Parts, schema: Schema) -> dict[str, object]:
 def _form_value(field: fields.Field[Any], contents: list[bytes]) -> object:
     if isinstance(field, Files):
         return contents[0] if len(contents) == 1 else contents
-    if isinstance(field, fields.List | Names | Weights):
+    if isinstance(field, fields.List | Names | Several | Weights):
         items = [_json_or_text(content) for content in contents]
         return items[0] if len(items) == 1 and isinstance(items[0], list | str) else items
     if len(contents) > 1:

@@ -84,6 +84,24 @@ class Names(fields.Field[list[str]]):
         return cast(list[str], self._items.deserialize(names))
 
 
+class Several(fields.Field[tuple[Any, ...]]):
+    """One value, or a list of distinct ones, which may be comma-separated text."""
+
+    def __init__(self, inner: fields.Field[Any], schema: dict[str, object], most: int) -> None:
+        """`schema` describes one value."""
+        several = {"type": "array", "items": schema, "maxItems": most}
+        super().__init__(metadata={"oneOf": [schema, several]})
+        self.inner, self._most = inner, most
+
+    def _deserialize(self, value: object, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        items: list[object] = []
+        for item in value if isinstance(value, list) else [value]:
+            items += item.replace(",", " ").split() if isinstance(item, str) else [item]
+        if len(items) > self._most:
+            raise ValidationError(f"has more than {self._most} values")
+        return tuple(dict.fromkeys(map(self.inner.deserialize, items)))
+
+
 class WholeNumber(fields.Integer):
     """An integer that is never got by rounding."""
 

@@ -5,31 +5,56 @@ from dataclasses import dataclass
 from typing import Any
 
 from fewsteps.data.problem import Problem
-from fewsteps.search import Search, SearchSettings, search_key, search_result
+from fewsteps.search import Search, SearchResult, SearchSettings, search_key, search_result
 from fewsteps.search.shared_progress import Exchange
-from fewsteps.search.slices import SlicedWork
-from fewsteps.support import Support, SupportSettings, support_key, support_result
+from fewsteps.search.slices import Work
+from fewsteps.study import StudyResult, StudySettings, start_chain, study_key, study_result
+from fewsteps.support import Support, SupportResult, SupportSettings, support_key, support_result
+
+JobSettings = SearchSettings | SupportSettings | StudySettings
+JobResult = SearchResult | SupportResult | StudyResult
 
 
 @dataclass(frozen=True)
 class JobKind:
-    """`start` takes the problem, the settings, a chain's number, its saved state, if any, and
-    its way to the job's other chains.
+    """`start` takes the problem, the settings, a chain's number, its saved state, if any, its way
+    to the job's other chains, and a function that gives the last state of an earlier stage's chain.
 
     `combine` takes the problem, the settings and the chains' saved states, finished or not. It
     gives the result, or None if there is none yet. A result has a `score` and `seconds`.
+
+    `stages` gives the stage of each chain.
     """
 
     name: str
     settings_type: type[Any]
     key: Callable[[Problem, Any], str]
-    start: Callable[[Problem, Any, int, Any, Exchange], SlicedWork[Any]]
+    start: Callable[[Problem, Any, int, Any, Exchange, Callable[[int], Any]], Work]
     combine: Callable[[Problem, Any, Sequence[Any]], Any]
+    stages: Callable[[Any], Sequence[int]] = lambda settings: [0] * settings.chains
 
 
-SEARCH = JobKind("search", SearchSettings, search_key, Search, search_result)
-SUPPORT = JobKind("support", SupportSettings, support_key, Support, support_result)
+SEARCH = JobKind(
+    "search",
+    SearchSettings,
+    search_key,
+    lambda problem, settings, chain, saved, exchange, _: Search(
+        problem, settings, chain, saved, exchange
+    ),
+    search_result,
+)
+SUPPORT = JobKind(
+    "support",
+    SupportSettings,
+    support_key,
+    lambda problem, settings, chain, saved, *_: Support(problem, settings, chain, saved),
+    support_result,
+)
+ANALYSIS = JobKind(
+    "analysis", StudySettings, study_key, start_chain, study_result, StudySettings.stages
+)
 
 
-def kind_of(settings: SearchSettings | SupportSettings) -> JobKind:
-    return next(kind for kind in (SEARCH, SUPPORT) if isinstance(settings, kind.settings_type))
+def kind_of(settings: JobSettings) -> JobKind:
+    kinds = SEARCH, SUPPORT, ANALYSIS
+    return next(kind for kind in kinds if isinstance(settings, kind.settings_type))

@@ -1,6 +1,6 @@
 """The results of jobs as their owners see them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.shared import methods, work
 from fewsteps.operations.shared.describing import clade_names
+from fewsteps.operations.shared.job_kinds import JobResult
 from fewsteps.operations.shared.provenance import Record
 from fewsteps.scoring.reconstruction import reconstruct, with_lengths
 from fewsteps.search import SearchResult
@@ -23,7 +24,7 @@ from fewsteps.support import SupportResult
 class JobOutcome:
     """What a job has found, and what it knows of its request. `problem` fetches its data."""
 
-    result: SearchResult | SupportResult
+    result: JobResult
     is_partial: bool
     pattern_hash: str
     warnings: tuple[str, ...]
@@ -31,20 +32,27 @@ class JobOutcome:
     record: Record
     problem_key: str | None
     problem: Callable[[], Problem]
+    name: str | None = None
 
 
 def with_branch_lengths(
     result: SearchResult | SupportResult, problem: Problem, method: Optimization
 ) -> SearchResult | SupportResult:
     trees = result.trees if isinstance(result, SearchResult) else (result.tree,)
-    work.check_reconstruction(problem, sum(len(tree.parents) for tree in trees))
-    measured = tuple(measured_tree(problem, tree, method) for tree in trees)
+    measured = with_lengths_of(trees, problem, method)
     if isinstance(result, SearchResult):
         return replace(result, trees=measured)
     return replace(result, tree=measured[0])
 
 
-def measured_tree(problem: Problem, tree: Tree, method: Optimization) -> Tree:
+def with_lengths_of(
+    trees: Sequence[Tree], problem: Problem, method: Optimization
+) -> tuple[Tree, ...]:
+    work.check_reconstruction(problem, sum(len(tree.parents) for tree in trees))
+    return tuple(_measured(problem, tree, method) for tree in trees)
+
+
+def _measured(problem: Problem, tree: Tree, method: Optimization) -> Tree:
     """The tree's first names are the taxa. It keeps any labels of its inner nodes."""
     bare = Tree(
         tree.parents, np.where(tree.labels < len(problem.taxa), tree.labels, -1), problem.taxa
@@ -104,6 +112,8 @@ def describe_support(result: SupportResult, outcome: JobOutcome) -> replies.Supp
         clades.append({"taxa": taxa, "support": clade.support})
         if clade.exact is not None:
             clades[-1]["exact"] = clade.exact
+        else:
+            clades[-1]["gc"] = clade.gc
     return {
         "score": result.score,
         "method": result.method,

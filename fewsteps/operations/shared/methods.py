@@ -6,9 +6,14 @@ A sentence cites a work by putting its key in braces.
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fewsteps.analysis.rogues import Rogues
 from fewsteps.data.choices import DEFAULT_CHANGE, ConsensusMethod
+from fewsteps.data.numbers import unscaled
 from fewsteps.data.prepare import Prepared
+from fewsteps.data.site_ranges import describe_sites
 from fewsteps.search import SearchResult
 from fewsteps.support import SupportResult
 
@@ -60,6 +65,7 @@ _WORKS = {
 _CITATION = re.compile(r"\{([^{}]+)\}")
 _BRACE = "\0"
 _MOST_LISTED = 40
+_MOST_WEIGHTS_LISTED = 6
 _MODELS = {
     "unordered": "as unordered {Fitch 1971}",
     "inapplicable": "as unordered {Fitch 1971}",
@@ -67,6 +73,7 @@ _MODELS = {
     "irreversible": "as irreversible {Camin and Sokal 1965}",
     "dollo": "as Dollo characters {Farris 1977}",
     "step_matrix": "under a step matrix {Sankoff 1975}",
+    "continuous": "as continuous {Goloboff et al. 2006}",
 }
 _HEURISTIC = (
     "random addition, TBR swapping, the ratchet {Nixon 1999}, and sectorial search and tree fusing "
@@ -126,7 +133,7 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     kinds = [group.type for group in problem.groups if group.weights.any()]
     models = list(dict.fromkeys(_MODELS[kind.model] for kind in kinds))
     is_measured = problem.continuous is not None and problem.continuous.weights.any()
-    models += ["as continuous {Goloboff et al. 2006}"] * bool(is_measured)
+    models += [_MODELS["continuous"]] * bool(is_measured)
     text = f"The matrix has {len(problem.taxa)} taxa and {len(weights)} characters"
     text += f", of which {excluded} were excluded." if (excluded := (weights == 0).sum()) else "."
     if excluded_taxa:
@@ -158,6 +165,60 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     if any("-" in kind.states for kind in kinds):
         return f"{text} Gaps were treated as a state."
     return f"{text} Any gaps were treated as missing data."
+
+
+def of_characters(prepared: Prepared, excluded_taxa: Sequence[str]) -> str:
+    """Which characters were ordered, weighted or left out, and which taxa."""
+    weights, kinds = prepared.site_weights, site_models(prepared)
+    is_used = weights > 0
+    facts = []
+    if len(models := sorted(set(kinds[is_used].tolist()))) > 1:
+        facts += [
+            ((kinds == model) & is_used, f"treated {_MODELS[model].partition(' {')[0]}")
+            for model in models
+            if model != "unordered"
+        ]
+    values, counts = np.unique(weights[is_used], return_counts=True)
+    scale = prepared.problem.weight_scale
+    if len(values) <= _MOST_WEIGHTS_LISTED:
+        facts += [
+            (weights == value, f"given weight {unscaled(value, scale):g}")
+            for value in values.tolist()
+            if value != scale
+        ]
+    facts.append((~is_used, "excluded"))
+    sentences = [f"{_sites(sites)} {fact}." for sites, fact in facts if sites.any()]
+    if len(counts) > _MOST_WEIGHTS_LISTED:
+        least, most = (unscaled(int(value), scale) for value in values[[0, -1]])
+        sentences.append(
+            f"The weights, from {least:g} to {most:g}, are in the table of characters."
+        )
+    if excluded_taxa:
+        sentences.append(f"Left out: {listed(excluded_taxa)}.")
+    return " ".join(sentences)
+
+
+def site_models(prepared: Prepared) -> NDArray[np.str_]:
+    problem = prepared.problem
+    models = [group.type.model.replace("inapplicable", "unordered") for group in problem.groups]
+    ends = np.cumsum([len(group.weights) for group in problem.groups], dtype=np.intp)
+    return np.array([*models, "continuous"])[ends.searchsorted(prepared.pattern_of_site, "right")]
+
+
+def _sites(chosen: NDArray[np.bool_]) -> str:
+    if chosen.all():
+        return "All characters were"
+    text = describe_sites(np.flatnonzero(chosen))
+    return f"Characters {text} were" if chosen.sum() > 1 else f"Character {text} was"
+
+
+def of_root(reason: str, outgroup: Sequence[str], *, is_required: bool) -> str:
+    if reason == "first_taxon":
+        return f"No outgroup was named, so trees are shown rooted on {listed(outgroup)}."
+    if not outgroup:
+        return "The costs of the changes placed the root."
+    required = ", which were required to be a group" * (is_required and len(outgroup) > 1)
+    return f"Trees were rooted on {listed(outgroup)}{required}."
 
 
 def of_search(result: SearchResult, settings: Mapping[str, object]) -> list[str]:
@@ -215,7 +276,7 @@ def _of_ties(result: SearchResult) -> list[str]:
 
 
 def of_support(result: SupportResult, settings: Mapping[str, object]) -> list[str]:
-    sentences = [_how_measured(result, settings)]
+    sentences = [how_measured(result, settings)]
     if "constraint" in settings:
         sentences.append("Every search was under a topological constraint.")
     if result.consensus_stable is not None:
@@ -223,7 +284,7 @@ def of_support(result: SupportResult, settings: Mapping[str, object]) -> list[st
     return sentences
 
 
-def _how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
+def how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
     if result.method == "bremer":
         is_exact = all(clade.exact for clade in result.clades)
         how = _SEARCHES["branch_and_bound"] if is_exact else f"{_HEURISTIC}, as upper bounds,"
@@ -240,6 +301,9 @@ def _how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
         scheme += f"{settings.get('deletion', DEFAULT_CHANGE)} each of doubling and of deletion"
         votes = "counted through its strict consensus"
     search = _SEARCHES["branch_and_bound" if result.is_exact else "heuristic"]
+    search = (
+        "random addition, TBR swapping and the ratchet {Nixon 1999}" if result.is_quick else search
+    )
     return (
         f"Support was estimated from {result.replicates} {scheme} (seed {result.seed}). Each "
         f"was searched by {search}, and {votes}."
@@ -261,7 +325,8 @@ def of_rogues(found: Rogues) -> str:
     if not found.taxa:
         return f"{text}, and none was found."
     pruning = of_pruning([found.reduced.names[taxon] for taxon in found.taxa]).removesuffix(".")
-    return f"{text}. {pruning}, which gave {found.groups_after} groups for {found.groups_before}."
+    gain = f"from {found.groups_before} to {found.groups_after}"
+    return f"{text}. {pruning}, which raised the number of groups {gain}."
 
 
 def listed(words: Sequence[str]) -> str:

@@ -17,7 +17,7 @@ from fewsteps.operations.fields.request import Request, declarations
 from fewsteps.operations.fields.trees import RootingFields
 from fewsteps.operations.shared import methods
 
-_NOT_SETTINGS = ("alignment", "alignment_id", "callback_url")
+_NOT_SETTINGS = ("alignment", "alignment_id", "callback_url", "name")
 _LONGEST_SETTING = 20_000
 
 
@@ -39,7 +39,7 @@ class Record:
         return cls(**orjson.loads(text))
 
     def saying(self, sentence: str) -> Self:
-        return replace(self, data=f"{self.data} {sentence}")
+        return replace(self, data=f"{self.data} {sentence}".strip())
 
     def describe(self, *sentences: str) -> replies.Provenance:
         text, references = methods.paragraph(self.version, *filter(None, (self.data, *sentences)))

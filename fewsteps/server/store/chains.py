@@ -1,7 +1,7 @@
 """Jobs as workers see them: claim a turn at a chain, save, hand it on, and rescue the stranded."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, cast
@@ -14,7 +14,7 @@ from fewsteps.data.problem import Problem
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.search import Progress
 from fewsteps.search.shared_progress import ChainReport, Exchange, SharedProgress
-from fewsteps.search.slices import SlicedWork
+from fewsteps.search.slices import Work
 from fewsteps.server.codec import encode
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
@@ -42,7 +42,7 @@ class Lease:
 
 @dataclass(frozen=True)
 class Assignment:
-    """All that a worker needs for its turn."""
+    """All that a worker needs for its turn. `earlier` has the states of the earlier stages."""
 
     lease: Lease
     kind: str
@@ -50,13 +50,21 @@ class Assignment:
     problem: Problem
     settings: Any
     saved: bytes | None
+    earlier: Mapping[int, bytes]
 
-    def start(self, exchange: Exchange) -> SlicedWork[Any]:
+    def start(self, exchange: Exchange) -> Work:
         kind = KINDS[self.kind]
         saved = None if self.saved is None else kind.decode_state(self.saved)
-        return kind.science.start(self.problem, self.settings, self.lease.chain, saved, exchange)
+        return kind.science.start(
+            self.problem,
+            self.settings,
+            self.lease.chain,
+            saved,
+            exchange,
+            lambda chain: kind.decode_state(self.earlier[chain]),
+        )
 
-    def encode_state(self, work: SlicedWork[Any]) -> bytes:
+    def encode_state(self, work: Work) -> bytes:
         return KINDS[self.kind].encode_state(work.save())
 
 
@@ -94,7 +102,13 @@ class Chains:
         job = self._ledger.read(lease.job_id)
         if job is None or not lease.is_current(job):
             return None
-        return Assignment(lease, job.kind, job.owner, *decode_inputs(job, inputs), saved)
+        stage = job.chains[lease.chain].stage
+        numbers = [number for number, chain in enumerate(job.chains) if chain.stage < stage]
+        states = self._redis.hmget(keys.states(job.id), list(map(str, numbers))) if numbers else []
+        if None in states:  # The job has ended meanwhile.
+            return None
+        earlier = dict(zip(numbers, cast(list[bytes], states), strict=True))
+        return Assignment(lease, job.kind, job.owner, *decode_inputs(job, inputs), saved, earlier)
 
     @guarded
     def renew(self, lease: Lease) -> bool:
@@ -151,7 +165,7 @@ class Chains:
 
     @guarded
     def finish(self, assignment: Assignment, state: bytes, progress: Progress | None) -> bool:
-        """End a chain. The last one to end makes the result and finishes the job."""
+        """End a chain. A stage's last opens the next stage, and the job's last makes the result."""
         lease = assignment.lease
 
         def finish(transaction: Pipeline, job: Job) -> None:
@@ -159,6 +173,9 @@ class Chains:
             job = job.with_chain(lease.chain, replace(job.chains[lease.chain], done=True))
             if not all(chain.done for chain in job.chains):
                 transaction.delete(lease.key)
+                if lease.chain not in job.open_chains:
+                    for number in job.open_chains:
+                        job = self._ledger.offer(transaction, job, number)
                 self._ledger.write(transaction, job)
                 return
             states = self._ledger.states(job.id) | {lease.chain: state}
@@ -242,8 +259,8 @@ class Chains:
         self, job: Job, dead_worker: str | None, is_queued: Callable[[str], bool]
     ) -> list[int]:
         stranded = []
-        for number, chain in enumerate(job.chains):
-            if job.status.ended or chain.done:
+        for number in job.open_chains:
+            if job.status.ended or (chain := job.chains[number]).done:
                 continue
             if chain.worker is None:
                 # An offer that a live worker has just taken is gone too. Voiding it does no harm.

@@ -13,15 +13,13 @@ from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import FewstepsError, InputError
 from fewsteps.operations.jobs import JobStatus
-from fewsteps.operations.shared.job_kinds import kind_of
-from fewsteps.search import SearchResult, SearchSettings
+from fewsteps.operations.shared.job_kinds import JobResult, JobSettings, kind_of
 from fewsteps.server.codec import encode
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import REPLY_SECONDS, decode_reply, guarded
 from fewsteps.server.store.ledger import Ledger
 from fewsteps.server.store.records import Chain, Job, JobPage, Origin, new_job_id
 from fewsteps.server.store.version import FORMAT_VERSION
-from fewsteps.support import SupportResult, SupportSettings
 
 _MOST_CALLBACKS = 100
 _REQUEST_SECONDS = 86_400
@@ -44,7 +42,7 @@ class Jobs:
     def submit(
         self,
         problem: Problem,
-        settings: SearchSettings | SupportSettings,
+        settings: JobSettings,
         fresh: bool = False,
         origin: Origin = _NO_ORIGIN,
         request_key: str = "",
@@ -60,7 +58,7 @@ class Jobs:
             kind=kind.name,
             work_key=kind.key(problem, settings),
             pattern_hash=problem.pattern_hash,
-            chains=(Chain(),) * settings.chains,
+            chains=tuple(Chain(stage=stage) for stage in kind.stages(settings)),
             created_at=time.time(),
             problem_key=problem.key,
             owner=self._owner,
@@ -104,7 +102,7 @@ class Jobs:
             transaction.sadd(keys.ACTIVE_JOBS, new.id)
             transaction.sadd(active, new.id)
             job = new
-            for number in range(len(job.chains)):
+            for number in job.open_chains:
                 job = self._ledger.offer(transaction, job, number)
             self._ledger.write(transaction, job)
             return job
@@ -140,7 +138,7 @@ class Jobs:
             self._redis.xread({keys.ending(job_id): 0}, block=block)
 
     @guarded
-    def result(self, job_id: str) -> SearchResult | SupportResult | None:
+    def result(self, job_id: str) -> JobResult | None:
         """The result of a finished job, or any other's best so far. None before the first tree."""
         job = self.get(job_id)
         return None if job is None else self._ledger.result(job)

@@ -7,14 +7,18 @@ from typing import Any
 
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree_batch import TreeBatch
-from fewsteps.operations.shared.job_kinds import SEARCH, SUPPORT, JobKind
+from fewsteps.operations.shared.job_kinds import ANALYSIS, SEARCH, SUPPORT, JobKind
 from fewsteps.search import SearchResult
 from fewsteps.search.found import Found
 from fewsteps.search.state import ChainState
 from fewsteps.server.codec import UnreadableDataError, decode, encode
+from fewsteps.study import StudyResult
+from fewsteps.study.chains import StudyState
+from fewsteps.study.shortest import Shortest
+from fewsteps.study.summary import SummaryState
 from fewsteps.support import SupportResult
 from fewsteps.support.chain import Rival, SupportState
-from fewsteps.support.resampling import Tally
+from fewsteps.support.tally import StrictTally, Tally
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class _StoredSupportState:
     rival: bytes | None = None
     finished: bool = False
     seconds: float = 0.0
+    strict: StrictTally = field(default_factory=StrictTally)
 
 
 def _encode_support_state(state: SupportState) -> bytes:
@@ -93,7 +98,52 @@ def _decode_search(data: bytes) -> SearchResult:
     return SearchResult(**fields)
 
 
+@dataclass(frozen=True, eq=False)
+class _StoredStudyState:
+    """A `StudyState` in which another kind of job's state is encoded as that kind's."""
+
+    chain: int
+    search: bytes | None = None
+    shortest: Shortest | None = None
+    summary: SummaryState | None = None
+    support: bytes | None = None
+
+
+def _encode_study_state(state: StudyState) -> bytes:
+    search = encode(state.search) if state.search else None
+    support = _encode_support_state(state.support) if state.support else None
+    return encode(_StoredStudyState(state.chain, search, state.shortest, state.summary, support))
+
+
+def _decode_study_state(data: bytes) -> StudyState:
+    stored = decode(_StoredStudyState, data)
+    search = _decode_search_state(stored.search) if stored.search else None
+    support = _decode_support_state(stored.support) if stored.support else None
+    return StudyState(stored.chain, search, stored.shortest, stored.summary, support)
+
+
+@dataclass(frozen=True, eq=False)
+class _StoredStudy:
+    """The `rest` has a search without trees, which are quicker to store apart."""
+
+    search: bytes
+    rest: StudyResult
+
+
+def _encode_study(result: StudyResult) -> bytes:
+    rest = replace(result, search=replace(result.search, trees=()))
+    return encode(_StoredStudy(_encode_search(result.search), rest))
+
+
+def _decode_study(data: bytes) -> StudyResult:
+    stored = decode(_StoredStudy, data)
+    return replace(stored.rest, search=_decode_search(stored.search))
+
+
 KINDS = {
+    ANALYSIS.name: StoredKind(
+        ANALYSIS, _encode_study_state, _decode_study_state, _encode_study, _decode_study
+    ),
     SEARCH.name: StoredKind(SEARCH, encode, _decode_search_state, _encode_search, _decode_search),
     SUPPORT.name: StoredKind(
         SUPPORT,

@@ -7,7 +7,7 @@ from typing import Self
 
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.search import Progress
-from fewsteps.search.slices import overall_progress
+from fewsteps.search.slices import open_chains, overall_progress
 from fewsteps.server.store.keys import NO_OWNER
 
 
@@ -25,6 +25,7 @@ class Chain:
     done: bool = False
     losses: int = 0
     progress: Progress | None = None
+    stage: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Origin:
     alignment_id: str | None = None
     callbacks: tuple[str, ...] = ()
     record: str = ""
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,16 @@ class Job:
     alignment_id: str | None = None
     callbacks: tuple[str, ...] = ()
     record: str = ""
+    name: str | None = None
+
+    @property
+    def open_chains(self) -> list[int]:
+        """The chains that may be worked on, unless they are done."""
+        return open_chains(*self._stages_and_ends)
+
+    @property
+    def _stages_and_ends(self) -> tuple[list[int], list[bool]]:
+        return [chain.stage for chain in self.chains], [chain.done for chain in self.chains]
 
     @property
     def progress(self) -> Progress:
@@ -74,8 +86,7 @@ class Job:
         reports = [chain.progress for chain in self.chains]
         if not any(reports):
             return Progress(None, "queued" if self.started_at is None else "starting", 0.0, None)
-        done = None if self.status.ended else [chain.done for chain in self.chains]
-        return overall_progress(reports, done)
+        return overall_progress(reports, *self._stages_and_ends)
 
     def with_chain(self, number: int, chain: Chain) -> Self:
         return replace(self, chains=(*self.chains[:number], chain, *self.chains[number + 1 :]))

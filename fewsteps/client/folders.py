@@ -1,0 +1,31 @@
+"""Writes an analysis's files into a folder."""
+
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+from typing import cast
+
+from fewsteps.operations import replies
+
+Folder = str | os.PathLike[str]
+
+_FILES = (
+    "report.html", "trees.nwk", "consensus.nwk", "consensus.nex", "reduced.nwk", "figure.svg",
+    "figure.pdf", "characters.tsv", "synapomorphies.tsv", "methods.txt", "result.json",
+)  # fmt: skip
+
+
+def unpack_into(folder: Folder, archive: bytes, warnings: list[str]) -> replies.AnalysisResult:
+    """Gives the result, with these warnings too. None of an earlier analysis's files is left."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        for name in _FILES:
+            if name in files.namelist():
+                Path(folder, name).write_bytes(files.read(name))
+            else:
+                Path(folder, name).unlink(missing_ok=True)
+        result = cast(replies.AnalysisResult, json.loads(files.read("result.json")))
+    result["warnings"] += warnings
+    return result

@@ -1,0 +1,220 @@
+"""Take a matrix to a finished analysis: trees, consensus, supports, rogues and synapomorphies."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal, Self, get_args
+
+from marshmallow import fields, validate
+
+from fewsteps.data.choices import DEFAULT_CHANGE, DEFAULT_REPLICATES, SupportMethod
+from fewsteps.errors import InputError
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.costs import LEAST_CONCAVITY, MOST_CONCAVITY
+from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Recorded, Reply, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import Several, WholeNumber, about, one_of
+from fewsteps.operations.jobs import MOST_CHAINS, JobPlan
+from fewsteps.operations.rogues import ReducedConsensusSchema
+from fewsteps.operations.search import SearchRequest, SearchResultSchema, search_settings
+from fewsteps.operations.support import MOST_REPLICATES, SupportResultSchema
+
+if TYPE_CHECKING:
+    from fewsteps.operations.shared.matched_input import MatchedInput
+    from fewsteps.search import SearchSettings
+    from fewsteps.support import SupportSettings
+
+_METHODS: tuple[SupportMethod, ...] = get_args(SupportMethod)
+_MOST_CONCAVITIES = 30
+
+
+class AnalysisRequest(SearchRequest):
+    support: tuple[str, ...] | None = declare(
+        Several(
+            fields.String(validate=one_of(*_METHODS, "none")), {"enum": [*_METHODS, "none"]}, 8
+        ),
+        "Any of `bootstrap`, `jackknife`, `symmetric` and `bremer`, or `none`. By default "
+        "`bootstrap` and `bremer`.",
+    )
+    replicates: int = declare(
+        WholeNumber(validate=validate.Range(1, MOST_REPLICATES)),
+        "How many resampled matrices are searched, for each method.",
+        default=DEFAULT_REPLICATES,
+    )
+    concavity: tuple[float, ...] | None = declare(  # type: ignore[assignment]
+        Several(
+            fields.Float(validate=validate.Range(LEAST_CONCAVITY, MOST_CONCAVITY)),
+            {"type": "number", "minimum": LEAST_CONCAVITY, "maximum": MOST_CONCAVITY},
+            _MOST_CONCAVITIES,
+        ),
+        "Use implied weights with this k. Of several, the first is the analysis's own, and the "
+        "others show under which each group appears.",
+        example=[12, 3, 6],
+    )
+
+    def checked(self) -> Self:
+        if self.support and "none" in self.support and len(self.support) > 1:
+            raise InputError("cannot list none with a method", field="support")
+        if "replicates" in self.given and not set(self.methods) - {"bremer"}:
+            raise InputError("has no meaning without a method that resamples", field="replicates")
+        if self.concavity == ():
+            raise InputError("lists no value", field="concavity")
+        return super().checked()
+
+    @property
+    def methods(self) -> tuple[SupportMethod, ...]:
+        if self.support is None:
+            return "bootstrap", "bremer"
+        return tuple(method for word in self.support for method in _METHODS if method == word)
+
+
+class MappedChangeSchema(Reply):
+    site = fields.Integer(**always("The site, from 1.", 2))
+    start = fields.String(data_key="from", **always("The states that the parent can have.", "0"))
+    to = fields.String(**always("The clade's one state, or its range of values.", "1"))
+    unique = fields.Boolean(**always("Whether it arises nowhere else and is never reversed."))
+
+
+class AnalysedCladeSchema(Reply):
+    number = fields.Integer(
+        **always("As in the report's figure; null for a single taxon.", 1, or_null=True)
+    )
+    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
+    supports = fields.Dict(
+        keys=fields.String(),
+        values=fields.Float(),
+        **always("By method, and each GC as in `symmetric_gc`.", {"bootstrap": 85, "bremer": 3}),
+    )
+    constrained = fields.Boolean(**always("Whether it was required, and so has no support."))
+    synapomorphies = fields.List(
+        fields.Nested(MappedChangeSchema), **always("Those of every summarised tree.")
+    )
+
+
+class WeightingSchema(Reply):
+    concavity = fields.Float(**always("The value of k.", 12))
+    score = fields.Float(**always("The least score that was found under it.", 4.2))
+    tree_count = fields.Integer(**always("How many trees were kept.", 1))
+    consensus = fields.String(**always("The strict consensus of all the best trees."))
+    consensus_stable = fields.Boolean(**always("As in a search's result."))
+
+
+class WeightedGroupSchema(Reply):
+    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
+    concavities = fields.List(fields.Float(), **always("Those whose consensus has it.", [12, 6]))
+
+
+class AnalysisResultSchema(AboutAlignment, Hinted, Recorded):
+    score = fields.Float(**always("That of the shortest trees.", 4))
+    newick = fields.String(
+        **always("The strict consensus, with mean lengths and with supports as in `85/3`.")
+    )
+    support_order = fields.List(
+        fields.String(), **always("What the values of a label are.", ["bootstrap", "bremer"])
+    )
+    search = fields.Nested(SearchResultSchema, required=True)
+    supports = fields.Dict(
+        keys=fields.String(), values=fields.Nested(SupportResultSchema), **always("By method.")
+    )
+    root = fields.String(
+        validate=one_of("outgroup", "first_taxon", "costs"),
+        **always("What placed the root. On the `first_taxon`, it is only for display."),
+    )
+    clades = fields.List(
+        fields.Nested(AnalysedCladeSchema),
+        **always(
+            "The consensus's nodes below its root, unless they take too much room.", or_null=True
+        ),
+    )
+    rogues = fields.Nested(
+        ReducedConsensusSchema, metadata=about("Absent until the job has found them.")
+    )
+    summarised_trees = fields.Integer(
+        **always("The resolved shortest trees that all have the synapomorphies.", 12)
+    )
+    all_trees_summarised = fields.Boolean(
+        **always("Whether those are all that were found. If not, they are a sample of many more.")
+    )
+    witness_trees = fields.List(
+        fields.String(), **always("A few of them that agree on no more than they all do.")
+    )
+    weightings = fields.List(
+        fields.Nested(WeightingSchema), **always("With several concavities, each one's search.", [])
+    )
+    weighted_groups = fields.List(
+        fields.Nested(WeightedGroupSchema), **always("Each group of any of their consensuses.", [])
+    )
+    seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
+    is_partial = fields.Boolean(data_key="partial", **always("Whether the job has not finished."))
+    cached = fields.Boolean(**always("False: a job computes its result."))
+
+
+def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
+    from fewsteps.data.digest import digest
+    from fewsteps.data.prepare import prepare
+    from fewsteps.operations.shared import methods
+    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+    from fewsteps.search import check_search
+    from fewsteps.study.settings import Matrix, StudySettings, Weighting
+
+    first, *others = request.concavity or [None]
+    one_search = replace(request, concavity=first)  # type: ignore[arg-type]
+    search, matched = search_settings(
+        one_search, matched_input_without_trees(one_search, context), context
+    )
+    alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
+    root: Literal["outgroup", "first_taxon", "costs"] = "outgroup"
+    if problem.rooted:
+        root = "costs"
+    elif not (search.steering.outgroup or search.shown_on):
+        root, search = (
+            "first_taxon",
+            replace(search, shown_on=(problem.taxa.index(alignment.taxa[0]),)),
+        )
+    weightings = []
+    for concavity in others:
+        other = prepare(alignment, replace(matched.cost_model, concavity=concavity)).problem
+        check_search(other, search)
+        assert other.implied is not None
+        weightings.append(Weighting(other.implied, other.key))
+    supports, matched = _supports(request, matched, search, context)
+    left_out = [matched.taxa.whole.taxa[row] for row in matched.taxa.excluded]
+    outgroup = [problem.taxa[taxon] for taxon in search.steering.outgroup or search.shown_on]
+    record = matched.record.saying(methods.of_characters(prepared, left_out))
+    record = record.saying(methods.of_root(root, outgroup, is_required=bool(request.outgroup)))
+    matrix = Matrix(
+        prepared.pattern_of_site,
+        prepared.site_weights,
+        alignment.character_labels,
+        alignment.state_labels,
+        alignment.file_format,
+        alignment.datatype,
+        root,
+    )
+    remarks = digest(matched.warnings, prepared.assumptions, record.data, record.input_hash)
+    settings = StudySettings(search, supports, tuple(weightings), matrix, remarks)
+    return JobPlan(prepared, settings, matched.warnings, record)
+
+
+def _supports(
+    request: AnalysisRequest, matched: MatchedInput, search: SearchSettings, context: Context
+) -> tuple[tuple[SupportSettings, ...], MatchedInput]:
+    """They are measured under the search's constraints."""
+    from fewsteps.support import SupportSettings, shared_among, support_settings
+
+    prepared, supports = matched.prepared, []
+    workers = min(max(context.worker_count(), request.parallel), MOST_CHAINS)
+    for method in request.methods:
+        if method == "bremer" and search.steering.absent and request.support is None:
+            matched = matched.warning("There is no Bremer support, since a group is forbidden.")
+            continue
+        asked = SupportSettings(
+            method,
+            request.replicates,
+            seed=request.seed,
+            effort=request.effort,
+            steering=replace(search.steering, start=()),
+        )
+        asked = replace(asked, deletion=DEFAULT_CHANGE) if method == "symmetric" else asked
+        supports.append(shared_among(workers, support_settings(prepared, asked), prepared.problem))
+    return tuple(supports), matched

@@ -1,0 +1,72 @@
+"""The tables of an analysis: its characters, and its synapomorphies."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fewsteps.data.numbers import unscaled
+from fewsteps.data.problem import Problem
+from fewsteps.operations.report.findings import Findings
+from fewsteps.operations.shared.methods import site_models
+from fewsteps.scoring import report, score_patterns
+from fewsteps.study.settings import Matrix
+
+Columns = dict[str, Sequence[object]]
+
+
+def character_columns(findings: Findings, problem: Problem) -> Columns:
+    """The steps and the indices are on the first tree, and the range of steps over all."""
+    matrix, changes = findings.result.matrix, findings.result.changes
+    prepared, count = matrix.prepared(problem), len(matrix.site_weights)
+    first = changes.witnesses[0] if changes else findings.result.search.trees[0]
+    scores = score_patterns(problem, [first])
+    scored = report(prepared, scores)
+    fewest, most = (
+        [None if steps < 0 else unscaled(steps, problem.cost_scale) for steps in own.tolist()]
+        for own in (changes.steps if changes else np.stack([scores.steps] * 2))[
+            :, matrix.pattern_of_site
+        ]
+    )
+    return {
+        "site": range(1, count + 1),
+        "label": matrix.character_labels or [""] * count,
+        "type": site_models(prepared).tolist(),
+        "weight": scored.site_weights,
+        "steps": scored.site_scores,
+        "min_steps": scored.site_min_steps,
+        "max_steps": scored.site_max_steps,
+        "consistency_index": scored.site_consistency_indices,
+        "retention_index": scored.site_retention_indices,
+        "rescaled_consistency_index": scored.site_rescaled_consistency_indices,
+        "fewest_steps_in_shortest_trees": fewest,
+        "most_steps_in_shortest_trees": most,
+    }
+
+
+def character_name(matrix: Matrix, site: int) -> str:
+    """`site` is counted from 1."""
+    return matrix.character_labels[site - 1] if matrix.character_labels else ""
+
+
+def state_names(matrix: Matrix, site: int, states: str) -> str:
+    """The file's words for these states, or nothing if it has none."""
+    names = dict(matrix.state_labels[site - 1]) if matrix.state_labels else {}
+    if not any(state in names for state in states):
+        return ""
+    return " or ".join(names.get(state, state) for state in states)
+
+
+def synapomorphy_columns(findings: Findings) -> Columns:
+    matrix = findings.result.matrix
+    rows = [(node, own, own.change) for node in findings.nodes for own in node.synapomorphies]
+    return {
+        "clade": [node.number for node, _, _ in rows],
+        "taxon": [node.name for node, _, _ in rows],
+        "site": [change.site for _, _, change in rows],
+        "label": [character_name(matrix, change.site) for _, _, change in rows],
+        "from": [own.start for _, own, _ in rows],
+        "to": [change.state for _, _, change in rows],
+        "from_label": [state_names(matrix, change.site, own.start) for _, own, change in rows],
+        "to_label": [state_names(matrix, change.site, change.state) for _, _, change in rows],
+        "unique": [change.unique for _, _, change in rows],
+    }
