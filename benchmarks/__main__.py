@@ -44,6 +44,7 @@ BENCHMARKS = {
     "load": load.run,
     "reconstruct": explaining.reconstruction,
     "bootstrap": explaining.bootstrap,
+    "rogues": explaining.rogues,
     "long-branches": long_branches.run,
 }
 

@@ -1,5 +1,7 @@
-"""Ancestral states against phangorn, and the bootstrap against MPBoot's approximate one."""
+"""Ancestral states against phangorn, the bootstrap against MPBoot's, and the search for rogues."""
 
+import random
+import re
 import time
 from functools import partial
 from typing import Any
@@ -14,9 +16,8 @@ from benchmarks.scoring import phangorn
 from benchmarks.searching import as_ratio, in_seconds
 
 REPLICATES = 1000
-COMPARED_REPLICATES = 100
-THOROUGH_EFFORT = 8
-"""Thirty-two starts a replicate, where the default has one."""
+THOROUGH_EFFORT = 6
+"""Eight full starts a replicate, where the default has a quick one."""
 
 
 def reconstruction(options: Options) -> Table:
@@ -43,31 +44,65 @@ def bootstrap(options: Options) -> Table:
     with running_service() as service:
         run = partial(_result, service, "/v1/supports", alignment=path.read_bytes())
         start = time.perf_counter()
-        tree = run(replicates=REPLICATES)["newick"]
+        quick = run(replicates=REPLICATES)
         seconds = time.perf_counter() - start
         # With one seed both resample alike, so they differ by their searches and not by chance.
-        quick, thorough = (
-            run(replicates=COMPARED_REPLICATES, tree=tree, effort=effort)
-            for effort in (3, THOROUGH_EFFORT)
-        )
+        thorough = run(replicates=REPLICATES, tree=quick["newick"], effort=THOROUGH_EFFORT)
     values = np.array([[clade["support"] for clade in r["clades"]] for r in (quick, thorough)])
     gaps, correlation = abs(values[0] - values[1]), np.corrcoef(values)[0, 1]
     times = f"{in_seconds(seconds)}, against {in_seconds(theirs.seconds, capped=theirs.capped)}"
     work = thorough["seconds"] / quick["seconds"]
     rows = (
         Row((f"{REPLICATES} replicates, against MPBoot", times), seconds < theirs.seconds),
+        Row(
+            ("Faster by, at least 6x", as_ratio(theirs.seconds / seconds)),
+            6 * seconds <= theirs.seconds,
+        ),
         Row((f"Time at effort {THOROUGH_EFFORT}, at least 10x", as_ratio(work)), work >= 10),
         Row(
             ("Correlation with its supports, at least 0.99", f"{correlation:.4f}"),
             correlation >= 0.99,
         ),
         Row(
-            ("Mean difference, at most 2 points", f"{gaps.mean():.1f} (greatest {gaps.max():.1f})"),
-            gaps.mean() <= 2,
+            (
+                "Mean difference, at most 1.5 points",
+                f"{gaps.mean():.2f} (greatest {gaps.max():.1f})",
+            ),
+            gaps.mean() <= 1.5,
         ),
     )
     source = peers.provenance("MPBoot", [theirs])
     return Table(f"The bootstrap of {path.name}. {source}", ("Measure", "Figure"), rows)
+
+
+def rogues(options: Options) -> Table:
+    """Eight taxa are put anywhere in one tree of 192."""
+    rng, rows, times = random.Random(1), [], []
+    parts = [f"t{number}" for number in range(192)]
+    while len(parts) > 1:
+        parts.append(
+            f"({parts.pop(rng.randrange(len(parts)))},{parts.pop(rng.randrange(len(parts)))})"
+        )
+    planted = [f"x{number}" for number in range(8)]
+
+    def tree() -> str:
+        text = parts[0]
+        for rogue in planted:
+            text = re.sub(rf"t{rng.randrange(192)}\b", rf"(\g<0>,{rogue})", text)
+        return f"{text};\n"
+
+    with running_service() as service:
+        for count in 1000, 10_000:
+            trees = "".join(tree() for _ in range(count)).encode()
+            seconds, reply = median_seconds(partial(service.post, "/v1/rogues", tree=trees), 3)
+            times.append(seconds)
+            is_met = sorted(reply["rogues"]) == planted and seconds <= (
+                10 if count == 1000 else 12 * times[0]
+            )
+            rows.append(Row((f"{count:,}", in_seconds(seconds), str(len(reply["rogues"]))), is_met))
+    return Table(
+        "Finding 8 rogues among 200 taxa: medians of 3", ("Trees", "Time", "Found"), tuple(rows)
+    )
 
 
 def _result(service: Service, path: str, alignment: bytes, **settings: object) -> Any:

@@ -1,9 +1,11 @@
+import shutil
 import signal
 from pathlib import Path
 
 import pytest
 import yaml
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 from fewsteps import _kernels
 from tests.servers import redis_url, service, shared_redis_url  # noqa: F401
@@ -30,6 +32,13 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the public data in ../shared is not here")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or pytest.skip("chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -36,8 +37,11 @@ def run(service, tmp_path):
     return run
 
 
-def test_the_readme_ends_with_trees(run):
-    assert run("README.md").endswith(");\n")
+def test_the_readme_gives_a_report_by_the_command_and_by_curl(run, tmp_path):
+    run("README.md")
+    assert (tmp_path / "morphology_analysis/report.html").read_text() == (
+        tmp_path / "report.html"
+    ).read_text()
 
 
 @pytest.mark.skipif(not shutil.which("jq"), reason="jq is not installed")
@@ -53,19 +57,26 @@ def test_the_python_page_runs(run):
 def test_the_commands_the_workflow_and_the_r_script_run(run, tmp_path):
     if subprocess.run("Rscript -e 'library(httr)'", shell=True, capture_output=True).returncode:
         pytest.skip("R with httr is not installed")
+    genes = tmp_path / "examples/pipeline/genes"
+    (genes / "first.fasta").rename(genes / "NC_1.47.fasta")
+    (genes / "second.phy").rename(genes / "NC_1.48.fasta")
     assert run("docs/commands.md").endswith("steps, on 12 taxa\n")
     assert "Hendy MD" in (tmp_path / "methods.txt").read_text()
     assert (tmp_path / "trees.nex").read_text().startswith("#NEXUS")
     summary = (tmp_path / "examples/pipeline/results/summary.tsv").read_text().splitlines()
     rows = list(csv.DictReader(summary, delimiter="\t"))
-    assert [(row["gene"], row["proven"]) for row in rows] == [("first", "True"), ("second", "True")]
+    assert [(row["gene"], row["proven"]) for row in rows] == [
+        ("NC_1.47.fasta", "True"),
+        ("NC_1.48.fasta", "True"),
+    ]
     assert all(int(row["groups_over_70"]) > 0 for row in rows)
 
 
 def test_the_tutorial_ends_with_the_figure_that_it_shows(run, tmp_path):
     run("docs/tutorial.md")
-    assert (tmp_path / "shortest.nwk").read_text().startswith("(Ancestor,")
-    assert "\tunambiguous\t" in (tmp_path / "changes.tsv").read_text()
+    assert (tmp_path / "results/trees.nwk").read_text().startswith("(Ancestor:")
+    with zipfile.ZipFile(tmp_path / "results.zip") as files:
+        assert files.read("consensus.nwk") == (tmp_path / "results/consensus.nwk").read_bytes()
 
     def without_numbers(path):
         """The supports come from NumPy's random numbers, which may change with its version."""

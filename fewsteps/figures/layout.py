@@ -170,7 +170,7 @@ def _rows(figure: Figure, parents: list[int], labels: list[Labels]) -> tuple[lis
     children: list[list[int]] = [[] for _ in parents]
     for node in range(1, len(parents)):
         children[parents[node]].append(node)
-    row = 16 if len(figure.tree.tips) > 20 else 22
+    row = 15 if len(figure.tree.tips) > 20 else 22
     offsets, tops, bottoms = ([0.0] * len(parents) for _ in range(3))
     for node in range(len(parents) - 1, -1, -1):
         own, below = labels[node], children[node]

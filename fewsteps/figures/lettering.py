@@ -7,8 +7,10 @@ FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 
 _NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _WIDTHS = {
-    **dict.fromkeys(" .,:;'!|/()[]-fijlrtI", 0.33),
-    **dict.fromkeys("mwMW%@", 0.95),
+    **dict.fromkeys(" .,:;'|/ijlI", 0.34),
+    **dict.fromkeys("!()[]-frt", 0.42),
+    **dict.fromkeys("mMW%@∞…", 1.0),
+    **dict.fromkeys("w#&+<=>^~", 0.85),
 }
 
 
@@ -17,7 +19,7 @@ def printable(text: str) -> str:
 
 
 def width(text: str, size: float) -> float:
-    """A little more than the text takes in Helvetica, since the viewer's font is unknown."""
+    """Enough for Helvetica, and for the wider DejaVu Sans that a viewer may use in its place."""
     return size * sum(_WIDTHS.get(sign) or _usual_width(sign) for sign in text)
 
 
@@ -36,4 +38,6 @@ def wrapped(text: str, size: float, room: float) -> list[str]:
 def _usual_width(sign: str) -> float:
     if unicodedata.east_asian_width(sign) in "WF":
         return 1.0
-    return 0.78 if sign.isupper() or not sign.isascii() else 0.57
+    if sign.isupper():
+        return 0.79 if sign.isascii() else 0.95
+    return 0.64 if sign.isascii() else 0.78

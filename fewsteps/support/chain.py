@@ -12,9 +12,10 @@ from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.search import Progress, Search, SearchResult, SearchSettings, search_result
+from fewsteps.search.chain import enumerates
 from fewsteps.search.memory import KnownTree
 from fewsteps.search.slices import Interrupted, SlicedWork
-from fewsteps.search.space import is_rooted
+from fewsteps.search.space import TreeSpace, is_rooted
 from fewsteps.search.state import ChainState
 from fewsteps.search.steering import starting_from
 from fewsteps.support.resampling import replicate_trees
@@ -151,6 +152,7 @@ class Support(SlicedWork[SupportState]):
             effort=max(self._settings.effort - 2, 1),
             max_trees=1,
             ties=False,
+            stop_at_score=self._least_rival_score(),
         )
         try:
             saved = self._searched(settings, self._state.rival)
@@ -160,6 +162,16 @@ class Support(SlicedWork[SupportState]):
             return
         if saved and (found := search_result(self._problem, settings, [saved])):
             self._add_rival(Rival(found.trees[0], found.proven_optimal))
+
+    def _least_rival_score(self) -> float | None:
+        """A heuristic search may stop one step above a stable consensus that has the group."""
+        problem, shortest = self._problem, self._shortest
+        consensus = Groups.of([shortest.consensus], rooted=self._groups.rooted)
+        is_heuristic = not enumerates(TreeSpace(problem), self._settings.search)
+        if problem.implied or not (is_heuristic and shortest.consensus_stable):
+            return None
+        has_it = self._groups.hashes[self._task] in consensus.hashes
+        return shortest.score + 1.5 / problem.scale if has_it else None
 
     def _add_rival(self, rival: Rival) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)

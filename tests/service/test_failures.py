@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 import redis
 
+import fewsteps
 from fewsteps.server.store import Store
 from tests.servers import (
     Process,
@@ -163,3 +164,23 @@ def test_results_and_alignments_go_when_their_time_is_up(site):
     assert site.get(job, params={"wait": 60}).json()["status"] == "finished"
     eventually(lambda: site.get(job).status_code == 404)
     assert site.get(stored.headers["Location"]).status_code == 404
+
+
+def test_an_analysis_whose_workers_are_killed_at_each_stage_ends_with_the_same_result(tmp_path):
+    fields = {"alignment": random_fasta(45, 60), "replicates": 60, "max_trees": 20}
+    killed_in = set()
+    with Service(tmp_path, workers=2, **SETTINGS, FEWSTEPS_MAX_ATTEMPTS=20) as service:
+        get = service.client.get
+        job = service.client.post("/v1/analyses", json=fields).headers["Location"]
+        while (state := patiently(get, f"{job}?wait=0.02").json())["status"] in (
+            "queued",
+            "running",
+        ):
+            if state["status"] == "running" and state["progress"]["stage"] not in killed_in:
+                killed_in.add(state["progress"]["stage"])
+                kill(parts_of(service)["horse"])
+        found = get(f"{job}/result").json()
+    expected = fewsteps.Local().analyze(fields.pop("alignment"), **fields)
+    assert killed_in >= {"searching", "bootstrap", "bremer"}
+    for name in "newick", "clades", "rogues", "witness_trees", "warnings":
+        assert found[name] == expected[name]

@@ -141,11 +141,58 @@ def test_replicates_with_many_ties_vote_as_their_full_lists_would():
             pass
         every = state.found.trees
         every = every[np.random.default_rng(0).permutation(len(every))[:300]]
-        sampled = replicate_trees(problem, settings, number, lambda: None)
+        sampled, _ = replicate_trees(problem, settings, number, lambda: None)
         for votes, trees in (expected, space.named(every)), (found, sampled):
             for group in Groups.of(trees, rooted=False).hashes.tolist():
                 votes[group] += 100 / replicates / len(trees)
     assert max(abs(found[group] - expected[group]) for group in expected | found) < 5
+
+
+def test_symmetric_resampling_and_gc_are_those_of_an_exact_calculation():
+    """Three sites are for the tree and two against. A tie has no group in its strict consensus."""
+    one = np.array([0.3, 0.4, 0.3])
+    three, two = np.convolve(np.convolve(one, one), one), np.convolve(one, one)
+    chances = np.outer(three, two)
+    wins, losses = np.tril(chances, -1).sum(), np.triu(chances, 1).sum()
+    (clade,) = run(
+        quartet(3, 2), method="symmetric", deletion=0.3, replicates=2000, tree=QUARTET
+    ).clades
+    assert clade.support == near(wins, 2000)
+    assert clade.support - clade.gc == near(losses, 2000)
+
+
+@pytest.mark.parametrize("kind", ["unordered", "mixed_rooted"])
+def test_gc_is_that_of_the_replicates_strict_consensuses(kind):
+    rng = random.Random(5)
+    prepared = prepare(*random_request(rng, 7, kind, 12))
+    problem, rooted = prepared.problem, is_rooted(prepared.problem)
+    fields = {"replicates": 40, "tree": random_tree(rng, problem.taxa)}
+    settings, counts = support_settings(prepared, SupportSettings(**fields)), Counter()
+    for number in range(40):
+        trees, _ = replicate_trees(problem, settings, number, lambda: None)
+        counts.update(set.intersection(*(set(clades(tree, rooted=rooted)) for tree in trees)))
+    result, everyone = run(prepared, chains=3, **fields), frozenset(problem.taxa)
+    for clade in result.clades:
+        group = frozenset(problem.taxa[label] for label in result.tree.clade(clade.node))
+        rivals = [
+            count
+            for other, count in counts.items()
+            if group & other
+            and group - other
+            and other - group
+            and (rooted or everyone - group - other)
+        ]
+        own = counts[group] + (0 if rooted else counts[everyone - group])
+        assert clade.gc == 2.5 * (own - max(rivals, default=0))
+
+
+def test_a_quick_replicate_gives_no_support_to_groups_of_identical_taxa():
+    rows = {f"t{n:02}": "".join("AC"[n // 4 == own] * 8 for own in range(14)) for n in range(56)}
+    shape = ((("t00", "t01"), "t02", "t03"), *list(rows)[4:])
+    result = run(prepare(alignment_of(rows)), replicates=60, tree=tree_of(shape, tuple(rows)))
+    four, two = result.clades
+    assert (result.is_quick, four.support, four.gc, two.gc) == (True, 100, 100, 0)
+    assert two.support == pytest.approx(20, abs=6)  # Three of the fifteen trees have the pair.
 
 
 def test_the_default_tree_is_the_consensus_of_all_shortest_trees():

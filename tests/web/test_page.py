@@ -5,11 +5,10 @@ FEWSTEPS_TEST_SCREENSHOTS names a folder for pictures of each state.
 
 import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from fewsteps.formats import read_trees
 from tests.servers import Service
@@ -19,13 +18,6 @@ TAG = "<img src=x onerror=alert(1)>"
 MATRIX = f"taxon,tail,wing,leg\n{TAG},0,0,0\nb,0,0,0\nc,1,0,0\nd,1,1,0\ne,1,1,1\nf,1,1,0\n"
 
 expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or pytest.skip("chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
@@ -164,7 +156,7 @@ def test_the_examples_work_with_a_key_and_on_a_narrow_screen(page, tmp_path):
 def test_every_example_in_the_reference_works(page):
     page.goto("/docs")
     operations = page.locator(".opblock")
-    expect(operations).to_have_count(19)
+    expect(operations).to_have_count(21)
     picture(page, "reference")
     for operation in operations.all():
         operation.locator(".opblock-summary-control").dispatch_event("click")

@@ -158,7 +158,7 @@ class Findings:
         sentences += (methods.how_measured(own, record.settings) for own in result.supports)
         if "symmetric_gc" in self.support_order:
             sentences.append("GC is a group's frequency less that of its commonest rival.")
-        if result.rogues:
+        if result.rogues and result.tie_count > 1:
             sentences.append(methods.of_rogues(result.rogues))
         if result.changes:
             sentences.append(
