@@ -382,6 +382,9 @@ paths:
         '200':
           description: The figure.
           content:
+            text/plain:
+              schema:
+                type: string
             image/png:
               schema:
                 type: string
@@ -423,7 +426,7 @@ paths:
       parameters:
       - in: query
         name: format
-        description: The kind of file.
+        description: '`newick` and `nexus` give the tree as it would be drawn.'
         schema:
           type: string
           default: svg
@@ -431,8 +434,50 @@ paths:
           - svg
           - pdf
           - png
+          - newick
+          - nexus
         required: false
       operationId: draw_figure
+  /v1/cells:
+    post:
+      responses:
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '200':
+          description: The cells.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Cells'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Show part of a matrix as it was read, with each site's type and weight under these costs
+      tags:
+      - cells
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CellsRequest'
+            example:
+              alignment: |
+                >human
+                AAGT
+                >chimp
+                AAGC
+                >mouse
+                CCGC
+                >rat
+                CCGT
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/CellsRequest'
+      operationId: show_cells
   /v1/analyses:
     post:
       responses:
@@ -894,6 +939,8 @@ tags:
   description: Root, combine and compare trees.
 - name: figure
   description: Draw a tree.
+- name: cells
+  description: Look at a matrix.
 - name: analyses
   description: Queue a whole analysis, from the search to the report.
 - name: searches
@@ -3101,6 +3148,293 @@ components:
           description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
             is given.
       additionalProperties: false
+    CellsRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
+            be compressed. Its content tells the format. Several files, or an archive of them, are joined
+            by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        first_taxon:
+          type: integer
+          default: 1
+          minimum: 1
+          description: The first row, in file order.
+        first_site:
+          type: integer
+          default: 1
+          minimum: 1
+          description: The first column.
+        rows:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 500
+          description: The most rows.
+        columns:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 500
+          description: The most columns.
+      additionalProperties: false
+    Cells:
+      type: object
+      properties:
+        character_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's name, if the file names any.
+          examples:
+          - - tail
+            - null
+          items:
+            type:
+            - string
+            - 'null'
+        state_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's names of states by symbol, if the file names any.
+          examples:
+          - - '0': absent
+              '1': present
+            - {}
+          items:
+            type: object
+            additionalProperties:
+              type: string
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        taxa:
+          type: array
+          description: Those of the rows.
+          examples:
+          - - human
+          items:
+            type: string
+        cells:
+          type: array
+          description: 'By row: a state, a set in braces, a range or `?`.'
+          examples:
+          - - - A
+              - '{AG}'
+          items:
+            type: array
+            items:
+              type: string
+        site_types:
+          type: array
+          description: How each column is scored.
+          examples:
+          - - unordered
+            - ordered
+          items:
+            type: string
+        site_weights:
+          type: array
+          description: Of every site, shown or not.
+          examples:
+          - - 1
+            - 0
+          items:
+            type: number
+        excluded_taxa:
+          type: array
+          description: All that are left out.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - assumptions
+      - cells
+      - character_labels
+      - excluded_taxa
+      - pattern_hash
+      - site_types
+      - site_weights
+      - state_labels
+      - taxa
+      - warnings
+      additionalProperties: true
     AnalysisRequest:
       type: object
       properties:

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self, Unpack, cast, overload
 
 from fewsteps.client import fields
 from fewsteps.client.folders import Folder
+from fewsteps.client.notebooks import Svg
 from fewsteps.client.sources import Source
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -104,7 +105,7 @@ class Operations(ABC):
     ) -> str | bytes:
         """The text of an SVG, or the bytes of a PDF or a PNG."""
         content = self.file("figure", format, **given, alignment=alignment, tree=tree)[0]
-        return content.decode() if format == "svg" else content
+        return Svg(content.decode()) if format == "svg" else content
 
     def analyze(
         self, alignment: Source, folder: Folder | None = None, **given: Unpack[fields.Analysis]

@@ -18,6 +18,33 @@ class Alignment(TypedDict, total=False):
     header: bool
 
 
+class Cells(TypedDict, total=False):
+    encoding: str
+    datatype: choices.Datatype
+    alignment_format: choices.AlignmentFormat
+    matrix: str | int
+    header: bool
+    model: choices.NamedModel
+    step_matrix: Source
+    gaps: choices.GapMode
+    weights: Sequence[float]
+    partitions: Sequence[Mapping[str, Any]] | Source
+    assumptions: choices.AssumptionMode
+    ordered_sets: choices.OrderedSets
+    root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
+    commands: Source
+    first_taxon: int
+    first_site: int
+    rows: int
+    columns: int
+
+
 class Score(TypedDict, total=False):
     encoding: str
     datatype: choices.Datatype

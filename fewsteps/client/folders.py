@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 from typing import cast
 
+from fewsteps.client.notebooks import drawable
 from fewsteps.operations import replies
 
 Folder = str | os.PathLike[str]
@@ -26,6 +27,6 @@ def unpack_into(folder: Folder, archive: bytes, warnings: list[str]) -> replies.
                 Path(folder, name).write_bytes(files.read(name))
             else:
                 Path(folder, name).unlink(missing_ok=True)
-        result = cast(replies.AnalysisResult, json.loads(files.read("result.json")))
+        result = cast(replies.AnalysisResult, drawable(json.loads(files.read("result.json"))))
     result["warnings"] += warnings
     return result

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, Unpack
 
 from fewsteps.client import fields, local
 from fewsteps.client.errors import WrongTypeError
+from fewsteps.client.notebooks import drawing_of
 from fewsteps.client.sources import Source
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -34,6 +35,9 @@ class ShortestTrees:
     steps: float | None = None
     fit: float | None = None
 
+    def _repr_svg_(self) -> str | None:
+        return drawing_of(self.consensus)
+
 
 @dataclass(frozen=True)
 class AncestralStates:
@@ -46,6 +50,9 @@ class AncestralStates:
     states: list[list[str]]
     reconstruction_counts: list[str]
     warnings: tuple[str, ...]
+
+    def _repr_svg_(self) -> str | None:
+        return drawing_of(self.newick)
 
 
 Result = TypeVar("Result", ScoreReport, AncestralStates, ShortestTrees)

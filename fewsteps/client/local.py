@@ -10,6 +10,7 @@ import orjson
 from fewsteps.client.base import Operations
 from fewsteps.client.folders import Folder, unpack_into
 from fewsteps.client.forms import form_of
+from fewsteps.client.notebooks import drawable
 from fewsteps.client.progress import ProgressLine
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -47,7 +48,7 @@ class Local(Operations):
         return _as_json(found) + b"\n", []
 
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
-        return orjson.loads(_as_json(answer(route, given)))
+        return drawable(orjson.loads(_as_json(answer(route, given))))
 
     def _job_result(
         self, route: str, given: Mapping[str, object], folder: Folder | None = None
@@ -97,7 +98,7 @@ def run_job(route: str, request: Request, *, show_progress: bool) -> JobOutcome:
 def describe_outcome(outcome: JobOutcome, request: ResultRequest | None = None) -> Any:
     """The result as a reply or, if the request names another format, as text."""
     found = result(request or ResultRequest(), outcome, Context())
-    return found.content if isinstance(found, Document) else orjson.loads(_as_json(found))
+    return found.content if isinstance(found, Document) else drawable(orjson.loads(_as_json(found)))
 
 
 def write_files(outcome: JobOutcome, folder: Folder) -> replies.AnalysisResult:

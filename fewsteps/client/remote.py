@@ -13,6 +13,7 @@ from fewsteps.client import fields
 from fewsteps.client.base import Operations
 from fewsteps.client.errors import JobError
 from fewsteps.client.folders import Folder, unpack_into
+from fewsteps.client.notebooks import drawable
 from fewsteps.client.sources import Source
 from fewsteps.client.transport import Transport
 from fewsteps.data.choices import Optimization
@@ -111,7 +112,9 @@ class Client(Operations):
         has that one's warnings and provenance.
         """
         path = f"{_path('jobs', job if isinstance(job, str) else job['id'])}/result"
-        found: replies.SearchResult = self._json("GET", path, branch_lengths=branch_lengths)
+        found: replies.SearchResult = drawable(
+            self._json("GET", path, branch_lengths=branch_lengths)
+        )
         if not isinstance(job, str):
             shared = self.job(job["id"])["warnings"]
             found["warnings"] = job["warnings"] + found["warnings"][len(shared) :]
@@ -155,7 +158,7 @@ class Client(Operations):
         return cast(replies.Submission, self._transport.post(route, given, headers=headers).json())
 
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
-        return self._transport.post(route, given).json()
+        return drawable(self._transport.post(route, given).json())
 
     def _job_result(
         self, route: str, given: Mapping[str, object], folder: Folder | None = None

@@ -47,7 +47,7 @@ ConsensusMethod = Literal["strict", "semistrict", "majority"]
 RootingMethod = Literal["outgroup", "midpoint"]
 Style = Literal["cladogram", "phylogram"]
 Downpass = Literal["sets", "costs"]
-FigureFormat = Literal["svg", "pdf", "png"]
+FigureFormat = Literal["svg", "pdf", "png", "newick", "nexus"]
 TableFormat = Literal["csv", "tsv"]
 
 DEFAULT_SEED: Final = 1

@@ -7,6 +7,7 @@ from typing import Any
 from fewsteps.operations import (
     alignments,
     analysis,
+    cells,
     compare,
     consensus,
     figure,
@@ -31,6 +32,7 @@ class Operation:
 
 OPERATIONS = {
     "alignments": Operation(alignments.AlignmentRequest, alignments.store_alignment),
+    "cells": Operation(cells.CellsRequest, cells.cells),
     "score": Operation(score.ScoreRequest, score.score),
     "reconstruct": Operation(reconstruct.ReconstructRequest, reconstruct.reconstruct),
     "figure": Operation(figure.FigureRequest, figure.figure),

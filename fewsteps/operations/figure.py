@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
@@ -15,7 +16,7 @@ from fewsteps.data.choices import (
 )
 from fewsteps.errors import InputError, limits
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import FIGURE_TYPES, Document
+from fewsteps.operations.document import FIGURE_TYPES, TEXT, Document
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
@@ -77,7 +78,10 @@ class FigureRequest(AncestorFields):
         "A PNG's resolution, with `width` then in points. By default 300, unless `width` is given.",
     )
     format: FigureFormat = declare(
-        choice(FigureFormat), "The kind of file.", default="svg", in_query=True
+        choice(FigureFormat),
+        "`newick` and `nexus` give the tree as it would be drawn.",
+        default="svg",
+        in_query=True,
     )
 
     def checked(self) -> Self:
@@ -106,6 +110,8 @@ def figure(request: FigureRequest, context: Context) -> Document:
     supports = content.supports if request.support else ()
     if request.min_support:
         supports = [label and _if_at_least(label, request.min_support) for label in supports]
+    if request.format in ("newick", "nexus"):
+        return Document(_written(content, supports, request.format), TEXT, warnings)
     svg = draw(
         replace(
             content,
@@ -122,6 +128,21 @@ def figure(request: FigureRequest, context: Context) -> Document:
     elif request.format == "png":
         file = converting.as_png(svg, request.dpi or (72 if request.width else 300), remarks)
     return Document(file, FIGURE_TYPES[request.format], tuple(remarks))
+
+
+def _written(content: Figure, supports: Sequence[str | None], tree_format: str) -> str:
+    """With its root, its labels and any lengths."""
+    import numpy as np
+
+    from fewsteps.data.matching import with_labels
+    from fewsteps.formats import write_newick, write_nexus_trees
+
+    labels = np.full_like(content.tree.labels, -1)
+    labels[content.tree.tips] = content.tree.tip_labels
+    tree = with_labels(replace(content.tree, labels=labels), [label or None for label in supports])
+    if tree_format == "newick":
+        return f"{write_newick(tree)}\n"
+    return write_nexus_trees([tree], rooted=bool((tree.parents == 0).sum() == 2))
 
 
 def _if_at_least(label: str, least: float) -> str:

@@ -174,6 +174,14 @@ class AnalysisResult(AboutAlignment, Hinted, Recorded):
     cached: bool
 
 
+class Cells(AboutAlignment, Labelled):
+    taxa: list[str]
+    cells: list[list[str]]
+    site_types: list[str]
+    site_weights: list[float]
+    excluded_taxa: list[str]
+
+
 Change = TypedDict(
     "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
 )
@@ -329,6 +337,7 @@ __all__ = [
     "AnalysedClade",
     "AnalysisResult",
     "Attachment",
+    "Cells",
     "Change",
     "CladeFrequency",
     "CladeSupport",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.analysis.common import with_another_tree
+from fewsteps.analysis.groups import ladderized
 from fewsteps.analysis.rogues import Rogues, find_rogues
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
@@ -143,7 +144,7 @@ class Summary(SlicedWork[SummaryState]):
             tuple(mapped),
             state.steps,
             state.done,
-            tuple(self._trees[number] for number in state.witnesses),
+            tuple(ladderized(self._trees[number]) for number in state.witnesses),
         )
 
     def _find_rogues(self) -> None:

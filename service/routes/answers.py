@@ -2,6 +2,7 @@
 
 from flask import Response
 
+from fewsteps.operations.cells import CellsRequest, CellsSchema, cells
 from fewsteps.operations.compare import CompareRequest, ComparisonSchema, compare
 from fewsteps.operations.consensus import ConsensusRequest, ConsensusSchema, consensus
 from fewsteps.operations.document import FIGURE_TYPES, TABLE_TYPES, TEXT
@@ -26,7 +27,17 @@ trees = Blueprint(
     "trees", __name__, url_prefix="/v1", description="Root, combine and compare trees."
 )
 figures = Blueprint("figure", __name__, url_prefix="/v1/figure", description="Draw a tree.")
-blueprints = [scores, ancestors, trees, figures]
+matrices = Blueprint("cells", __name__, url_prefix="/v1/cells", description="Look at a matrix.")
+blueprints = [scores, ancestors, trees, figures, matrices]
+
+
+@matrices.post("")
+@matrices.takes(CellsRequest, example={"alignment": ALIGNMENT})
+@matrices.response(200, CellsSchema, description="The cells.")
+@matrices.looks_up
+def show_cells(request: CellsRequest) -> Response:
+    """Show part of a matrix as it was read, with each site's type and weight under these costs"""
+    return reply_with(cells(request, context()))
 
 
 @scores.post("")
@@ -97,7 +108,7 @@ def compare_trees(request: CompareRequest) -> Response:
 
 @figures.post("")
 @figures.takes(FigureRequest, example={"alignment": ALIGNMENT, "tree": TREE, "changes": True})
-@figures.also_as("The figure.", *FIGURE_TYPES.values())
+@figures.also_as("The figure.", *FIGURE_TYPES.values(), TEXT)
 @figures.looks_up
 def draw_figure(request: FigureRequest) -> Response:
     """Draw one tree as SVG, PDF or PNG

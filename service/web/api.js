@@ -18,7 +18,8 @@ export async function call(method, path, fields) {
     for (const [name, value] of Object.entries(fields)) {
       if (value === "" || value === undefined) continue;
       const isPlain = typeof value === "string" || value instanceof Blob;
-      options.body.append(name, isPlain ? value : JSON.stringify(value));
+      const areFiles = Array.isArray(value) && value[0] instanceof Blob;
+      for (const part of areFiles ? value : [isPlain ? value : JSON.stringify(value)]) options.body.append(name, part);
     }
   }
   const reply = await fetch(`v1/${path}`, options).catch(() => {

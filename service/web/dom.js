@@ -55,8 +55,8 @@ export function reporting(fallback, work, { takesFocus = true } = {}) {
   };
 }
 
-export function download(name, text, type) {
-  const link = element("a", { download: name, href: URL.createObjectURL(new Blob([text], { type })) });
+export function download(name, blob) {
+  const link = element("a", { download: name, href: URL.createObjectURL(blob) });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
 }

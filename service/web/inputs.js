@@ -7,8 +7,15 @@ import { MORPHOLOGY, simulatedDna } from "./examples.js";
 const READING = ["datatype", "matrix", "header", "alignment_format", "encoding"];
 const files = new Map();
 let reading = null; // The promise of the stored alignment, until the input changes.
-let wantedOutgroup = "";
+let wantedOutgroup = [];
 
+// What was changed in the view of the matrix. The rest stays as the file has it.
+export const edits = { types: new Map(), weights: undefined, taxa: undefined };
+
+// Has the event "replaced" when the matrix is no longer the same.
+export const matrixEvents = new EventTarget();
+
+export const SEARCH_CONTROLS = ["effort", "time_limit", "seed", "max_trees", "collapse_rule"];
 export const COST_CONTROLS = [
   "model", "gaps", "polymorphism", "rescale_continuous", "assumptions", "concavity", "extended_weights",
   "exclude_taxa", "exclude_sites",
@@ -21,10 +28,35 @@ export const content = (name) => files.get(name) ?? byId(name).value;
 
 export const costs = () => ({
   ...values(COST_CONTROLS),
+  ...(edits.taxa && { exclude_taxa: edits.taxa }),
   step_matrix: files.get("step_matrix") ?? byId("step_matrix").value.trimEnd(),
+  commands: content("commands"),
+  weights: edits.weights,
+  partitions: edits.types.size ? partitions() : undefined,
 });
 
-export const outgroup = () => (byId("outgroup").value ? [byId("outgroup").value] : undefined);
+function partitions() {
+  const sitesOf = (model) => [...edits.types].filter(([, own]) => own === model).map(([site]) => site);
+  return [...new Set(edits.types.values())].map((model) => ({ sites: sitesOf(model).join(" "), model }));
+}
+
+export function undoEdits() {
+  Object.assign(edits, { types: new Map(), weights: undefined, taxa: undefined });
+  byId("exclude_taxa").value = byId("exclude_sites").value = "";
+}
+
+export function outgroup() {
+  const taxa = [...byId("outgroup").selectedOptions].map((option) => option.value);
+  return taxa.length ? taxa : undefined;
+}
+
+export function setOutgroup(taxa) {
+  const wanted = new Set(taxa);
+  for (const option of byId("outgroup").options) option.selected = wanted.has(option.value);
+  byId("clear-outgroup").hidden = !outgroup();
+}
+
+export const supports = () => [...byId("support").querySelectorAll(":checked")].map((box) => box.value);
 
 export function storedAlignment() {
   if (reading) return reading;
@@ -41,17 +73,34 @@ export function storedAlignment() {
 // Takes up the alignment and the settings of a job that was opened by its link.
 export function adopt(read, settings) {
   reading = Promise.resolve(read);
-  wantedOutgroup = [settings.outgroup ?? ""].flat()[0];
-  for (const name of [...COST_CONTROLS, "effort", "time_limit", "seed", "step_matrix"]) {
-    const isList = name.startsWith("exclude") && Array.isArray(settings[name]);
-    if (isList || ["string", "number", "boolean"].includes(typeof settings[name])) byId(name).value = settings[name];
+  wantedOutgroup = [settings.outgroup ?? []].flat();
+  for (const name of [...COST_CONTROLS, ...SEARCH_CONTROLS, "replicates", "step_matrix", "commands"]) {
+    const parts = [settings[name] ?? ""].flat();
+    if (parts.every((part) => typeof part !== "object")) byId(name).value = parts.join(",");
+  }
+  for (const box of settings.support ? byId("support").elements : []) box.checked = `${settings.support}`.includes(box.value);
+  if (Array.isArray(settings.exclude_taxa)) edits.taxa = settings.exclude_taxa;
+  if (Array.isArray(settings.weights)) edits.weights = settings.weights;
+  for (const { sites, model } of Array.isArray(settings.partitions) ? settings.partitions : []) {
+    if (model && /^[0-9 ]+$/.test(sites)) for (const site of `${sites}`.split(" ")) edits.types.set(Number(site), model);
   }
   showSummary(read);
 }
 
 function forget() {
   reading = null;
-  byId("summary").hidden = true;
+  byId("summary").hidden = byId("show-matrix").hidden = true;
+}
+
+// Nothing that was said of the last matrix holds for a new one.
+function replace() {
+  if (byId("outgroup").length) {
+    undoEdits();
+    byId("outgroup").replaceChildren();
+    setOutgroup([]);
+  }
+  forget();
+  matrixEvents.dispatchEvent(new Event("replaced"));
 }
 
 function showSummary(read) {
@@ -65,10 +114,11 @@ function showSummary(read) {
     fill(element("ul", { className: "warnings" }), listItems(read.warnings)),
     element("details", {}, element("summary", {}, "Taxa"), fill(element("ol", {}), listItems(read.taxa))),
   ]).hidden = false;
-  const select = byId("outgroup");
-  const chosen = select.value || wantedOutgroup;
-  fill(select, [new Option("None", ""), ...read.taxa.map((taxon) => new Option(taxon, taxon))]);
-  select.value = read.taxa.includes(chosen) ? chosen : "";
+  byId("show-matrix").hidden = false;
+  const chosen = outgroup() ?? wantedOutgroup;
+  fill(byId("outgroup"), read.taxa.map((taxon) => new Option(taxon, taxon)));
+  setOutgroup(chosen);
+  wantedOutgroup = [];
 }
 
 const reread = reporting(
@@ -80,12 +130,16 @@ const reread = reporting(
   { takesFocus: false },
 );
 
-function take(name, file) {
+// Several files are the genes of one matrix.
+function take(name, [file, ...more]) {
   if (!file) return;
-  files.set(name, file);
+  const areGenes = name === "alignment" && more.length > 0;
+  files.set(name, areGenes ? [file, ...more] : file);
   byId(name).value = "";
-  byId(name).placeholder = `${file.name} (${count(file.size, "byte")})`;
-  if (name === "alignment") reread();
+  byId(name).placeholder = `${file.name} ${areGenes ? `and ${count(more.length, "more file")}` : `(${count(file.size, "byte")})`}`;
+  if (name !== "alignment") return;
+  replace();
+  reread();
 }
 
 function setUpFileField(zone) {
@@ -94,7 +148,7 @@ function setUpFileField(zone) {
   const hint = area.placeholder;
   zone.querySelector("[data-choose]").onclick = () => picker.click();
   picker.onchange = () => {
-    take(name, picker.files[0]);
+    take(name, picker.files);
     picker.value = "";
   };
   area.addEventListener("input", () => {
@@ -112,22 +166,34 @@ export function setUpInputs() {
   document.ondrop = (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    take(event.target.closest(".drop")?.dataset.for ?? "alignment", event.dataTransfer.files[0]);
+    take(event.target.closest(".drop")?.dataset.for ?? "alignment", event.dataTransfer.files);
   };
   let typing;
   byId("alignment").addEventListener("input", () => {
-    forget();
+    replace();
     clearTimeout(typing);
     typing = setTimeout(() => reading || reread(), 300);
   });
-  for (const name of READING) byId(name).onchange = reread;
+  for (const name of READING) {
+    byId(name).onchange = () => {
+      replace();
+      reread();
+    };
+  }
+  byId("exclude_taxa").addEventListener("input", () => (edits.taxa = undefined));
+  byId("outgroup").addEventListener("change", () => setOutgroup(outgroup() ?? []));
+  byId("clear-outgroup").onclick = () => {
+    setOutgroup([]);
+    byId("outgroup").dispatchEvent(new Event("change"));
+    byId("outgroup").focus();
+  };
   const load = (text, root) => {
     wantedOutgroup = root;
     byId("alignment").value = text;
     byId("alignment").dispatchEvent(new Event("input"));
   };
-  byId("example-morphology").onclick = () => load(MORPHOLOGY, "Pond worm");
-  byId("example-dna").onclick = () => load(simulatedDna(), "");
+  byId("example-morphology").onclick = () => load(MORPHOLOGY, ["Pond worm"]);
+  byId("example-dna").onclick = () => load(simulatedDna(), []);
   byId("key").value = sessionStorage.getItem("key") ?? "";
   byId("key").addEventListener("change", () => {
     sessionStorage.setItem("key", byId("key").value);

@@ -1,0 +1,30 @@
+"""Results that draw themselves in a notebook, and are otherwise a plain text or dictionary."""
+
+from typing import Any
+
+_MOST_TAXA = 1000
+
+
+def drawing_of(newick: str) -> str | None:
+    """None has the notebook show the result as text."""
+    from fewsteps.client.local import answer
+
+    if newick.count(",") >= _MOST_TAXA:
+        return None
+    return str(answer("figure", {"tree": newick.encode()}).content)
+
+
+class Svg(str):
+    __slots__ = ()
+
+    def _repr_svg_(self) -> str:
+        return str(self)
+
+
+class TreeReply(dict[str, Any]):
+    def _repr_svg_(self) -> str | None:
+        return drawing_of(self.get("consensus") or self["newick"])
+
+
+def drawable(reply: Any) -> Any:
+    return TreeReply(reply) if reply.keys() & {"newick", "consensus"} else reply

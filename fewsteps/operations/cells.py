@@ -1,0 +1,82 @@
+"""Show part of a matrix, with what the file and the request make of its taxa and characters."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from marshmallow import fields, validate
+
+from fewsteps.errors import limits
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.alignments import AlignmentFields
+from fewsteps.operations.fields.matrices import MatrixFields
+from fewsteps.operations.fields.reply import AboutAlignment, Labelled, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import WholeNumber
+
+if TYPE_CHECKING:
+    from fewsteps.data.alignment import Cell
+
+_MOST = 500
+_BYTES_A_SITE = 4
+
+
+class CellsRequest(MatrixFields, AlignmentFields):
+    first_taxon: int = declare(
+        WholeNumber(validate=validate.Range(min=1)), "The first row, in file order.", default=1
+    )
+    first_site: int = declare(
+        WholeNumber(validate=validate.Range(min=1)), "The first column.", default=1
+    )
+    rows: int = declare(
+        WholeNumber(validate=validate.Range(1, _MOST)), "The most rows.", default=100
+    )
+    columns: int = declare(
+        WholeNumber(validate=validate.Range(1, _MOST)), "The most columns.", default=100
+    )
+
+
+class CellsSchema(AboutAlignment, Labelled):
+    taxa = fields.List(fields.String(), **always("Those of the rows.", ["human"]))
+    cells = fields.List(
+        fields.List(fields.String()),
+        **always("By row: a state, a set in braces, a range or `?`.", [["A", "{AG}"]]),
+    )
+    site_types = fields.List(
+        fields.String(), **always("How each column is scored.", ["unordered", "ordered"])
+    )
+    site_weights = fields.List(fields.Float(), **always("Of every site, shown or not.", [1, 0]))
+    excluded_taxa = fields.List(fields.String(), **always("All that are left out.", []))
+
+
+def cells(request: CellsRequest, context: Context) -> replies.Cells:
+    from fewsteps.operations.shared import describing, methods
+    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+
+    matched = matched_input_without_trees(request, context)
+    whole, prepared = matched.taxa.whole, matched.prepared
+    limits.check_reply(_BYTES_A_SITE * whole.site_count, "send fewer sites")
+    rows = slice(request.first_taxon - 1, request.first_taxon - 1 + request.rows)
+    columns = slice(request.first_site - 1, request.first_site - 1 + request.columns)
+    is_measured = whole.has_datatype("continuous")[columns].tolist()
+    return {
+        "taxa": list(whole.taxa[rows]),
+        "cells": [
+            [_spelled(whole.cells[code], own) for code, own in zip(row, is_measured, strict=True)]
+            for row in whole.codes[rows, columns].tolist()
+        ],
+        "site_types": methods.site_models(prepared)[columns].tolist(),
+        "site_weights": (prepared.site_weights / prepared.problem.weight_scale).tolist(),
+        "excluded_taxa": [whole.taxa[row] for row in matched.taxa.excluded],
+        **describing.describe_labels(whole, range(whole.site_count)[columns]),
+        **matched.describe(),
+    }
+
+
+def _spelled(cell: Cell, is_measured: bool) -> str:
+    if cell.unknown:
+        return "?"
+    if is_measured or len(cell.states) == 1:
+        return "-".join(cell.states)
+    return f"{{{''.join(cell.states)}}}"
