@@ -8,6 +8,7 @@ import click
 
 from benchmarks import (
     criteria,
+    estimates,
     exact,
     explaining,
     heuristic,
@@ -18,6 +19,7 @@ from benchmarks import (
     reading,
     scaling,
     scoring,
+    sharing,
 )
 from benchmarks.harness import describe_machine
 from benchmarks.options import Options
@@ -42,6 +44,10 @@ BENCHMARKS = {
     "scale": heuristic.scale,
     "two-workers": exact.two_workers,
     "load": load.run,
+    "small-scores": sharing.small_scores,
+    "tiny-search": sharing.tiny_search,
+    "fair-turns": sharing.fair_turns,
+    "estimates": estimates.run,
     "reconstruct": explaining.reconstruction,
     "bootstrap": explaining.bootstrap,
     "rogues": explaining.rogues,
@@ -77,7 +83,7 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.option(
     "--release",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="An earlier release's fewsteps program, against which published is timed.",
+    help="An earlier release's fewsteps program, against which some are timed.",
 )
 @click.option("--peers-only", is_flag=True, help="Only run the searching peers, into --outcomes.")
 def main(names: tuple[str, ...], peers_only: bool, **given: Any) -> None:

@@ -73,9 +73,9 @@ def two_workers(options: Options) -> Table:
         ratio = one / two if math.isfinite(one) else 0
         same = _agree(alone + paired, alone[0].score, alone[0].tree_count)
         cells = (matrix.name, *_answer(alone + paired), in_seconds(one), in_seconds(two))
-        rows.append(Row((*cells, as_ratio(ratio)), same and ratio >= 1.7))
+        rows.append(Row((*cells, as_ratio(ratio)), same and ratio >= 1.8))
     return Table(
-        f"Exact search on two workers: target 1.7x, with the same answer. Seeds: {options.seeds}",
+        f"Exact search on two workers: target 1.8x, with the same answer. Seeds: {options.seeds}",
         ("Matrix", "Score", "Trees", "One worker", "Two workers", "Faster by"),
         tuple(rows),
     )

@@ -78,7 +78,9 @@ def _content(reply: httpx.Response) -> Any:
 
 
 @contextmanager
-def running_service(workers: int = 1, program: Path | None = None) -> Iterator[Service]:
+def running_service(
+    workers: int = 1, program: Path | None = None, **settings: str
+) -> Iterator[Service]:
     """`fewsteps serve` on loopback, with an empty embedded store. `program` is another release."""
     program = program or Path(sys.executable).with_name("fewsteps")
     with socket.socket() as probe:
@@ -92,12 +94,14 @@ def running_service(workers: int = 1, program: Path | None = None) -> Iterator[S
     ):
         command = [str(program), "serve", "--port", str(port)]
         command += ["--workers", str(workers), "--data-dir", folder]
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        process = subprocess.Popen(command, env=environment | settings, stdout=log, stderr=log)
         try:
             if not _becomes_ready(client, process):
                 log.seek(0)
                 raise click.ClickException(f"The service did not start:\n{log.read()}")
             service = Service(client, process.pid)
+            if keys := settings.get("FEWSTEPS_API_KEYS"):
+                client.headers["Authorization"] = f"Bearer {keys.partition(',')[0]}"
             if workers:
                 _run_first_job(service)
             yield service

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.harness import Row, Service, Table, running_service
 from benchmarks.options import Options
-from benchmarks.synthetic import random_newick
+from benchmarks.synthetic import random_newick, small_fasta
 
 CLIENTS = 16
 POLLERS = 100
@@ -27,7 +27,7 @@ def run(options: Options) -> Table:
     workers = os.cpu_count() or 1
     with running_service(workers) as service, ExitStack() as stack:
         idle, _ = _phase(service, "Idle", IDLE_SECONDS)
-        endless = _fasta(40, 100, np.random.default_rng(0)).encode()
+        endless = small_fasta(40, 100, np.random.default_rng(0)).encode()
         search = partial(
             service.post, "/v1/searches", alignment=endless, method=b"branch_and_bound"
         )
@@ -63,7 +63,7 @@ def _phase(service: Service, title: str, seconds: float) -> tuple[Row, float]:
 def _client(service: Service, goes_on: Callable[[], bool], seed: str) -> list[float]:
     """The seconds of each request, or NaN if it failed."""
     random = np.random.default_rng(list(seed.encode()))
-    alignment, taxa = _fasta(12, 200, random), [f"t{number}" for number in range(12)]
+    alignment, taxa = small_fasta(12, 200, random), [f"t{number}" for number in range(12)]
     seconds = []
     with closing(http.client.HTTPConnection(*_address(service), timeout=30)) as connection:
         while goes_on():
@@ -74,11 +74,6 @@ def _client(service: Service, goes_on: Callable[[], bool], seed: str) -> list[fl
             reply.read()
             seconds.append(time.perf_counter() - start if reply.status == 200 else np.nan)
     return seconds
-
-
-def _fasta(taxa: int, sites: int, random: np.random.Generator) -> str:
-    rows = random.choice(list("ACGT"), (taxa, sites))
-    return "".join(f">t{number}\n{''.join(row)}\n" for number, row in enumerate(rows))
 
 
 def _address(service: Service) -> tuple[str, int]:

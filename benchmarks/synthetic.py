@@ -21,3 +21,8 @@ def random_fasta(taxa: Sequence[str], sites: int, random: np.random.Generator) -
     return b"".join(
         b">%s\n%s\n" % (name.encode(), row.tobytes()) for name, row in zip(taxa, rows, strict=True)
     )
+
+
+def small_fasta(taxa: int, sites: int, random: np.random.Generator) -> str:
+    rows = random.choice(list("ACGT"), (taxa, sites))
+    return "".join(f">t{number}\n{''.join(row)}\n" for number, row in enumerate(rows))

@@ -5,6 +5,7 @@ import hmac
 import ipaddress
 import math
 import socket
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from flask import request
@@ -13,6 +14,7 @@ from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
 
 from fewsteps.server.settings import Settings
 from fewsteps.server.store.keys import NO_OWNER
+from service import proxies
 from service.rate import Buckets
 
 
@@ -23,7 +25,7 @@ class Gate:
         self._digests = [hashlib.sha256(key).digest() for key in keys]
         self.owners = [_owner(key) for key in keys] or [NO_OWNER]
         self._buckets = Buckets(len(self.owners), settings.max_requests_per_minute)
-        self._hosts = {"localhost", *map(str.lower, settings.allowed_hosts)}
+        self._hosts = {"localhost", "127.0.0.1", *map(str.lower, settings.allowed_hosts)}
         if settings.allow_keyless:
             self._hosts.add(socket.gethostname().lower())
 
@@ -56,27 +58,34 @@ class Gate:
 
     def _refuse_foreign_pages(self) -> None:
         """A page can post to any address, and read from one that its own name is pointed at."""
-        host = request.headers.get("Host", "localhost").lower()
-        if not self._is_own(_host_name(f"//{host}")):
+        hosts = proxies.hosts()
+        if not all(self._is_own(_host_name(f"//{host}")) for host in hosts):
             raise Forbidden(
                 "A service without keys answers only under its own name. List this Host in "
                 "FEWSTEPS_ALLOWED_HOSTS, or set FEWSTEPS_API_KEYS."
             )
-        origin = request.headers.get("Origin", f"http://{host}").lower()
+        own = [f"{scheme}://{host}" for host in hosts for scheme in ("http", "https")]
+        origin = request.headers.get("Origin")
         is_embedded = (
             request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
             and request.headers.get("Sec-Fetch-Dest") != "document"
         )
-        if origin not in (f"http://{host}", f"https://{host}") or is_embedded:
-            raise Forbidden("A service without keys takes no request from another site's page.")
+        if (origin is not None and origin.lower() not in own) or is_embedded:
+            raise Forbidden(
+                "A service without keys takes no request from another site's page. Behind a "
+                "proxy, pass the client's Host on with its port."
+            )
 
     def _is_own(self, name: str) -> bool:
+        if name in self._hosts:
+            return True
         try:
             return ipaddress.ip_address(name).is_loopback or self._settings.allow_keyless
         except ValueError:
-            return name in self._hosts
+            return False
 
 
+@lru_cache(maxsize=64)
 def _host_name(url: str) -> str:
     try:
         return "" if "@" in url else urlsplit(url).hostname or ""

@@ -5,6 +5,7 @@ import pkgutil
 import re
 import secrets
 import time
+from functools import partial
 from importlib import import_module
 from threading import Semaphore
 
@@ -12,14 +13,16 @@ from flask import Flask, Response, g, request
 
 from fewsteps import analysis, figures
 from fewsteps.errors import limits
-from fewsteps.operations import shared
+from fewsteps.operations import report, shared
 from fewsteps.server import logs
 from fewsteps.server.settings import Settings, SettingsError
 from fewsteps.server.store import Store
 from service import metrics
 from service.access import Gate
 from service.context import ServiceContext
+from service.memory import MemoryBudget, Share
 from service.openapi import Api
+from service.recent import Recent
 from service.replies import answer_errors_as_problems
 from service.routes import alignments, answers, health, jobs, pages, submissions
 
@@ -38,10 +41,19 @@ def create_app(settings: Settings | None = None) -> Flask:
     _import_everything()
     app = Flask(__name__, static_folder=None)
     gate, store = Gate(settings), Store.connect(settings.redis_url, settings)
-    size_limits = settings.limits
-    long_polls = Semaphore(settings.api_threads * 3 // 4)
+    add_routes(app)
+    app.register_blueprint(pages.blueprint)
+    answer_errors_as_problems(app)
+    routes = [
+        (method, own.rule) for own in app.url_map.iter_rules() for method in own.methods or ()
+    ]
+    counters = metrics.Counters(routes, settings.api_processes)
+    size_limits, budget = settings.limits, MemoryBudget(settings.max_api_bytes)
+    long_polls, recent = Semaphore(settings.api_threads * 3 // 4), Recent()
     contexts = {
-        owner: ServiceContext(settings, store.owned_by(owner) if owner else store, long_polls)
+        owner: ServiceContext(
+            settings, store.owned_by(owner) if owner else store, long_polls, counters, recent, owner
+        )
         for owner in (None, *gate.owners)
     }
 
@@ -49,18 +61,20 @@ def create_app(settings: Settings | None = None) -> Flask:
     def begin() -> None:
         g.started_at = time.perf_counter()
         given = request.headers.get(REQUEST_ID, "")
-        g.about = {"request_id": given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8)}
-        logs.about.set(g.about)
+        g.about = about = {
+            "request_id": given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8)
+        }
+        logs.about.set(about)
         limits.in_force.set(size_limits)
+        g.share = share = Share(budget)
+        limits.estimate.set(limits.Estimate(share.hold))
         owner = gate.admit()
         g.context = contexts[owner]
         if owner and settings.api_keys:
-            g.about["owner"] = owner
+            about["owner"] = owner
 
-    app.after_request(_finish)
-    add_routes(app)
-    app.register_blueprint(pages.blueprint)
-    answer_errors_as_problems(app)
+    app.after_request(partial(_finish, counters))
+    app.teardown_request(lambda error: g.share.release() if "share" in g else None)
     return app
 
 
@@ -75,19 +89,18 @@ def add_routes(app: Flask) -> Api:
 
 def _import_everything() -> None:
     """Operations import the science when they first run, which no request should wait for."""
-    for package in shared, analysis, figures:
+    for package in shared, report, analysis, figures:
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             import_module(module.name)
 
 
-def _finish(reply: Response) -> Response:
+def _finish(counters: metrics.Counters, reply: Response) -> Response:
     # Replies hold users' names for taxa, which no browser may take for markup.
     reply.headers["X-Content-Type-Options"] = "nosniff"
     reply.headers[REQUEST_ID] = g.about["request_id"]
     seconds = time.perf_counter() - g.started_at
-    # What a client makes up must not become a label, or there would be no end of series.
-    method, route = (request.method, request.url_rule.rule) if request.url_rule else ("", "unknown")
-    metrics.REQUEST_SECONDS.labels(method, route, reply.status_code).observe(seconds)
+    route = (request.method, rule.rule) if (rule := request.url_rule) else metrics.UNKNOWN_ROUTE
+    counters.count_request(route, reply.status_code, seconds)
     if request.blueprint != health.blueprint.name:
         fields = {
             "method": request.method,
@@ -95,6 +108,9 @@ def _finish(reply: Response) -> Response:
             "status": reply.status_code,
             "seconds": round(seconds, 4),
         }
+        if (estimate := limits.estimate.get()) and estimate.work:
+            fields["estimated_seconds"] = round(estimate.work / 1e9, 4)
+            fields["estimated_bytes"] = round(estimate.memory)
         if job_id := (request.view_args or {}).get("job_id"):
             fields["job_id"] = job_id[:200]
         log.info("request", extra={"fields": fields})

@@ -11,7 +11,7 @@ from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMe
 from werkzeug.http import parse_options_header
 
 from fewsteps.data.files import NamedBytes
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 from fewsteps.formats.containers import unpack
 from fewsteps.operations.fields.loading import request_from_form, request_from_json
 from fewsteps.operations.fields.request import Request
@@ -23,6 +23,7 @@ JSON = "application/json"
 MULTIPART = "multipart/form-data"
 URL_ENCODED = "application/x-www-form-urlencoded"
 
+_WORK_A_REQUEST = 1_000_000
 _DISPOSITION = re.compile(r"\r\nContent-Disposition:([^\r]*)", re.IGNORECASE)
 
 
@@ -48,6 +49,9 @@ def _whole_body() -> bytes:
     if (request.content_length or 0) <= limit:
         # A chunked body states no length and is cut at the maximum, so allow one telling byte more.
         request.max_content_length = limit + 1
+        # The body, its parts and their text are all in memory for a while.
+        size = limit // 16 if request.content_length is None else request.content_length
+        limits.spend(_WORK_A_REQUEST + 2 * size, 3 * size, "send less")
         if len(body := request.get_data(cache=False)) <= limit:
             coding = (request.content_encoding or "identity").lower()
             if coding not in ("identity", "gzip", "x-gzip"):

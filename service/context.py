@@ -1,10 +1,10 @@
 """What a route works with: the settings, and the store as the request's owner sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from threading import Semaphore
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from flask import g, request
 from werkzeug.exceptions import NotFound
@@ -14,7 +14,8 @@ from fewsteps.operations.context import Context
 from fewsteps.search.memory import KnownTree
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import Store, StoreUnavailableError
-from service.metrics import count_lookup
+from service.metrics import Counters
+from service.recent import Recent
 
 T = TypeVar("T")
 
@@ -28,6 +29,20 @@ class ServiceContext(Context):
     settings: Settings
     store: Store
     long_polls: Semaphore
+    counters: Counters
+    recent: Recent
+    owner: str | None
+
+    def reused(
+        self, alignment_id: str | None, key: Hashable, make: Callable[[], tuple[T, int]]
+    ) -> T:
+        """With `no-cache`, a file that is sent is read again. A stored one is no answer."""
+        key = self.owner, alignment_id, key
+        found = self.recent.get(key) if alignment_id or not wants_fresh() else None
+        if found is None or (alignment_id and not self.store.alignments.touch(alignment_id)):
+            found, size = make()
+            self.recent.put(key, found, size)
+        return cast(T, found)
 
     def stored_alignment(self, alignment_id: str) -> Alignment:
         if (alignment := self.store.alignments.get(alignment_id)) is None:
@@ -47,7 +62,7 @@ class ServiceContext(Context):
         """While the store is down, the value is computed and not kept."""
         cache, name = self.store.cache_of(value_type), key()
         stored = None if wants_fresh() else cache.get(name)
-        count_lookup(cache.kind, hit=stored is not None)
+        self.counters.count_lookup(cache.kind, hit=stored is not None)
         if stored is not None:
             return stored, True
         computed = compute()
@@ -69,4 +84,4 @@ def context() -> ServiceContext:
 
 
 def wants_fresh() -> bool:
-    return bool(request.cache_control.no_cache)
+    return "HTTP_CACHE_CONTROL" in request.environ and bool(request.cache_control.no_cache)

@@ -11,7 +11,12 @@ from werkzeug.exceptions import HTTPException
 
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.operations.document import FIGURE_TYPES, HTML, Document
-from fewsteps.server.store import StoreTooNewError, StoreUnavailableError, TooManyJobsError
+from fewsteps.server.store import (
+    StoreFullError,
+    StoreTooNewError,
+    StoreUnavailableError,
+    TooManyJobsError,
+)
 
 log = logging.getLogger("fewsteps.api")
 
@@ -91,7 +96,9 @@ def _store_error(error: StoreUnavailableError) -> Response:
     log.warning("%s", error)
     if isinstance(error, StoreTooNewError):
         return ask_to_retry(problem(503, "The store holds a later release's data."))
-    return ask_to_retry(problem(503, "The store is down or full. Try again shortly."))
+    if isinstance(error, StoreFullError):
+        return ask_to_retry(problem(503, f"{str(error).capitalize()}."))
+    return ask_to_retry(problem(503, "The store is down. Try again shortly."))
 
 
 def _too_many_jobs(error: TooManyJobsError) -> Response:

@@ -54,6 +54,16 @@ def test_the_python_page_runs(run):
     assert run("docs/python.md", "python").startswith("18 (Ancestor,")
 
 
+def test_the_worked_example_has_the_product_s_answers(run):
+    assert run("docs/by-hand.md", "python") == "3\n4\n"
+    page, drawn = (ROOT / "docs/by-hand.md").read_text(), {}
+    exec("".join(re.findall(r"(?s)```python\n(.*?)```", page)), drawn)
+    for name in "sets", "costs":
+        assert drawn[name]._repr_svg_() == (ROOT / f"docs/by-hand-{name}.svg").read_text()
+    rows = re.findall(r"= (\d) .* = (\d) .* = (\d) \|", page)
+    assert [f"[{' '.join(row)}]" in drawn["costs"] for row in rows] == [True] * 4
+
+
 def test_the_commands_the_workflow_and_the_r_script_run(run, tmp_path):
     if subprocess.run("Rscript -e 'library(httr)'", shell=True, capture_output=True).returncode:
         pytest.skip("R with httr is not installed")

@@ -43,4 +43,11 @@ def test_the_python_names(released):
     for module, names in released["python"].items():
         assert [name for name in names if not hasattr(import_module(module), name)] == []
     for method, parameters in released["client_methods"].items():
-        assert list(inspect.signature(getattr(fewsteps.Client, method)).parameters) == parameters
+        now = inspect.signature(getattr(fewsteps.Client, method)).parameters.values()
+        # A further keyword with a default breaks no call.
+        added = [
+            own.name for own in now if own.kind is own.KEYWORD_ONLY and own.default is not own.empty
+        ]
+        assert [
+            own.name for own in now if own.name in parameters or own.name not in added
+        ] == parameters

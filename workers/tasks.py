@@ -101,7 +101,8 @@ class Turn:
 
     def _work_on(self, assignment: Assignment) -> None:
         settings, lease = self._context.settings, self._lease
-        deadline = time.monotonic() + LONGEST_TURN_SECONDS
+        started_at = time.monotonic()
+        deadline = started_at + LONGEST_TURN_SECONDS
         self._best_trees = self._context.store.owned_by(assignment.owner).best_trees
         self._assignment = assignment
         # A search's own time limit is never above the service's, and gives it a proper end.
@@ -121,9 +122,11 @@ class Turn:
                     break
         with suppress(StoreUnavailableError):
             self._remember()
-        state = self._assignment.encode_state(self._work)
+        state, seconds = self._assignment.encode_state(self._work), time.monotonic() - started_at
         if self._work.finished:
-            if self._patiently(lambda: self._chains.finish(assignment, state, self._progress)):
+            if self._patiently(
+                lambda: self._chains.finish(assignment, state, self._progress, seconds)
+            ):
                 log.info("chain finished")
         elif self._is_overdue():
             self._patiently(lambda: self._chains.save(lease, state, self._progress))

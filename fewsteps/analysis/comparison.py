@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,8 @@ from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.lengths import pattern_steps, score_key
 from fewsteps.scoring.site_bounds import require_finite
+
+_MOST_PERMUTED = 13
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ def paired_sites(prepared: Prepared, found: TreeSteps) -> tuple[int, list[Paired
         differences = np.sort(differences[differences != 0])
         longer = int((differences > 0).sum())
         statistic, ranks_p, signs_p = (
-            _tests(differences.tobytes()) if len(differences) else (None, None, None)
+            _tests(differences) if len(differences) else (None, None, None)
         )
         scores = problem.score(length), problem.score(length - lengths[best])
         in_steps = problem.in_steps(int(steps @ problem.weights))
@@ -71,19 +72,23 @@ def paired_sites(prepared: Prepared, found: TreeSteps) -> tuple[int, list[Paired
     return best, rows
 
 
-@lru_cache(maxsize=64)  # Near-equal trees differ in the same few ways, whose exact test is slow.
-def _tests(data: bytes) -> tuple[float, float, float]:
+def _tests(differences: NDArray[np.int64]) -> tuple[float, float, float]:
     """Templeton (1983), which is Wilcoxon's signed ranks, and Prager and Wilson (1988)."""
-    from scipy import stats  # Slow to import, and seldom needed.
+    from scipy import special, stats  # Slow to import, and seldom needed.
 
-    differences = np.frombuffer(data, dtype=np.int64)
-    signs = stats.binomtest(int((differences > 0).sum()), len(differences))
-    if (abs(differences) == abs(differences[0])).all() and len(differences) <= 13:
-        # Where all ranks are equal, SciPy's permutations come to the test of signs.
-        fewer = min(signs.k, signs.n - signs.k)
-        return fewer * (signs.n + 1) / 2, float(signs.pvalue), float(signs.pvalue)
-    ranks = stats.wilcoxon(differences)
-    return float(ranks.statistic), float(ranks.pvalue), float(signs.pvalue)
+    count, longer = len(differences), int((differences > 0).sum())
+    signs_p = min(2 * float(special.bdtr(min(longer, count - longer), count, 0.5)), 1.0)
+    if count > _MOST_PERMUTED:
+        ranks = stats.wilcoxon(differences)
+        return float(ranks.statistic), float(ranks.pvalue), signs_p
+    # SciPy would try every choice of signs. Counting the choices by their sums gives the same.
+    doubled = (2 * stats.rankdata(abs(differences))).round().astype(int)
+    ways = np.zeros(doubled.sum() + 1)
+    ways[0] = 1
+    for rank in doubled.tolist():
+        ways[rank:] += ways[:-rank].copy()
+    smaller = int(min(doubled[differences > 0].sum(), doubled[differences < 0].sum()))
+    return smaller / 2, min(2 * float(ways[: smaller + 1].sum()) / 2**count, 1.0), signs_p
 
 
 def robinson_foulds(

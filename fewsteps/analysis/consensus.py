@@ -56,7 +56,7 @@ def consensus(
     else:
         kept = firsts[counts == len(trees) if rule == "strict" else is_majority(shares, threshold)]
     sizes = shaping.sizes[kept]
-    limits.check("max_work", 10 * float(sizes.sum()), "the consensus takes {} units of work")
+    limits.spend(10 * float(sizes.sum()) + 15_000 * len(sizes))
     tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
     tree = root_on_outgroup(tree, outgroup) if outgroup else tree
     own = Groups.of([tree], rooted=rooted)
@@ -78,10 +78,8 @@ def _are_uncontradicted(groups: Groups, distinct: NDArray[np.intp]) -> NDArray[n
     hashes, everything = groups.hashes[distinct], np.arange(len(distinct))
     numbers, runs = hashes.searchsorted(groups.hashes), GroupRuns.of(groups, distinct)
     is_open, is_kept = np.ones((2, len(distinct)), dtype=bool)
-    work = 0
     while is_open.any():
-        work += 20 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers)
-        limits.check("max_work", work, "the consensus takes at least {} units of work")
+        limits.spend(15 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers))
         tree = groups.trees[int(np.bincount(groups.owners, is_open[numbers]).argmax())]
         own = Groups.of([tree], rooted=groups.rooted)
         own_numbers = hashes.searchsorted(own.hashes)

@@ -96,7 +96,6 @@ class _Search:
         self.splits = splits
         self._protected = set(protected)
         self._on_progress = on_progress
-        self._work = 0
         shares = 100 * np.arange(len(splits.trees) + 1) / len(splits.trees)
         self._worth = np.stack([is_majority(shares, threshold), (shares / 100) ** 2])
         """By a split's count: whether the consensus has it, and its squared frequency."""
@@ -112,14 +111,12 @@ class _Search:
 
     def _count(self, is_kept: NDArray[np.bool_]) -> tuple[SplitCounts, int]:
         """The splits, and how many groups the consensus has."""
-        self._spend(150 * len(self.splits.trees) * len(is_kept))
+        self._spend(80 * len(self.splits.trees) * len(is_kept))
         counted = self.splits.count(is_kept)
         return counted, max(int(self._worth[0, counted.counts].sum() - is_kept.sum()), 0)
 
     def _spend(self, work: int) -> None:
-        self._work += work
-        cause = "the search for rogues takes at least {} units of work"
-        limits.check("max_work", self._work, cause, "send fewer trees, or run it without a service")
+        limits.spend(work, advice="send fewer trees, or run it without a service")
         self._on_progress()
 
     def run(self) -> list[Taxa]:

@@ -14,7 +14,7 @@ from fewsteps.cli.answers import (
     score,
 )
 from fewsteps.cli.jobs import analyze, jobs, search, support
-from fewsteps.cli.serve import serve, worker
+from fewsteps.cli.serve import repair, serve, worker
 
 __all__ = ["main"]
 
@@ -22,7 +22,7 @@ _ANALYSES = [analyze, score, search, reconstruct, support, consensus, rogues, ro
 
 
 @click.group(
-    commands=[serve, worker, alignments, jobs, *_ANALYSES],
+    commands=[serve, worker, repair, alignments, jobs, *_ANALYSES],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fewsteps")

@@ -13,6 +13,13 @@ from fewsteps.server.settings import Settings, SettingsError
 _EXAMPLE_FILES = {"alignment": "examples/dna.fasta", "tree": "examples/dna.nwk"}
 _INLINE_EXAMPLE = r'{"alignment": ">a\nAAG\n>b\nAAA\n>c\nGGA\n>d\nAGA\n", "tree": "((a,b),(c,d));"}'
 
+_data_dir = click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    show_default=f"FEWSTEPS_DATA_DIR, or else {Settings.data_dir}",
+    help="Where the embedded store keeps its files, unless REDIS_URL is set.",
+)
+
 
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
@@ -30,12 +37,7 @@ _INLINE_EXAMPLE = r'{"alignment": ">a\nAAG\n>b\nAAA\n>c\nGGA\n>d\nAGA\n", "tree"
     show_default="one a core",
     help="How many jobs run at once; 0 runs the API alone.",
 )
-@click.option(
-    "--data-dir",
-    type=click.Path(file_okay=False, path_type=Path),
-    show_default=f"FEWSTEPS_DATA_DIR, or else {Settings.data_dir}",
-    help="Where the embedded store keeps its files, unless REDIS_URL is set.",
-)
+@_data_dir
 @click.option(
     "--allow-keyless",
     is_flag=True,
@@ -66,6 +68,24 @@ def worker() -> None:
     if _settings().redis_url is None:
         raise click.ClickException("set REDIS_URL to the store that the API uses")
     become_worker()
+
+
+@click.command()
+@_data_dir
+def repair(data_dir: Path | None) -> None:
+    """Mend a stopped service's damaged data folder, and keep a copy of what is cut off."""
+    from fewsteps.server import append_only
+    from fewsteps.server.embedded import reserved
+    from fewsteps.server.supervisor import StartError
+
+    folder = data_dir or Path(_settings().data_dir)
+    if not append_only.files_of(folder):
+        raise click.ClickException(f"{folder} has no store's files")
+    try:
+        with reserved(folder):
+            click.echo(append_only.repair(folder) or "No damaged command was found.")
+    except (StartError, OSError) as error:
+        raise click.ClickException(str(error)) from None
 
 
 def _settings() -> Settings:

@@ -68,7 +68,7 @@ class Coordinator:
     def exchange(self, chain: int, report: ChainReport) -> ChainReport:
         with self._changed:
             self._shared = self._shared.with_report(chain, report, time.monotonic())
-            return self._shared.report_for(chain)
+            return self._shared.report_for(chain, report)
 
     def watch(self, chain: int, progress: Progress) -> bool:
         with self._changed:

@@ -21,6 +21,8 @@ class TreeBatch:
 
     @classmethod
     def of(cls, trees: Sequence[Tree]) -> Self:
+        if len(trees) == 1:
+            return cls(trees[0].parents, trees[0].labels, np.array([0, len(trees[0].parents)]))
         return cls(
             np.concatenate([tree.parents for tree in trees]),
             np.concatenate([tree.labels for tree in trees]),

@@ -3,7 +3,7 @@
 The service puts its limits in force for each request. Without a service there are none.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
@@ -18,6 +18,7 @@ LimitName = Literal[
     "max_trees",
     "max_tree_nodes",
     "max_work",
+    "max_api_bytes",
     "max_reply_bytes",
 ]
 
@@ -31,6 +32,33 @@ class Limit:
 
 
 in_force: ContextVar[Mapping[LimitName, Limit] | None] = ContextVar("limits", default=None)
+
+
+@dataclass
+class Estimate:
+    """What a request has been estimated to take so far: `work` in nanoseconds, `memory` in bytes.
+
+    `hold` is given the memory whenever that rises, and returns once there is room for it.
+    """
+
+    hold: Callable[[float], None]
+    work: float = 0.0
+    memory: float = 0.0
+
+
+estimate: ContextVar[Estimate | None] = ContextVar("estimate", default=None)
+
+
+def spend(work: float = 0, memory: float = 0, advice: str = "") -> None:
+    """Call this before a step of a request, with what that step will take and will keep."""
+    if (so_far := estimate.get()) is None:
+        return
+    work, total = so_far.work + work, so_far.memory + memory
+    check("max_work", work, "the request takes at least {} units of work", advice)
+    if memory:
+        check("max_api_bytes", total, "the request takes at least {} bytes of memory", advice)
+        so_far.hold(total)
+    so_far.work, so_far.memory = work, total
 
 
 def current(name: LimitName) -> Limit | None:

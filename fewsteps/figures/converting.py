@@ -5,6 +5,8 @@ import re
 
 import vl_convert
 
+from fewsteps.errors import limits
+
 _SIZE = re.compile(r'width="([0-9]+)" height="([0-9]+)"')
 _LONGEST_PAGE = 14_400
 """In points. Acrobat shows no more."""
@@ -19,6 +21,7 @@ def as_pdf(svg: str, warnings: list[str]) -> bytes:
     if (scale := _LONGEST_PAGE / max(width, height)) < 1:
         svg = _SIZE.sub(f'width="{width * scale:.2f}" height="{height * scale:.2f}"', svg, count=1)
         warnings.append(f"The figure was scaled to {scale:.0%}, to fit the longest PDF page.")
+    limits.spend(1000 * len(svg), 100 * len(svg), "draw a smaller tree")
     return vl_convert.svg_to_pdf(svg)
 
 
@@ -29,6 +32,8 @@ def as_png(svg: str, dpi: float, warnings: list[str]) -> bytes:
     if dpi > 72 * scale:
         dpi = max(72 * scale, 72 / min(width, height))
         warnings.append(f"The figure is so large that its PNG has only {dpi:.0f} dpi. Use PDF.")
+    pixels = width * height * (dpi / 72) ** 2
+    limits.spend(1000 * len(svg) + 10 * pixels, 100 * len(svg) + 8 * pixels, "draw a smaller tree")
     return vl_convert.svg_to_png(svg, ppi=dpi)
 
 

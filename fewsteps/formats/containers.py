@@ -66,6 +66,7 @@ def _inside(data: bytes, used: int) -> list[bytes] | None:
             with _reading(name), opener(io.BytesIO(data)) as stream:
                 content = io.BytesIO()
                 while chunk := stream.read(_CHUNK_BYTES):
+                    limits.spend(5 * len(chunk), 3 * len(chunk), "send less")
                     content.write(chunk)
                     _check_size(used + content.tell())
                 return [NamedBytes(content.getvalue(), name_of(data))]
@@ -80,6 +81,8 @@ def _inside(data: bytes, used: int) -> list[bytes] | None:
         if "[Content_Types].xml" in archive.namelist():
             return None
         members = [own for own in archive.infolist() if not _HIDDEN.search(own.filename)]
+        size = sum(member.file_size for member in members)
+        limits.spend(5 * size, 3 * size, "send less")
         members.sort(key=lambda member: _natural(member.filename))
         return [NamedBytes(archive.read(member), member.filename) for member in members]
 

@@ -17,6 +17,7 @@ from fewsteps.formats.symbols import Legend, Notation, detect_datatype, legend
 from fewsteps.formats.text import shown
 
 _SAMPLE_SIZE = 2000
+_BASES = frozenset("ACGTUNacgtun")
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,9 @@ def _legend(matrix: Matrix, notation: Notation, members: dict[str, str]) -> Lege
     used = set("".join(members.values())) - notation.absences().keys()
     datatype: Datatype | None = notation.datatype
     doubtful = False
-    if datatype is None:
+    if datatype is None and used and used <= _BASES:
+        datatype = "dna"
+    elif datatype is None:
         datatype, doubtful = detect_datatype(used, _sample(matrix.rows))
     key = legend(datatype, used, notation)
     hint = "" if notation.datatype else f" (the data looks like {datatype}; if not, set datatype)"

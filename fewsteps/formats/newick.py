@@ -33,6 +33,7 @@ def read_trees(text: str) -> tuple[Tree, ...]:
     if not limits.is_within("max_tree_nodes", len(text) + 1):
         nodes = text.count("(") + text.count(",") + max(text.count(";"), 1)
         limits.check("max_tree_nodes", nodes, "the trees have up to {} nodes")
+    limits.spend(20 * len(text), 8 * len(text), "send fewer trees")
     try:
         parents, labels, lengths, starts, measured, weights, rooted, found = (
             _kernels.portable.read_newick(text)
@@ -41,6 +42,7 @@ def read_trees(text: str) -> tuple[Tree, ...]:
         cause, line = error.args
         raise InputError(cause, file_format="Newick", line=line) from None
     limits.check("max_trees", len(measured), "there are {} trees")
+    limits.spend(8000 * len(measured), 1000 * len(measured), "send fewer trees")
     names = tuple(found)
     return tuple(
         Tree(

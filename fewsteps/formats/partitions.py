@@ -36,6 +36,7 @@ def _from_lines(text: str) -> list[Partition]:
         if line and not line.startswith("#"):
             if len(line.partition("=")[0]) > 1000 or not (found := _LINE.fullmatch(line)):
                 cause = f"expected a line such as 'DNA, first = 1-300', but found {shown(line)}"
+                cause += "; or give a list of objects with sites" * (number == 1)
                 raise InputError(cause, line=number)
             partitions.append(Partition(found[2], name=found[1]))
     return partitions

@@ -129,10 +129,10 @@ class _Body:
         # Dialects that find the same names leave the same cells.
         rows = self._interleaved_rows.setdefault((named, *taxa), [])
         for row in range(len(rows), count):
-            first, *later = lines[row::count]
+            own = lines[row::count]
             if named:
-                later = [line[len(_name(dialect, line)) :] for line in later]
-            rows.append(without_blanks("".join([first[len(names[row]) :], *later])))
+                own = [line[len(_name(dialect, line)) :] for line in own]
+            rows.append(without_blanks("".join(own)[0 if named else len(names[row]) :]))
             if give_up and len(rows[-1]) != self.site_count:
                 break
         spans = [range(row, len(lines), count) for row in range(count)]

@@ -9,7 +9,7 @@ from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.data.files import name_of, stem
 from fewsteps.data.joining import joined
 from fewsteps.data.tree import Tree
-from fewsteps.errors import InputError
+from fewsteps.errors import InputError, limits
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
 from fewsteps.formats.containers import unpack_all
 from fewsteps.formats.options import ReadOptions
@@ -25,6 +25,9 @@ _ALIGNMENT_READERS = {
     "tnt": (tnt.detect, tnt.read_alignment),
     "csv": (delimited.detect, delimited.read_alignment),
 }
+_COSTS_A_BYTE = {"fasta": (3, 3), "phylip": (6, 4), "csv": (150, 15), "": (20, 5)}
+"""The nanoseconds and the bytes of memory that reading takes, by format."""
+
 _TABLES = ("csv", "xlsx")
 _MOST_MATRICES = 20
 """Each is found by reading the whole file again."""
@@ -107,6 +110,11 @@ def _read_one(source: str | bytes, options: ReadOptions, encoding: str | None) -
     name = name or _detected(text)
     if header is not None and name not in _TABLES:
         raise InputError(f"is for tables, but the file is {name}", field="header")
+    work, memory = _COSTS_A_BYTE.get(name, _COSTS_A_BYTE[""])
+    lines = text.count("\n")
+    limits.spend(
+        work * len(text) + 2000 * lines, memory * len(text) + 100 * lines, "send a smaller file"
+    )
     alignment = _ALIGNMENT_READERS[name][1](text, options)
     return _noting_code_page(replace(alignment, file_format=name), code_page)
 

@@ -66,9 +66,11 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
     from fewsteps.data.patterns import compress
     from fewsteps.data.prepare import gap_hints
+    from fewsteps.operations.shared import work
     from fewsteps.operations.shared.describing import describe_labels
     from fewsteps.scoring import classify_sites
 
+    work.check_preparing(alignment)
     patterns = compress(alignment)
     sites = classify_sites(patterns)
     own = alignment.assumptions

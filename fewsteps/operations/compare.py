@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Self
 
 from marshmallow import fields
 
-from fewsteps.errors import limits
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.matrices import (
@@ -84,8 +83,8 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
 
     matched = matched_input(request, context)
     trees, problem = matched.trees, matched.prepared.problem
-    work.check_scoring(problem, 4 * matched.node_count)  # Steps per pattern cost more.
-    limits.check_reply(8 * len(trees) * len(problem.weights), "send fewer trees")
+    work.check_steps_by_pattern(problem, matched.node_count)
+    work.check_paired_sites(problem, len(trees), matched.alignment.site_count)
     steps, cached = context.cached(
         TreeSteps, partial(steps_key, problem, trees), partial(tree_steps, problem, trees)
     )
@@ -152,7 +151,9 @@ def _distances(
 ) -> tuple[list[int], list[list[int]] | None]:
     """Each tree's distance from the reference and, unless they are too many, from each other."""
     from fewsteps.analysis.comparison import robinson_foulds
+    from fewsteps.operations.shared import work
 
+    work.check_groups(trees)
     if len(trees) > _MOST_TREES_FOR_ALL_PAIRS:
         return robinson_foulds(trees, [reference], rooted=rooted)[0], None
     all_pairs = robinson_foulds(trees, range(len(trees)), rooted=rooted)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, TypeVar
 
 from fewsteps.errors import InputError
@@ -23,6 +23,12 @@ class Context:
 
     def store_alignment(self, alignment_id: str, alignment: Alignment) -> None:
         raise InputError("only a service stores alignments", field="alignment")
+
+    def reused(
+        self, alignment_id: str | None, key: Hashable, make: Callable[[], tuple[T, int]]
+    ) -> T:
+        """What is made of a matrix, which may be kept in memory. `make` gives its size too."""
+        return make()[0]
 
     def cached(
         self,

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 
 _BYTES_A_NODE = 500
+_WORK_A_SIGN = 60_000
+_MOST_MARKS = 16
 _NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?")
 _NEED_AN_ALIGNMENT = ("changes", "sites", "character", "method", "prune", "common")
 
@@ -106,7 +108,9 @@ def figure(request: FigureRequest, context: Context) -> Document:
     content, warnings = (
         _with_characters(request, context) if request.has_alignment else _of_tree_alone(request)
     )
-    limits.check_reply(_BYTES_A_NODE * len(content.tree.parents), "draw a smaller tree")
+    signs = len(content.tree.parents) + sum(min(len(own), _MOST_MARKS) for own in content.marks)
+    limits.check_reply(_BYTES_A_NODE * signs, "draw a smaller tree")
+    limits.spend(_WORK_A_SIGN * signs, 4 * _BYTES_A_NODE * signs, "draw a smaller tree")
     supports = content.supports if request.support else ()
     if request.min_support:
         supports = [label and _if_at_least(label, request.min_support) for label in supports]
@@ -183,7 +187,9 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
         raise InputError(f"there is no site {site}; the sites are 1 to {count}", field="character")
     ancestors, _ = ancestors_of(matched, request, request.sites, context)
     if request.changes:
-        limits.check_reply(40 * ancestors.change_count, "mark fewer sites")
+        limits.spend(
+            1500 * ancestors.change_count, 150 * ancestors.change_count, "mark fewer sites"
+        )
     problem = matched.prepared.problem
     tree = with_lengths(problem, ancestors.tree, ancestors.found)
     warnings: list[str] = []

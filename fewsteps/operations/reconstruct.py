@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from marshmallow import fields, validate
 
-from fewsteps.errors import InputError, limits
+from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.document import TEXT, Document
@@ -32,9 +32,10 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.scoring.ancestors import Ancestors
+    from fewsteps.data.problem import Problem
 
 
+_FEWER_SITES = "ask for fewer sites"
 _JSON_ONLY = ("first_pass", "cost_vectors", "page", "page_size")
 
 
@@ -154,15 +155,22 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
     from fewsteps.analysis.common import polytomy_warnings
     from fewsteps.analysis.long_branches import long_branch_warnings
     from fewsteps.data.matching import with_labels
+    from fewsteps.data.site_ranges import parse_sites
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import ancestor_tables, describing, methods
+    from fewsteps.operations.shared import ancestor_tables, describing, methods, work
     from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
     from fewsteps.scoring.reconstruction import with_lengths
 
     matched = trees_to_map(request, context)
     alignment, problem = matched.alignment, matched.prepared.problem
+    chosen = parse_sites(request.sites or "all", alignment.site_count, field="sites")
+    _check_reply(request, problem, len(matched.trees[0].parents), len(chosen))
     ancestors, cached = ancestors_of(matched, request, request.sites, context)
-    limits.check_reply(_reply_size(request, ancestors), "ask for fewer sites")
+    if request.format != "fasta":
+        changes, size = ancestors.change_count, 100 if request.format == "json" else 40
+        work.check_reply(
+            size * changes, _FEWER_SITES, records=changes * (1 if request.format == "json" else 2)
+        )
     warnings = polytomy_warnings(problem, matched.trees)
     sentences = [methods.RECONSTRUCTION[request.optimization]]
     if request.common:
@@ -203,14 +211,22 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
     }
 
 
-def _reply_size(request: ReconstructRequest, ancestors: Ancestors) -> int:
-    nodes = len(ancestors.tree.parents)
-    states = max((len(group.type.states) for group in ancestors.prepared.problem.groups), default=0)
-    cell = (
-        4
-        + 12 * bool(ancestors.is_continuous.any())
-        + 4 * request.first_pass
-        + 8 * states * request.cost_vectors
-    )
-    page = 4 * request.page_size * request.wants_page
-    return nodes * (150 + page + cell * len(ancestors.sites)) + 100 * ancestors.change_count
+def _check_reply(request: ReconstructRequest, problem: Problem, nodes: int, sites: int) -> None:
+    """All but the changes, which are only known after the work."""
+    from fewsteps.operations.shared import work
+
+    cells, states = nodes * sites, max((len(own.type.states) for own in problem.groups), default=0)
+    if request.format == "fasta":
+        work.check_reply(cells / 2, _FEWER_SITES, values=2 * cells)
+    elif request.format == "json":
+        size = (
+            4
+            + 12 * bool(problem.continuous)
+            + 4 * request.first_pass
+            + 8 * states * request.cost_vectors
+        )
+        page = 4 * request.page_size * request.wants_page
+        records = nodes + cells * request.cost_vectors
+        work.check_reply(
+            nodes * (150 + page) + size * cells, _FEWER_SITES, values=cells, records=records
+        )

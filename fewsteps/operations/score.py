@@ -8,7 +8,6 @@ from typing import Literal, cast
 
 from marshmallow import fields
 
-from fewsteps.errors import limits
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.document import Document
@@ -84,7 +83,9 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
     matched = matched_input(request, context)
     alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees
     work.check_scoring(problem, matched.node_count)
-    limits.check_reply(_BYTES_A_SITE * alignment.site_count, "send fewer sites")
+    work.check_reply(
+        _BYTES_A_SITE * alignment.site_count, "send fewer sites", values=7 * alignment.site_count
+    )
 
     def shortest(scores: PatternScores) -> tuple[str, KnownTree] | None:
         known = as_known(problem, trees[scores.tree], int(scores.lengths[scores.tree]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
@@ -187,6 +188,7 @@ def search_settings(
     from fewsteps.operations.shared.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.search import SearchSettings, check_search
+    from fewsteps.search.pieces import in_pieces
 
     problem, start, warnings = matched.prepared.problem, None, list[str]()
     check_feasible(matched.prepared)
@@ -209,9 +211,12 @@ def search_settings(
     shown_on = tuple(map(problem.taxa.index, shown))
     settings = settings_from(request, SearchSettings, steering=steering, shown_on=shown_on)
     with errors_in_field("max_trees"):
-        limits.check_reply(4 * settings.max_trees * len(problem.taxa), "keep fewer trees")
+        # A stored tree takes 16 bytes a taxon, and one in the reply its names and their commas.
+        size = max(16 * len(problem.taxa), sum(len(taxon) + 3 for taxon in problem.taxa))
+        possible = math.prod(range(1, 2 * min(len(problem.taxa), 12) - 2, 2))
+        limits.check_reply(min(settings.max_trees, possible) * size, "keep fewer trees")
     check_search(problem, settings)
-    return settings, matched.warning(*warnings)
+    return in_pieces(settings, len(problem.taxa)), matched.warning(*warnings)
 
 
 def _from_best_known(

@@ -1,6 +1,7 @@
 """Scores and homoplasy indices as users see them, site by site in the caller's order."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,8 @@ def ensemble_indices(
 
 
 def _site_weights(prepared: Prepared) -> list[Value]:
+    if prepared.problem.weight_scale == 1:
+        return list(prepared.site_weights.tolist())
     distinct, chosen = np.unique(prepared.site_weights, return_inverse=True)
     weights = [unscaled(weight, prepared.problem.weight_scale) for weight in distinct.tolist()]
     return list(np.array(weights, dtype=object)[chosen])
@@ -96,6 +99,7 @@ def _total(values: NDArray[np.int64], weights: NDArray[np.int64]) -> int:
     return FORBIDDEN if (values[weights > 0] < 0).any() else int(values @ weights)
 
 
+@lru_cache(maxsize=8192)  # The sites of most matrices have the same few counts.
 def _values(steps: int, least: int, most: int, scale: int) -> tuple[Value, ...]:
     """The three counts, then CI (Kluge and Farris 1969), RI and RC (Farris 1989)."""
     counts = (None if count < 0 else unscaled(count, scale) for count in (steps, least, most))

@@ -1,5 +1,6 @@
 """One chain of a search: a series of short steps that can be saved between any two."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,8 +11,9 @@ import numpy as np
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
+from fewsteps.search import pieces
 from fewsteps.search.collapse import Collapsing
-from fewsteps.search.exact import Exact, ExactState, start_exact
+from fewsteps.search.exact import Exact, ExactState, Part, start_exact
 from fewsteps.search.found import Found, shortest
 from fewsteps.search.heuristic import Heuristic
 from fewsteps.search.memory import KnownTree
@@ -28,6 +30,9 @@ _FIRST_TREE_SHARE = 0.5
 
 _SEARCHING_SHARE = 0.95
 """The part of a time limit after which a search turns to surveying its shortest trees."""
+
+_RETRY_SECONDS = 0.05
+_LONGEST_SILENCE_SECONDS = 0.25
 
 _AUTO_MOST_LEAVES = 40
 _AUTO_WORK = 1_000_000_000
@@ -60,7 +65,7 @@ def _tie_limit(space: TreeSpace, settings: SearchSettings, exact: ExactState) ->
     ties = min(_MOST_TIES, _MOST_NODES_OF_TIES // (2 * space.leaves))
     if settings.method == "auto" and not settings.collapse:
         ties = _AUTO_MOST_TIES if exact.work < _AUTO_WORK_ON_TIES else 0
-    return max(settings.max_trees + 1, ties) if settings.ties else 1
+    return max(settings.max_trees + 1, ties // min(settings.pieces, 8)) if settings.ties else 1
 
 
 class Search(SlicedWork[ChainState]):
@@ -86,6 +91,7 @@ class Search(SlicedWork[ChainState]):
         self._exchange = exchange if settings.chains > 1 else None
         self._shared_seconds = self._seconds
         self._others_length: int | None = None
+        self._shared_length: int | None = None
 
     @property
     def finished(self) -> bool:
@@ -179,15 +185,19 @@ class Search(SlicedWork[ChainState]):
     def _exact_step(self) -> None:
         assert self._state.exact is not None
         settings, is_auto = self._settings, self._settings.method == "auto"
+        if settings.pieces > 1 and self._state.piece is None:
+            self._take_piece()
+            return
         if self._exact is None:
+            share, piece = Part(self._chain, settings.chains), self._state.piece
             self._exact = Exact(
                 self._space,
                 self._state.exact,
                 exhaustive=settings.method == "exhaustive",
                 tree_limit=settings.max_trees + 1,
                 collapsing=self._collapsing,
-                part=self._chain,
-                parts=settings.chains,
+                part=share if piece is None else pieces.part_of(piece, settings),
+                probed=share,
             )
         # How far `auto` gets with its work must not depend on when others' lengths arrive.
         exact = self._exact.step(
@@ -199,12 +209,40 @@ class Search(SlicedWork[ChainState]):
         best = self._state.heuristic.best
         is_alone = is_auto and settings.chains > 1 and best and exact.found.length < best.length
         if exact.finished and not (exact.skips_ties or is_alone):
-            self._finish("completed")
+            self._end_part()
         elif exact.finished or (is_auto and self._is_out_of_reach(exact, self._exact.fraction)):
             self._turn_to_survey()
         # The enumeration's state holds the list. One tree shows that it is shorter.
         if len(trees := exact.found.trees):
             self._report(Found(exact.found.length, trees[:1]))
+
+    def _take_piece(self) -> None:
+        state, count = self._state, self._settings.chains * self._settings.pieces
+        finished = tuple(own.number for own in state.pieces)
+        if self._exchange is None:
+            own = set(range(self._chain, count, self._settings.chains))
+            piece = min(own.difference(finished), default=None)
+        elif others := self._share_bound(count, finished):
+            piece = others.piece
+        else:
+            time.sleep(_RETRY_SECONDS)
+            return
+        lengths = [
+            self._space.longest,
+            state.best.length if state.best else None,
+            self._others_length,
+        ]
+        if piece is None:
+            self._finish("completed")
+        else:
+            self._state = pieces.beginning(state, piece, min(n for n in lengths if n is not None))
+
+    def _end_part(self) -> None:
+        if self._state.piece is None:
+            self._finish("completed")
+        else:
+            self._state = pieces.ending(self._state, self._space, self._settings)
+            self._exact = self._survey = None
 
     def _is_out_of_reach(self, exact: ExactState, fraction: float) -> bool:
         is_among_ties = exact.ties > self._settings.max_trees and not exact.skips_ties
@@ -231,13 +269,17 @@ class Search(SlicedWork[ChainState]):
             self._report(Found(survey.length, survey.trees[:1]))
             if not self._survey.finished:
                 return
-        is_complete = state.exact and state.exact.finished
-        self._finish("time_limit" if state.hurried else "completed" if is_complete else "converged")
+        if not state.hurried and state.exact and state.exact.finished:
+            self._end_part()
+        else:
+            self._finish("time_limit" if state.hurried else "converged")
 
     def _ties(self) -> Found:
         """All the shortest trees that the stages before the survey have left."""
         state, exact = self._state, self._state.exact
-        finds = [state.heuristic.best, state.ties, state.best]
+        # What else a chain has seen depends on which pieces it has had.
+        is_of_a_piece = state.piece is not None and not state.hurried and exact and exact.shared
+        finds = [] if is_of_a_piece else [state.heuristic.best, state.ties, state.best]
         if exact and exact.shared:
             finds += [Found(exact.found.length, exact.shared.witnesses), exact.found]
         return shortest([found for found in finds if found])
@@ -249,7 +291,8 @@ class Search(SlicedWork[ChainState]):
 
         self.__dict__.pop("_heuristic", None)  # Its views are no longer needed.
         settings = self._settings
-        seed = int(digest("survey", settings.seed, self._chain)[:13], 16)
+        part = self._chain if self._state.piece is None else self._state.piece
+        seed = int(digest("survey", settings.seed, part)[:13], 16)
         return Heuristic(
             self._space, seed, self._on_progress, report_to_both, effort=settings.effort
         )
@@ -294,16 +337,26 @@ class Search(SlicedWork[ChainState]):
     def _finish(self, reason: StoppedBy) -> None:
         self._state = replace(self._state, stage="done", stopped_by=reason)
 
-    def _share_bound(self) -> None:
+    def _share_bound(
+        self, piece_count: int = 0, finished: tuple[int, ...] = ()
+    ) -> ChainReport | None:
         """Swap best lengths with the other chains, and set this one's clock to the search's."""
         if self._exchange is None:
-            return
+            return None
         self._clock()
-        best = self._allowed_best
-        own = ChainReport(self._seconds - self._shared_seconds, best.length if best else None)
+        length = best.length if (best := self._allowed_best) else None
+        own = ChainReport(self._seconds - self._shared_seconds, length, piece_count, finished)
         if others := self._exchange(own):
-            self._others_length = others.length
+            self._others_length, self._shared_length = others.length, length
             self._seconds = self._shared_seconds = max(others.seconds, self._seconds)
+        return others
+
+    @property
+    def _has_news(self) -> bool:
+        """Each exchange is a write to the store, so a long search without a find makes fewer."""
+        best, pause = self._allowed_best, min(self._seconds / 20, _LONGEST_SILENCE_SECONDS)
+        is_better = best is not None and best.length != self._shared_length
+        return is_better or self._seconds - self._shared_seconds >= pause
 
     def _stop_if_due(self) -> None:
         if self.finished:
@@ -322,7 +375,7 @@ class Search(SlicedWork[ChainState]):
         self._clock()
         if self.finished or self._is_finishing_first_tree:
             return
-        if is_due := at_once or self._is_watcher_due:
+        if (is_due := at_once or self._is_watcher_due) and self._has_news:
             self._share_bound()
         self._stop_if_due()
         if self.finished or self._cut_short_if_late():
@@ -348,5 +401,7 @@ class Search(SlicedWork[ChainState]):
     def _progress(self) -> Progress:
         state, best = self._state, self._allowed_best
         fraction = self._exact.fraction if self._exact and state.stage == "exact" else None
+        if state.pieces or state.piece is not None:
+            fraction = min((len(state.pieces) + (fraction or 0)) / self._settings.pieces, 1.0)
         score = self._problem.score(best.length) if best else None
         return Progress(score, state.stage, self._seconds, fraction)

@@ -62,10 +62,29 @@ def start_exact(space: TreeSpace, bound: int) -> ExactState:
     return ExactState(_addition_order(space), Found(bound, space.no_trees()))
 
 
-class Exact:
-    """One of `parts` searches that share out all trees, whatever bounds they are given.
+@dataclass(frozen=True)
+class Part:
+    """One of `count` parts that share out all trees, whatever bounds they are given.
 
-    It lists up to `tree_limit` trees that are distinct under `collapsing`.
+    The partial trees of one size are dealt out. They must be many for the shares to be even, but
+    few beside the whole search, since every part builds all the smaller ones.
+    """
+
+    number: int = 0
+    count: int = 1
+    most_dealt_leaves: int = 10
+
+    def dealt_leaves(self, leaves: int) -> int:
+        return max(3, min(leaves - 3, 9 if leaves < 24 else 10, self.most_dealt_leaves))
+
+
+_WHOLE = Part()
+
+
+class Exact:
+    """Searches one `part`, and lists up to `tree_limit` trees that are distinct under `collapsing`.
+
+    Its probe is of the same part, unless another one is `probed`.
     """
 
     def __init__(
@@ -76,13 +95,13 @@ class Exact:
         exhaustive: bool,
         tree_limit: int,
         collapsing: Collapsing | None = None,
-        part: int = 0,
-        parts: int = 1,
+        part: Part = _WHOLE,
+        probed: Part | None = None,
     ) -> None:
         self._state = state
         self._exhaustive = exhaustive
         self._bin_width = space.bin_width
-        self._part, self._parts = part, parts
+        self._part, self._probed = part, probed or part
         self._absent = [state.order.index(leaf) for leaf in space.absent_group or ()]
         self._matrix = space.pack(state.order)
         self._judge: _kernels.vector.Matrix | None = None
@@ -125,7 +144,9 @@ class Exact:
             levels=_levels(enumeration),
             histogram=tuple(enumeration.histogram().items()),
             work=enumeration.work(),
-            lower_bound=max(enumeration.lower_bound(), min(probe.proven, best)),
+            lower_bound=max(
+                enumeration.lower_bound(), min(probe.proven, best) * self._probes_itself
+            ),
             steps=steps,
             probe=probe,
             skips_ties=state.skips_ties or state.ties >= tie_limit,
@@ -142,6 +163,10 @@ class Exact:
         return replace(state, found=found, ties=state.ties + len(trees), shared=shared)
 
     @property
+    def _probes_itself(self) -> bool:
+        return self._probed == self._part
+
+    @property
     def fraction(self) -> float:
         return self._enumeration.fraction()
 
@@ -154,7 +179,7 @@ class Exact:
         while budget > 0 and probe.proven < best:
             target = Found(min(probe.proven + probe.stride, best), self._state.found.trees[:0])
             start = ExactState(self._state.order, target, probe.levels)
-            enumeration = self._resume(start, tree_limit=0)
+            enumeration = self._resume(start, tree_limit=0, part=self._probed)
             enumeration.run(budget)
             budget -= enumeration.work() + _WORK_A_STEP // 100
             work = probe.work + enumeration.work()
@@ -167,18 +192,22 @@ class Exact:
                 stride = min(2 * stride, max(1, (best - enumeration.bound()) // 8))
             elif work > 4 * probe.previous_work:
                 stride = max(1, stride // 2)
-            proven = max(enumeration.bound(), self._enumeration.lower_bound())
+            proven = max(enumeration.bound(), self._enumeration.lower_bound() * self._probes_itself)
             probe = Probe(proven, max(1, stride), previous_work=work)
         return probe
 
-    def _resume(self, state: ExactState, tree_limit: int) -> "_kernels.vector.Enumeration":
+    def _resume(
+        self, state: ExactState, tree_limit: int, part: Part | None = None
+    ) -> "_kernels.vector.Enumeration":
+        part = part or self._part
         return _kernels.vector.Enumeration(
             self._matrix,
             self._judge,
             exhaustive=self._exhaustive,
             tree_limit=tree_limit,
-            part=self._part,
-            parts=self._parts,
+            part=part.number,
+            parts=part.count,
+            dealt_leaves=part.dealt_leaves(len(state.order)),
             absent=self._absent,
             levels=state.levels,
             bound=state.found.length,

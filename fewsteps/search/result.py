@@ -23,6 +23,7 @@ from fewsteps.search.chain import enumerates
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.outgroup import rooted_on
+from fewsteps.search.pieces import as_parts
 from fewsteps.search.selection import most_different
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
@@ -129,12 +130,13 @@ def search_result(
     if length is None or length > space.longest:
         return None
     stopped_by = min((state.stopped_by for state in states), key=_REASONS.index)
-    ties = _Ties(states, length)
+    parts = as_parts(states, settings, length)
+    ties = _Ties(parts, length)
     is_upset = more is not None and (more.length < length or ties.are_upset_by(more.trees))
     trees, consensus, overflows, first = _shown(space, settings, ties)
 
     least, most = _step_limits(problem, patient=settings.ties and stopped_by is not None)
-    bound = length if ties.is_enumerated else min(length, _lower_bound(problem, states, least))
+    bound = length if ties.is_enumerated else min(length, _lower_bound(problem, parts, least))
     method = settings.method
     if method == "auto":
         method = "branch_and_bound" if ties.is_enumerated else "heuristic"
@@ -159,7 +161,7 @@ def search_result(
         seconds=round(max(state.seconds for state in states), 3),
         history=_history(space, states),
         score_histogram=(
-            _histogram(space, states) if ties.is_enumerated and method == "exhaustive" else None
+            _histogram(space, parts) if ties.is_enumerated and method == "exhaustive" else None
         ),
         hits=max(1, hits),
         all_trees_found=ties.are_all_seen and not truncated,
@@ -221,7 +223,7 @@ def tied_trees(
     length = min((state.best.length for state in states if state.best), default=None)
     if length is None or length > space.longest:
         return None
-    ties = _Ties(states, length)
+    ties = _Ties(as_parts(states, settings, length), length)
     trees = np.concatenate([ties.shared.witnesses, ties.listed])
     return Found(length, Collapsing(space).collection(trees, len(trees)).trees())
 

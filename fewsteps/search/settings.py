@@ -33,7 +33,7 @@ class SearchSettings:
     """Without `ties`, one shortest tree is all that is wanted.
 
     `shown_on` is an outgroup that only roots the result, and that the trees need not have as a
-    group.
+    group. An exact search has `pieces` for each chain, which go to whichever chain is free.
     """
 
     method: SearchMethod = "auto"
@@ -48,6 +48,7 @@ class SearchSettings:
     collapse_rule: CollapseRule = "min_length"
     ties: bool = True
     shown_on: tuple[int, ...] = ()
+    pieces: int = 1
 
     @property
     def collapse_by(self) -> CollapseRule | None:

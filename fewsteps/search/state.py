@@ -17,6 +17,15 @@ StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
 
 
 @dataclass(frozen=True, eq=False)
+class Piece:
+    """A finished piece of an exact search, with the survey of its ties if they were too many."""
+
+    number: int
+    exact: ExactState
+    survey: SurveyState | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class ChainState:
     """`heuristic`, `exact` and `survey` change only when a step is complete, and alone decide the
     next one, so the trees don't depend on where slices end. `best` and `history` follow every find.
@@ -24,6 +33,7 @@ class ChainState:
     `ties` have the strict consensus of all the shortest trees that the heuristic has passed.
     `inherited` is a tree from which the chain began again: an earlier release's, or a hasty one.
     A `hurried` chain has cut its search short, to have a tree and its ties before its time is up.
+    Where the search is in pieces, `exact` and `survey` are of the `piece` under way, if any.
     """
 
     stage: Stage = "heuristic"
@@ -38,6 +48,8 @@ class ChainState:
     hurried: bool = False
     ties: Found | None = None
     survey: SurveyState | None = None
+    piece: int | None = None
+    pieces: tuple[Piece, ...] = ()
 
 
 def restore(saved: ChainState | None, space: TreeSpace, settings: SearchSettings) -> ChainState:

@@ -6,10 +6,8 @@ import logging
 import os
 import socket
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 from fewsteps.server.embedded import embedded_store
 from fewsteps.server.logs import log_as_json
@@ -38,7 +36,8 @@ def run_service(
     if not (settings.api_keys or settings.allow_keyless or _is_loopback(host)):
         raise StartError(
             f"anyone who reaches {host or 'this machine'} could use the service; set "
-            "FEWSTEPS_API_KEYS, or give --allow-keyless if that is meant"
+            "FEWSTEPS_API_KEYS or, if that is meant, give --allow-keyless or set "
+            "FEWSTEPS_ALLOW_KEYLESS"
         )
     log_as_json(settings)
     environment = _child_environment()
@@ -46,21 +45,29 @@ def run_service(
         environment["FEWSTEPS_ALLOW_KEYLESS"] = "true"
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
-        counters = stack.enter_context(tempfile.TemporaryDirectory(prefix="fewsteps-metrics-"))
-        stores = []
+        stores, guard = [], None
         if settings.redis_url is None:
-            folder = Path(settings.data_dir)
-            store, environment["REDIS_URL"] = stack.enter_context(embedded_store(folder))
+            store, environment["REDIS_URL"], guard = stack.enter_context(embedded_store(settings))
             stores.append(store)
         else:
             _check_store(settings.redis_url, settings)
         descriptor = listener.fileno()
         # gunicorn takes modules and a gunicorn.conf.py from its folder, so not the user's.
-        own = environment | {"PROMETHEUS_MULTIPROC_DIR": counters}
-        api = Child("the API", _gunicorn(descriptor, settings), own, (descriptor,), "/")
+        api = Child(
+            "the API",
+            gunicorn_command(descriptor, settings, "service.app:create_app()"),
+            environment,
+            (descriptor,),
+            "/",
+        )
         pool = [Child(f"worker {number + 1}", _WORKER, environment) for number in range(workers)]
         address = _local_address(listener)
-        supervise([stores, [api, *pool]], lambda: _is_ready(address), lambda: announce(address))
+        supervise(
+            [stores, [api, *pool]],
+            lambda: _is_ready(address),
+            lambda: announce(address),
+            lambda: guard.look() if guard else None,
+        )
 
 
 def become_worker() -> None:
@@ -104,7 +111,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _gunicorn(descriptor: int, settings: Settings) -> list[str]:
+def gunicorn_command(descriptor: int, settings: Settings, application: str) -> list[str]:
     return [
         *_PYTHON_MODULE,
         "gunicorn",
@@ -117,8 +124,10 @@ def _gunicorn(descriptor: int, settings: Settings) -> list[str]:
         "--graceful-timeout=2",
         "--keep-alive=30",
         "--no-control-socket",
+        # A new process needs this folder, which must outlast any cleaning of the temporary one.
+        *(["--worker-tmp-dir=/dev/shm"] if os.access("/dev/shm", os.W_OK) else []),
         "--log-level=warning",
-        "service.app:create_app()",
+        application,
     ]
 
 

@@ -9,7 +9,9 @@ import math
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, Self, get_args
 from urllib.parse import urlsplit
 
@@ -25,6 +27,15 @@ class SettingsError(FewstepsError):
     """An environment variable has a value that cannot be used."""
 
 
+def _machine_memory() -> int:
+    """In bytes. In a container, that is its own limit if it has one."""
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for name in "memory.max", "memory/memory.limit_in_bytes":
+        with suppress(OSError, ValueError):
+            memory = min(memory, int(Path("/sys/fs/cgroup", name).read_text()))
+    return memory
+
+
 @dataclass(frozen=True)
 class Settings:
     redis_url: str | None = field(default=None, repr=False)
@@ -32,6 +43,9 @@ class Settings:
 
     data_dir: str = "fewsteps-data"
     """The folder for the embedded server's files."""
+
+    store_bytes: int = field(default_factory=lambda: _machine_memory() // 2)
+    """The memory that the embedded server may take, in bytes."""
 
     api_processes: int = field(default_factory=lambda: min(usable_cores(), 4))
     """The number of gunicorn processes."""
@@ -74,6 +88,9 @@ class Settings:
 
     max_work: int = 60_000_000_000
     """The most work in a request that is answered at once. A unit is about a nanosecond."""
+
+    max_api_bytes: int = field(default_factory=lambda: _machine_memory() // 3)
+    """The memory that the requests of one API server may take together, as estimated, in bytes."""
 
     max_reply_bytes: int = 256 * 2**20
     """The size of the largest reply, as estimated before it is built, in bytes."""

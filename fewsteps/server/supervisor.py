@@ -32,13 +32,17 @@ class StartError(FewstepsError):
 
 @dataclass
 class Child:
-    """A command that is kept running, in `folder`. It inherits the file descriptors in `files`."""
+    """A command that is kept running, in `folder`. It inherits the file descriptors in `files`.
+
+    `diagnose` says why it died before the service was ready, if that can be told.
+    """
 
     name: str
     command: Sequence[str]
     environment: Mapping[str, str]
     files: tuple[int, ...] = ()
     folder: str | None = None
+    diagnose: Callable[[], str] = str
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _started_at: float = field(default=0.0, init=False)
     _restart_at: float = field(default=0.0, init=False)
@@ -89,11 +93,15 @@ class Child:
 
 
 def supervise(
-    tiers: Sequence[Sequence[Child]], is_ready: Callable[[], bool], announce: Callable[[], None]
+    tiers: Sequence[Sequence[Child]],
+    is_ready: Callable[[], bool],
+    announce: Callable[[], None],
+    watch: Callable[[], None],
 ) -> None:
     """Keep every child running until a signal to stop; then stop the tiers from last to first.
 
-    A death before `is_ready` first holds is an error, since a restart would not cure it.
+    A death before `is_ready` first holds is an error, since a restart would not cure it. `watch`
+    is called at every tick.
     """
     signals: list[int] = []
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
@@ -102,10 +110,13 @@ def supervise(
     ready = False
     try:
         while not signals:
-            for death in filter(None, (child.keep_running() for tier in tiers for child in tier)):
-                if not ready:
-                    raise StartError(f"{death} before the service was ready")
-                log.warning("%s; restarting it", death)
+            watch()
+            for child in (child for tier in tiers for child in tier):
+                if (death := child.keep_running()) and not ready:
+                    cause = f"{death} before the service was ready. {child.diagnose()}"
+                    raise StartError(cause.strip())
+                if death:
+                    log.warning("%s; restarting it", death)
             if not ready and (ready := is_ready()):
                 announce()
             time.sleep(TICK_SECONDS)

@@ -91,7 +91,7 @@ class StudySettings:
     @property
     def other_searches(self) -> SearchSettings:
         """Under the other concavities. A score to stop at is one of the first."""
-        return replace(self.search, parallel=1, stop_at_score=None)
+        return replace(self.search, parallel=1, pieces=1, stop_at_score=None)
 
 
 def study_key(problem: Problem, settings: StudySettings) -> str:

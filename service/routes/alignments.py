@@ -1,11 +1,12 @@
 """Store an alignment once, to score and search it by its id."""
 
-from flask import Response, url_for
+from flask import Response
 from werkzeug.exceptions import NotFound
 
 from fewsteps.operations import alignments
 from fewsteps.operations.alignments import AlignmentRequest, AlignmentSchema
 from service.context import NO_SUCH_ALIGNMENT, context
+from service.proxies import public_path
 from service.replies import empty_reply, json_reply
 from service.routes.blueprint import LOCATION, Blueprint
 from service.routes.examples import ALIGNMENT
@@ -24,7 +25,7 @@ def store_alignment(request: AlignmentRequest) -> Response:
     """
     stored = alignments.store_alignment(request, context())
     reply = json_reply(stored)
-    reply.location = url_for(".get_alignment", alignment_id=stored["alignment_id"])
+    reply.location = public_path(".get_alignment", alignment_id=stored["alignment_id"])
     return reply
 
 

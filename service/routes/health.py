@@ -33,4 +33,6 @@ def get_readiness() -> Response:
 @blueprint.also_as("The metrics, in Prometheus's text format.", "text/plain")
 def get_metrics() -> Response:
     """Report latency, cache hits and the state of the queue"""
-    return Response(exposition(context().store), content_type="text/plain; version=0.0.4")
+    return Response(
+        exposition(context().store, context().counters), content_type="text/plain; version=0.0.4"
+    )

@@ -1,6 +1,6 @@
 """The operations that are queued as jobs."""
 
-from flask import Response, g, url_for
+from flask import Response, g
 from flask import request as http_request
 
 from fewsteps.errors import InputError
@@ -11,7 +11,7 @@ from fewsteps.operations.support import SupportRequest, support
 from fewsteps.server.destinations import Destination
 from fewsteps.server.store import Origin
 from service.context import context, wants_fresh
-from service.metrics import count_lookup
+from service.proxies import public_path
 from service.replies import json_reply
 from service.routes.blueprint import Blueprint
 from service.routes.examples import ALIGNMENT
@@ -92,7 +92,7 @@ def _queued(plan: JobPlan, request: JobFields) -> Response:
         plan.prepared.problem, plan.settings, wants_fresh(), origin, request_key
     )
     g.about["job_id"] = job.id
-    count_lookup("jobs", hit=job.cached)
+    context().counters.count_lookup("jobs", hit=job.cached)
     # A shared job holds what was said of its first submitter's file.
     own: dict[str, object] = {
         "name": request.label,
@@ -103,7 +103,7 @@ def _queued(plan: JobPlan, request: JobFields) -> Response:
         "settings": record.settings,
     }
     reply = json_reply(describe_job(job) | own, 200 if job.cached else 202)
-    reply.location = url_for("jobs.get_job", job_id=job.id)
+    reply.location = public_path("jobs.get_job", job_id=job.id)
     return reply
 
 

@@ -74,8 +74,10 @@ function table() {
   const controls = (title, className, make) =>
     element("tr", { className }, element("th", { scope: "row" }, title), ...sites.map((site) => element("td", {}, make(site))));
   const checkbox = { type: "checkbox" };
-  const heading = (site, column) =>
-    element("th", { scope: "col", title: shown.character_labels?.[column] ?? "" }, String(site));
+  const heading = (site, column) => {
+    const name = shown.character_labels?.[column] ?? "";
+    return element("th", { scope: "col", title: name }, element("span", {}, name), String(site));
+  };
   const head = [
     element("tr", {}, element("th", { scope: "col" }, "Character"), ...sites.map(heading)),
     controls("In use", "used", (site) => input(`Use character ${site}`, checkbox, (box) => setWeight(site, Number(box.checked)))),

@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import re
 import shutil
 import subprocess
 
@@ -11,6 +12,7 @@ import pytest
 
 import fewsteps
 from fewsteps.client.local import read_request
+from fewsteps.figures.strips import strips_of
 from fewsteps.formats import read_trees
 from fewsteps.operations.analysis import analysis
 from fewsteps.operations.context import Context
@@ -238,3 +240,20 @@ def test_an_analysis_that_is_cut_off_anywhere_has_a_partial_result_and_the_same_
         own["supports"] for own in expected["clades"]
     ]
     assert found.result.changes.tree_count == expected["summarised_trees"]
+
+
+def test_results_draw_themselves_in_a_notebook(either):
+    tree = (found := either.search(MATRIX))["consensus"]
+    for result in found, either.consensus(tree), either.figure(tree), fewsteps.search_trees(MATRIX):
+        assert ">out</text>" in result._repr_svg_()
+    assert json.loads(json.dumps(found)) == found
+
+
+def test_a_long_report_is_printed_in_strips_that_cut_no_text():
+    svg = LOCAL.figure("(" + ",".join(f"(a{n},b{n})99" for n in range(100)) + ");")
+    strips, lines = (
+        strips_of(svg, 500),
+        [float(y) + 16 for y in re.findall(r'<text x="\S+" y="(\S+)"', svg)],
+    )
+    assert (len(strips), max(height for _, _, height in strips) <= 515) == (7, True)
+    assert not [y for y in lines for top, _, _ in strips if y - 6 < top < y + 2]

@@ -79,6 +79,8 @@ def test_the_worked_examples_and_traps_come_out_the_same(fresh_client, case):
         name: value.encode() if name in ("alignment", "tree") else value
         for name, value in case["request"].items()
     }
+    if case["endpoint"] in ("consensus", "root"):
+        given["trees"] = given.pop("tree")
     served = outcome(getattr(fresh_client, case["endpoint"]), **given)
     assert outcome(getattr(fewsteps.Local(), case["endpoint"]), **given) == served
     assert isinstance(served, tuple) == ("status" in case["expect"])

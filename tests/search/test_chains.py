@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 
 from fewsteps.data.prepare import prepare
+from fewsteps.formats import write_newick
 from fewsteps.search import Search, SearchSettings, search_result
 from fewsteps.search.shared_progress import ChainReport, SharedProgress
 from fewsteps.server import codec
 from fewsteps.server.store.kinds import KINDS
-from tests.search.helpers import run, tree_set
+from tests.search.helpers import clades, run, through_the_store, tree_set
 from tests.store.problems import topologies
 from tests.twins.problems import alignment_of, random_problem
 
@@ -69,7 +70,7 @@ def test_a_chain_is_not_stopped_by_a_tree_that_it_may_have_lost():
         .with_report(1, ChainReport(0, 7), 2)
         .with_report(0, ChainReport(0, 8), 3)
     )
-    assert (shared.report_for(0).length, shared.report_for(1).length) == (7, None)
+    assert [shared.report_for(chain, ChainReport(0, None)).length for chain in (0, 1)] == [7, None]
 
 
 @pytest.mark.parametrize("fault", ["older engine", "unknown field"])
@@ -115,3 +116,60 @@ def test_an_enumeration_of_the_last_engine_goes_on_where_it_was():
     assert resumed.save().exact.work == state.exact.work
     found, expected = (search_result(problem, settings, [finished(s)]) for s in (resumed, search))
     assert (tree_set(found), found.consensus_proven) == (tree_set(expected), True)
+
+
+def in_random_turns(problem, settings, rng):
+    """The chains take turns of any length, share one record, and now and then lose their work."""
+    shared, saved, unfinished = [SharedProgress()], {}, set(range(settings.chains))
+    speeds = {chain: rng.random() ** 3 for chain in unfinished}
+    while unfinished:
+        (chain,) = rng.choices(list(unfinished), [speeds[own] for own in unfinished])
+
+        def exchange(report, chain=chain):
+            shared[0] = shared[0].with_report(chain, report, 0)
+            return shared[0].report_for(chain, report)
+
+        search = Search(problem, settings, chain, saved.get(chain), exchange)
+        search.advance(rng.choice([0, 0.002]), lambda progress: True)
+        if rng.random() < 0.9:
+            saved[chain] = through_the_store("search", search.save())
+            unfinished -= {chain} if search.finished else set()
+            partial = (
+                search_result(problem, settings, list(saved.values()))
+                if rng.random() < 0.1
+                else None
+            )
+            yield partial
+    yield search_result(problem, settings, [saved[chain] for chain in sorted(saved)])
+    assert sum(len(state.pieces) for state in saved.values()) == settings.chains * settings.pieces
+
+
+@pytest.mark.parametrize(
+    ("taxa", "sites", "fields"),
+    [
+        (11, 12, {"max_trees": 3}),
+        (11, 12, {"max_trees": 4, "collapse": True}),
+        (12, 40, {}),
+        (8, 10, {"method": "exhaustive"}),
+        (13, 2, {"max_trees": 5}),
+    ],
+)
+def test_the_result_is_the_same_whichever_chain_takes_which_piece(taxa, sites, fields, monkeypatch):
+    monkeypatch.setattr("fewsteps.search.chain._MOST_TIES", 800)
+    problem = random_problem(random.Random(1), taxa, "unordered", sites)
+    fields = {"method": "branch_and_bound"} | fields
+    settings, alone = SearchSettings(**fields, parallel=3, pieces=4), run(problem, **fields)
+    outcomes = set()
+    for seed in range(4):
+        *partial, result = in_random_turns(problem, settings, random.Random(seed))
+        assert all(own.lower_bound <= alone.score for own in partial if own)
+        outcomes.add((*map(write_newick, result.trees), result.consensus_proven))
+        assert (result.score, result.proven_optimal, result.stopped_by) == (
+            alone.score,
+            True,
+            "completed",
+        )
+        assert (len(result.trees), result.truncated) == (len(alone.trees), alone.truncated)
+        assert clades(result.consensus, rooted=False) == clades(alone.consensus, rooted=False)
+        assert result.score_histogram == alone.score_histogram
+    assert len(outcomes) == 1

@@ -10,7 +10,7 @@ from fewsteps.data.costs import CostModel, StepMatrix
 from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment
 from fewsteps.search import exact
-from fewsteps.search.exact import Exact, ExactState, start_exact
+from fewsteps.search.exact import Exact, ExactState, Part, start_exact
 from fewsteps.search.space import TreeSpace
 from fewsteps.server import codec
 from tests.search.helpers import clades
@@ -92,7 +92,7 @@ def test_the_lower_bound_rises_to_the_shortest_length_and_never_past_it(kind, mo
 @pytest.mark.parametrize("taxa", [3, 7])
 def test_the_parts_of_an_exhaustive_search_count_each_tree_once(kind, taxa):
     space = TreeSpace(random_problem(random.Random(kind), taxa, kind))
-    parts = [states_of(space, exhaustive=True, part=part, parts=3)[-1] for part in range(3)]
+    parts = [states_of(space, exhaustive=True, part=Part(part, 3))[-1] for part in range(3)]
     counts = sum((Counter(dict(state.histogram)) for state in parts), Counter())
     assert counts == dict(states_of(space, exhaustive=True)[-1].histogram)
 
@@ -102,7 +102,7 @@ def test_parts_with_different_bounds_share_out_the_shortest_trees(seed):
     space = evolved(random.Random(seed), 13, 40, 0.15, 0.05)
     whole = states_of(space)[-1]
     best = whole.found.length
-    parts = [states_of(space, best + 2 * part, part=part, parts=3)[-1] for part in range(3)]
+    parts = [states_of(space, best + 2 * part, part=Part(part, 3))[-1] for part in range(3)]
     assert rows(*(state for state in parts if state.found.length == best)) == rows(whole)
 
 

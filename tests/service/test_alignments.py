@@ -21,6 +21,7 @@ def test_an_alignment_is_described_in_file_order(api):
         "informative_sites": 2,
         "site_classes": ["informative"] * 2 + ["constant"] + ["uninformative"] * 2,
         "warnings": [],
+        "hints": [],
     }
 
 

@@ -122,7 +122,7 @@ def texts_of(reply):
     assert reply.headers["Content-Type"].startswith("image/svg+xml"), reply.text
     page = ElementTree.fromstring(reply.content)
     assert {element.tag.split("}")[1] for element in page.iter()} <= {
-        "svg", "defs", "rect", "path", "circle", "text",
+        "svg", "defs", "g", "rect", "path", "circle", "text",
     }  # fmt: skip
     return [element.text for element in page.iter() if element.tag.endswith("text")]
 

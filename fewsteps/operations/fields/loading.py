@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import orjson
@@ -25,9 +26,8 @@ def request_from_json(request_type: type[R], body: Mapping[str, object], query: 
     """A field that is null counts as not given."""
     query_schema = schema_of(request_type, in_query=True)
     # An operation without fields of its own in the query string pays no heed to it.
-    from_query = _load(
-        query_schema, _form_fields(query if query_schema.fields else (), query_schema)
-    )
+    in_query = _form_fields(query if query_schema.fields else (), query_schema)
+    from_query = _load(query_schema, in_query) if in_query else {}
     loaded = _load(schema_of(request_type, in_query=False), body)
     given = {
         name: value if isinstance(value, str | int | float) else body[name]
@@ -101,12 +101,19 @@ def _refuse_unknown(given: Mapping[str, object], schema: Schema) -> None:
 def _load(schema: Schema, given: Mapping[str, object]) -> dict[str, Any]:
     _refuse_unknown(given, schema)
     try:
-        loaded: dict[str, Any] = schema.load(
-            {name: value for name, value in given.items() if value is not None}
-        )
+        present = {name: value for name, value in given.items() if value is not None}
+        loaded: dict[str, Any] = _narrowed(schema, frozenset(present)).load(present)
     except ValidationError as error:
         raise _first_fault(error.messages) from error
     return loaded
+
+
+@lru_cache(maxsize=256)
+def _narrowed(schema: Schema, names: frozenset[str]) -> Schema:
+    """marshmallow takes its time over every field of a schema, given or not."""
+    return type(schema)(
+        only=[name for name, own in schema.fields.items() if name in names or own.required]
+    )
 
 
 def _first_fault(messages: Any) -> InputError:

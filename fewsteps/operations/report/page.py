@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from fewsteps.data.tree import Tree
+from fewsteps.figures.strips import strips_of
 from fewsteps.operations.report import pictures, tables
 from fewsteps.operations.report.findings import TITLES, Findings
 
@@ -15,7 +16,9 @@ _MOST_CHANGES = 6000
 """A report lists this many of each. The tables beside it have them all."""
 
 _MOST_NAMES = 4
-_MOST_TAXA_ON_A_PAGE = 100
+_MOST_TAXA_ON_A_PAGE = 90
+_MOST_TAXA_IN_STRIPS = 1000
+_STRIP_HEIGHT = 760
 
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__, "."),
@@ -40,9 +43,26 @@ def _members(tree: Tree, node: int) -> _Members:
     return _Members([tree.names[taxon] for taxon in shown], len(taxa))
 
 
-def _inline(svg: str) -> Markup:
+@dataclass(frozen=True)
+class _Picture:
+    """One that is too tall for a page is printed as `strips`, each of which shows a part of it."""
+
+    name: str
+    svg: Markup
+    strips: Sequence[tuple[float, float, float]]
+
+
+def _picture(name: str, svg: str, tree: Tree) -> _Picture:
     """The drawing has escaped the users' text already."""
-    return Markup(svg[svg.index("<svg") :])
+    is_cut = _MOST_TAXA_ON_A_PAGE < len(tree.tips) <= _MOST_TAXA_IN_STRIPS
+    element = Markup(f'<svg id="{name}"{svg.partition("<svg")[2]}')
+    return _Picture(name, element, strips_of(svg, _STRIP_HEIGHT) if is_cut else ())
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_setting, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _number(value: float | None, decimals: int = 5) -> str:
@@ -70,10 +90,10 @@ def write_report(
         search=result.search,
         outcome=findings.outcome,
         titles=TITLES,
-        figure=_inline(figure),
+        figure=_picture("consensus", figure, findings.tree),
         fits_a_page=len(findings.tree.tips) <= _MOST_TAXA_ON_A_PAGE,
         rogues=rogues,
-        reduced=rogues and _inline(pictures.reduced_figure(rogues)),
+        reduced=rogues and _picture("reduced", pictures.reduced_figure(rogues), rogues.reduced),
         clades=[node for node in findings.nodes if node.number],
         taxa=[node for node in findings.nodes if node.name and node.synapomorphies],
         most_changes=None if changes <= _MOST_CHANGES else _MOST_CHANGES // len(findings.nodes) + 3,
@@ -83,6 +103,7 @@ def write_report(
         members=_members,
         number=_number,
         index=_index,
+        setting=_setting,
         character_name=tables.character_name,
         state_names=tables.state_names,
     )

@@ -9,7 +9,7 @@ from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.matching import inner_labels, match, with_labels
 from fewsteps.data.problem import FORBIDDEN
 from fewsteps.data.site_ranges import parse_sites
-from fewsteps.errors import InputError, limits
+from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.shared import work
@@ -78,8 +78,6 @@ def ancestors_of(
     problem = prepared.problem
     chosen = parse_sites(sites or "all", matched.alignment.site_count, field="sites")
     work.check_reconstruction(problem, matched.node_count)
-    # Each pattern's states are found and kept, whichever sites are asked for.
-    limits.check_reply(2 * len(trees[0].parents) * len(problem.weights), "send fewer sites")
     if request.common:
         tree = strict_clades(trees)
         key = partial(common_key, problem, trees, optimization)

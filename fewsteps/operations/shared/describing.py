@@ -11,10 +11,10 @@ from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import TableFormat
 from fewsteps.data.site_costs import sites_of
 from fewsteps.data.tree import Tree
-from fewsteps.errors.limits import check_reply
 from fewsteps.formats import write_newick, write_table
 from fewsteps.operations import replies
 from fewsteps.operations.document import TABLE_TYPES, Document
+from fewsteps.operations.shared import work
 from fewsteps.operations.shared.matched_input import MatchedInput
 
 
@@ -37,7 +37,8 @@ def clade_names(tree: Tree, nodes: list[int]) -> list[list[str]]:
     """The sorted taxa below each node, of a tree whose first names are its sorted taxa."""
     ends = np.cumulative_sum([len(name) + 3 for name in tree.taxa], include_initial=True)
     firsts, lasts = tree.tips.searchsorted(np.array([nodes, tree.ends[nodes]]))
-    check_reply(int((ends[lasts] - ends[firsts]).sum()), "the Newick text has them all")
+    size, members = int((ends[lasts] - ends[firsts]).sum()), int((lasts - firsts).sum())
+    work.check_reply(size, "the Newick text has them all", values=members, records=3 * len(nodes))
     names = np.array(tree.names, dtype=object)
     return [names[np.sort(tree.clade(node))].tolist() for node in nodes]
 

@@ -7,19 +7,28 @@ from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.costs import CostModel
 from fewsteps.data.exclusions import ChosenTaxa
+from fewsteps.data.files import name_of
 from fewsteps.data.matching import Matched, match
+from fewsteps.data.patterns import alignment_id
 from fewsteps.data.prepare import Prepared, prepare
 from fewsteps.data.tree import Tree
 from fewsteps.errors import errors_in_field
 from fewsteps.formats import with_commands
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
+from fewsteps.operations.fields.alignments import ReadingFields
+from fewsteps.operations.fields.costs import CostFields
 from fewsteps.operations.fields.matrices import (
     MatrixAndOneTreeFields,
     MatrixAndTreesFields,
     MatrixFields,
 )
-from fewsteps.operations.shared import inputs, provenance
+from fewsteps.operations.fields.request import declarations
+from fewsteps.operations.shared import inputs, methods, provenance, work
+
+_OF_THE_MATRIX = {*declarations(CostFields), *declarations(ReadingFields), "commands"}
+_LONGEST_REUSED_FILE = 2**20
+_BYTES_A_SOURCE, _BYTES_A_CELL = 30_000, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,33 +75,46 @@ class MatchedInput:
 
 def matched_input(request: MatrixAndTreesFields, context: Context) -> MatchedInput:
     """With all the trees."""
-    source, warnings = _Source(request, context), list[str]()
+    source, warnings = _source_of(request, context), list[str]()
     given = inputs.rooted_trees_from(request, warnings, source.taxa)
     return source.prepared(
-        given, match(source.taxa.alignment, given, prune=request.prune), warnings
+        request, given, match(source.taxa.alignment, given, prune=request.prune), warnings
     )
 
 
 def matched_tree(request: MatrixAndOneTreeFields, context: Context) -> MatchedInput:
     """With the one tree that the request picks."""
-    source, warnings = _Source(request, context), list[str]()
+    source, warnings = _source_of(request, context), list[str]()
     tree = inputs.one_tree_from(request, warnings, source.taxa)
     return source.prepared(
-        (tree,), match(source.taxa.alignment, [tree], prune=request.prune), warnings
+        request, (tree,), match(source.taxa.alignment, [tree], prune=request.prune), warnings
     )
 
 
 def matched_input_without_trees(request: MatrixFields, context: Context) -> MatchedInput:
-    source = _Source(request, context)
-    return source.prepared((), Matched(source.taxa.alignment, (), ()), [])
+    source = _source_of(request, context)
+    return source.prepared(request, (), Matched(source.taxa.alignment, (), ()), [])
+
+
+def _source_of(request: MatrixFields, context: Context) -> "_Source":
+    def make() -> tuple[_Source, int]:
+        source = _Source(request, context)
+        return source, _BYTES_A_SOURCE + _BYTES_A_CELL * source.taxa.whole.codes.size + len(
+            options
+        ) + len(file or "")
+
+    file = request.alignment
+    options = repr([own for own in request.given.items() if own[0] in _OF_THE_MATRIX])
+    if isinstance(file, list) or len(file or "") > _LONGEST_REUSED_FILE:
+        return make()[0]
+    return context.reused(request.alignment_id, (file, name_of(file), options), make)
 
 
 class _Source:
     """The request's alignment with any further commands, and its costs."""
 
     def __init__(self, request: MatrixFields, context: Context) -> None:
-        self._request = request
-        self._sent = alignment = inputs.alignment_from(request, context)
+        sent = alignment = inputs.alignment_from(request, context)
         self._costs = costs = inputs.settings_from(request, CostModel)
         if request.commands is not None:
             if costs.assumptions == "ignore":  # That is about the file's own.
@@ -103,11 +125,24 @@ class _Source:
             with errors_in_field("commands"):
                 alignment = with_commands(alignment, request.commands, request.encoding)
         self.taxa = ChosenTaxa.of(alignment, self._costs)
+        self._input_hash = request.alignment_id or alignment_id(sent)
+        self._of_all_taxa: tuple[Prepared, str] | None = None
+
+    def _with_costs(self, alignment: Alignment) -> tuple[Prepared, str]:
+        """The problem, and the sentences about it."""
+        if alignment is self.taxa.alignment and self._of_all_taxa:
+            return self._of_all_taxa
+        work.check_preparing(alignment)
+        prepared = prepare(alignment, self._costs)
+        found = prepared, methods.of_data(prepared, len(self.taxa.excluded))
+        if alignment is self.taxa.alignment:
+            self._of_all_taxa = found
+        return found
 
     def prepared(
-        self, given: tuple[Tree, ...], matched: Matched, warnings: list[str]
+        self, request: MatrixFields, given: tuple[Tree, ...], matched: Matched, warnings: list[str]
     ) -> MatchedInput:
-        prepared = prepare(matched.alignment, self._costs)
+        prepared, about_data = self._with_costs(matched.alignment)
         return MatchedInput(
             self.taxa,
             matched.alignment,
@@ -115,6 +150,6 @@ class _Source:
             matched.trees,
             prepared,
             (*self.taxa.whole.warnings, *warnings, *matched.warnings, *prepared.warnings),
-            provenance.of_matrix(self._request, self._sent, len(self.taxa.excluded), prepared),
+            provenance.of_matrix(request, self._input_hash, about_data, prepared.hints),
             self._costs,
         )

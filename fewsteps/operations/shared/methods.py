@@ -293,7 +293,7 @@ def how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
         )
     scheme = "bootstrap replicates {Felsenstein 1985}"
     if result.method == "jackknife":
-        scheme = "jackknife replicates {Farris et al. 1996} at a chance of deletion of "
+        scheme = "jackknife replicates {Farris et al. 1996}, with a chance of deletion of "
         scheme += str(settings.get("deletion", "1/e"))
     votes = "its tied trees shared its weight equally"
     if result.method == "symmetric":
@@ -305,7 +305,7 @@ def how_measured(result: SupportResult, settings: Mapping[str, object]) -> str:
         "random addition, TBR swapping and the ratchet {Nixon 1999}" if result.is_quick else search
     )
     return (
-        f"Support was estimated from {result.replicates} {scheme}, with seed {result.seed}. Each "
+        f"Support was estimated from {result.replicates} {scheme} (seed {result.seed}). Each "
         f"was searched by {search}, and {votes}."
     )
 

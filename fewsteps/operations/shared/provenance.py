@@ -8,11 +8,7 @@ from typing import Any, Self
 import orjson
 
 from fewsteps import __version__
-from fewsteps.data.alignment import Alignment
-from fewsteps.data.patterns import alignment_id
-from fewsteps.data.prepare import Prepared
 from fewsteps.operations import replies
-from fewsteps.operations.fields.alignments import OptionalAlignmentFields
 from fewsteps.operations.fields.request import Request, declarations
 from fewsteps.operations.fields.trees import RootingFields
 from fewsteps.operations.shared import methods
@@ -53,17 +49,8 @@ class Record:
         }
 
 
-def of_matrix(
-    request: OptionalAlignmentFields, alignment: Alignment, excluded_taxa: int, prepared: Prepared
-) -> Record:
-    input_hash = request.alignment_id or alignment_id(alignment)
-    return Record(
-        __version__,
-        input_hash,
-        _settings(request),
-        methods.of_data(prepared, excluded_taxa),
-        prepared.hints,
-    )
+def of_matrix(request: Request, input_hash: str, about_data: str, hints: Sequence[str]) -> Record:
+    return Record(__version__, input_hash, _settings(request), about_data, hints)
 
 
 def of_trees(request: RootingFields) -> Record:

@@ -26,6 +26,7 @@ def tree_set(
         given, excluded = _without(given, request.exclude_taxa)
         sentences.append(methods.of_pruning(excluded))
     trees, pruned = match_trees(given, prune=request.prune)
+    work.check_groups(trees)
     warnings += pruned
     if pruned and 2 * (left := len(trees[0].names)) <= (everyone := len(_taxa_of(given))):
         warnings.append(

@@ -4,6 +4,7 @@ Every method but the cache's raises `StoreUnavailableError` when Redis fails.
 """
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -21,6 +22,7 @@ from fewsteps.server.store.best_trees import BestTrees
 from fewsteps.server.store.cache import Cache, Cached
 from fewsteps.server.store.chains import Chains
 from fewsteps.server.store.connection import (
+    StoreFullError,
     StoreTooNewError,
     StoreUnavailableError,
     connect,
@@ -32,12 +34,14 @@ from fewsteps.server.store.outbox import Outbox
 from fewsteps.server.store.records import Job, JobPage, Origin
 
 __all__ = [
+    "CACHED_KINDS",
     "Job",
     "JobPage",
     "JobStatus",
     "Load",
     "Origin",
     "Store",
+    "StoreFullError",
     "StoreTooNewError",
     "StoreUnavailableError",
     "TooManyJobsError",
@@ -46,7 +50,11 @@ __all__ = [
 T = TypeVar("T")
 
 _CACHE_REPLY_SECONDS = 1.0
-_CACHED_KINDS: dict[type[Any], str] = {
+_NOTE = """#!lua flags=allow-oom
+redis.set_repl(redis.REPL_NONE)
+return redis.call('set', KEYS[1], 1, 'px', ARGV[1])
+"""
+CACHED_KINDS: dict[type[Any], str] = {
     PatternScores: "scores",
     Reconstruction: "reconstructions",
     TreeSteps: "comparisons",
@@ -89,7 +97,7 @@ class Store:
         return type(self)(self._ledger, self._cache, owner)
 
     def cache_of(self, value_type: type[T]) -> Cached[T]:
-        return Cached(self._cache, _CACHED_KINDS[value_type], value_type, self._owner)
+        return Cached(self._cache, CACHED_KINDS[value_type], value_type, self._owner)
 
     @property
     def _redis(self) -> Redis:
@@ -110,6 +118,28 @@ class Store:
         if info.get("maxmemory") and info.get("maxmemory_policy") != "noeviction":
             risks.append("maxmemory-policy is not noeviction, so a full store drops jobs")
         return risks
+
+    @guarded
+    def used_bytes(self) -> tuple[int, int]:
+        """In memory, and in the append-only file."""
+        info = self._redis.info()
+        return info["used_memory"], info.get("aof_current_size", 0)
+
+    @guarded
+    def configure(self, options: Mapping[str, str]) -> None:
+        self._redis.execute_command(
+            "CONFIG SET", *(word for pair in options.items() for word in pair)
+        )  # type: ignore[no-untyped-call]
+
+    @guarded
+    def note_low_disk(self, seconds: float) -> None:
+        """For that long, a refusal for lack of room names the disk."""
+        self._redis.eval(_NOTE, 1, keys.DISK_IS_LOW, round(1000 * seconds))
+
+    @guarded
+    def compact(self) -> None:
+        """Have the server write its append-only file anew, without what has been erased."""
+        self._redis.bgrewriteaof()
 
     @guarded
     def load(self) -> Load:

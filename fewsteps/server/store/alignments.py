@@ -16,13 +16,20 @@ class Alignments:
     def put(self, alignment_id: str, alignment: Alignment) -> None:
         key, value = keys.alignment(self._owner, alignment_id), encode(alignment)
         ledger = self._ledger
-        ledger.making_room(lambda: ledger.redis.set(key, value, px=ledger.retention_milliseconds))
+        ledger.writer.write(
+            lambda: ledger.redis.set(key, value, px=ledger.retention_milliseconds), len(value)
+        )
 
     @guarded
     def get(self, alignment_id: str) -> Alignment | None:
-        key = keys.alignment(self._owner, alignment_id)
-        reply = self._ledger.redis.getex(key, px=self._ledger.retention_milliseconds)
-        return decode_reply(Alignment, reply)
+        return decode_reply(
+            Alignment, self._ledger.read_and_keep(keys.alignment(self._owner, alignment_id))
+        )
+
+    @guarded
+    def touch(self, alignment_id: str) -> bool:
+        """Count this as a use, and say whether it is there."""
+        return self._ledger.keep(keys.alignment(self._owner, alignment_id))
 
     @guarded
     def delete(self, alignment_id: str) -> bool:

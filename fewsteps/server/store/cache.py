@@ -1,10 +1,10 @@
 """Answers that can be computed again. They have a budget, and give way to everything else."""
 
+import os
 import time
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
+from redis import ConnectionError as LostConnectionError
 from redis import Redis, RedisError
 
 from fewsteps.server.codec import encode
@@ -20,8 +20,10 @@ _PAUSE_SECONDS = 2.0
 _OVERHEAD_BYTES = 400
 
 # The ledger lists "size key" from the oldest to the newest. An entry that has expired or been
-# written again counts until its turn comes, which errs on the safe side.
+# written again counts until its turn comes, which errs on the safe side. The cache is kept
+# off the disk, so that no answer waits for that.
 _PUT = """
+redis.set_repl(redis.REPL_NONE)
 local size, budget = tonumber(ARGV[3]), tonumber(ARGV[4])
 local memory = redis.call('info', 'memory')
 local most = tonumber(string.match(memory, '\\nmaxmemory:(%d+)') or 0)
@@ -50,26 +52,41 @@ class Cache:
     """No method raises when the store fails: the cache is then empty and takes nothing."""
 
     def __init__(self, redis: Redis, settings: Settings) -> None:
-        self._redis = redis
+        self._pool = redis.connection_pool
+        self._idle: list[Any] = []
         self._budget = settings.cache_bytes
         self._milliseconds = max(1, round(settings.score_cache_hours * 3_600_000))
-        self._put = redis.register_script(_PUT)
         self._resting_until = 0.0
 
     def get(self, key: str) -> object:
-        return self._attempt(lambda: self._redis.get(key))
+        return self._ask("GET", key)
 
     def put(self, key: str, value: bytes) -> bool:
         """Says whether there was room. Of a store's limit, the cache takes at most a quarter."""
         names = [keys.CACHE_LEDGER, keys.CACHE_BYTES, key]
         sizes = [len(value) + _OVERHEAD_BYTES, self._budget]
-        return bool(self._attempt(lambda: self._put(names, [value, self._milliseconds, *sizes])))
+        return bool(self._ask("EVAL", _PUT, len(names), *names, value, self._milliseconds, *sizes))
 
-    def _attempt(self, action: Callable[[], T]) -> T | None:
-        if time.monotonic() >= self._resting_until:
-            with suppress(RedisError):
-                return action()
-            self._resting_until = time.monotonic() + _PAUSE_SECONDS
+    def _ask(self, *command: object) -> object:
+        """On a bare connection, since redis-py's client takes as long as a small score does."""
+        while time.monotonic() >= self._resting_until:
+            try:
+                connection = self._idle.pop()
+            except IndexError:
+                connection = self._pool.connection_class(**self._pool.connection_kwargs)
+                is_new = True
+            else:
+                is_new = False
+            try:
+                if connection.pid == os.getpid():
+                    connection.send_command(*command, check_health=False)
+                    reply = connection.read_response()
+                    self._idle.append(connection)
+                    return reply
+            except RedisError as error:
+                connection.disconnect()
+                if is_new or not isinstance(error, LostConnectionError):
+                    self._resting_until = time.monotonic() + _PAUSE_SECONDS
         return None
 
 

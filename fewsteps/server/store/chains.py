@@ -1,5 +1,6 @@
 """Jobs as workers see them: claim a turn at a chain, save, hand it on, and rescue the stranded."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -21,6 +22,12 @@ from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.kinds import KINDS
 from fewsteps.server.store.ledger import Ledger, decode_inputs
 from fewsteps.server.store.records import Job
+
+# A renewal is kept off the disk. After a restart of the store, a job goes on from its last save.
+_RENEW = """#!lua flags=allow-oom
+redis.set_repl(redis.REPL_REPLICA)
+return redis.call('pexpire', KEYS[1], ARGV[1])
+"""
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,13 @@ class Chains:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._redis = ledger.redis
+        self._renew = ledger.redis.register_script(_RENEW)
         self._lease_milliseconds = max(1, round(ledger.settings.lease_seconds * 1000))
+
+    @guarded
+    def next_message(self) -> str | None:
+        """The id of the queued message whose turn it is, which is then the caller's to run."""
+        return self._ledger.turns.take()
 
     @guarded
     def claim(self, lease: Lease, worker: str) -> bool:
@@ -88,6 +101,9 @@ class Chains:
             job = job.with_chain(lease.chain, replace(chain, worker=worker))
             self._ledger.write(transaction, job)
             transaction.zrem(keys.WAITING_JOBS, job.id)
+            self._ledger.turns.begin(
+                transaction, job, keys.message(job.id, lease.chain, lease.turn)
+            )
             transaction.set(lease.key, worker, px=self._lease_milliseconds)
             return True
 
@@ -95,12 +111,12 @@ class Chains:
 
     @guarded
     def assignment(self, lease: Lease) -> Assignment | None:
-        with self._redis.pipeline() as snapshot:
-            snapshot.hgetall(keys.inputs(lease.job_id))
-            snapshot.hget(keys.states(lease.job_id), str(lease.chain))
-            inputs, saved = snapshot.execute()
-        job = self._ledger.read(lease.job_id)
-        if job is None or not lease.is_current(job):
+        with self._redis.pipeline(transaction=False) as look:
+            look.hgetall(keys.inputs(lease.job_id))
+            look.hget(keys.states(lease.job_id), str(lease.chain))
+            look.get(keys.job(lease.job_id))
+            inputs, saved, record = look.execute()
+        if (job := decode_reply(Job, record)) is None or not lease.is_current(job):
             return None
         stage = job.chains[lease.chain].stage
         numbers = [number for number, chain in enumerate(job.chains) if chain.stage < stage]
@@ -113,7 +129,7 @@ class Chains:
     @guarded
     def renew(self, lease: Lease) -> bool:
         """Show that the worker is alive. False tells it to stop."""
-        return bool(self._redis.pexpire(lease.key, self._lease_milliseconds))
+        return bool(self._renew([lease.key], [self._lease_milliseconds]))
 
     @guarded
     def exchange(self, lease: Lease, report: ChainReport) -> ChainReport | None:
@@ -130,9 +146,9 @@ class Chains:
             shared = decode_reply(SharedProgress, stored) or SharedProgress()
             shared = shared.with_report(lease.chain, report, seconds + microseconds / 1e6)
             transaction.set(key, encode(shared), px=self._ledger.retention_milliseconds)
-            return shared.report_for(lease.chain)
+            return shared.report_for(lease.chain, report)
 
-        return self._ledger.transact(key, tell)
+        return self._ledger.writer.transact(key, tell)
 
     @guarded
     def others_are_waiting(self) -> bool:
@@ -164,13 +180,23 @@ class Chains:
         return self._if_lease_holds(lease, hand_on)
 
     @guarded
-    def finish(self, assignment: Assignment, state: bytes, progress: Progress | None) -> bool:
-        """End a chain. A stage's last opens the next stage, and the job's last makes the result."""
+    def finish(
+        self,
+        assignment: Assignment,
+        state: bytes,
+        progress: Progress | None,
+        seconds: float = math.inf,
+    ) -> bool:
+        """End a chain, in a turn that took these `seconds`.
+
+        A stage's last chain opens the next stage, and the job's last makes the result.
+        """
         lease = assignment.lease
 
         def finish(transaction: Pipeline, job: Job) -> None:
             job = _saved(transaction, job, lease, state, progress)
             job = job.with_chain(lease.chain, replace(job.chains[lease.chain], done=True))
+            self._ledger.turns.end(transaction, job, seconds)
             if not all(chain.done for chain in job.chains):
                 transaction.delete(lease.key)
                 if lease.chain not in job.open_chains:
@@ -178,7 +204,8 @@ class Chains:
                         job = self._ledger.offer(transaction, job, number)
                 self._ledger.write(transaction, job)
                 return
-            states = self._ledger.states(job.id) | {lease.chain: state}
+            states = self._ledger.states(job.id) if len(job.chains) > 1 else {}
+            states[lease.chain] = state
             saved = [states[number] for number in sorted(states)]
             kind = KINDS[job.kind]
             result = kind.combine(assignment.problem, assignment.settings, saved)
@@ -196,26 +223,30 @@ class Chains:
     def fail(self, lease: Lease, reason: str) -> bool:
         """End the whole job, and keep the best that it had saved."""
         failed = self._if_lease_holds(
-            lease, lambda step, job: self._ledger.end(step, job, JobStatus.FAILED, reason)
+            lease,
+            lambda step, job: self._ledger.end(step, job, JobStatus.FAILED, reason),
+            frees_room=True,
         )
         if failed:
             self._ledger.settle(lease.job_id)
         return failed
 
-    def _if_lease_holds(self, lease: Lease, body: Callable[[Pipeline, Job], object]) -> bool:
+    def _if_lease_holds(
+        self, lease: Lease, body: Callable[[Pipeline, Job], object], *, frees_room: bool = False
+    ) -> bool:
         def fenced(transaction: Pipeline, job: Job) -> bool:
             if not lease.is_current(job):
                 return False
             body(transaction, job)
             return True
 
-        return bool(self._ledger.change(lease.job_id, fenced))
+        return bool(self._ledger.change(lease.job_id, fenced, frees_room=frees_room))
 
     @guarded
     def recovery_is_due(self, seconds: float) -> bool:
         """True for one caller in that many seconds, so that more workers don't mean more checks."""
         lock = partial(self._redis.set, keys.RECOVERY_LOCK, 1, nx=True, px=round(seconds * 1000))
-        return bool(self._ledger.making_room(lock))
+        return bool(self._ledger.writer.write(lock))
 
     @guarded
     def recover(self, dead_worker: str | None = None) -> list[str]:

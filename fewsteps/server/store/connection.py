@@ -16,9 +16,17 @@ T = TypeVar("T")
 REPLY_SECONDS = 10.0
 """How long the server may take to answer. A blocking read must be shorter."""
 
+_MEANWHILE = "so it takes no new work until there is room; results can still be fetched and erased"
+DISK_IS_FULL = f"the store's disk is nearly full, {_MEANWHILE}"
+MEMORY_IS_FULL = f"the store's memory is full, {_MEANWHILE}"
+
 
 class StoreUnavailableError(FewstepsError):
     """Redis is down, full or not yet ready. The same call may work later."""
+
+
+class StoreFullError(StoreUnavailableError):
+    """It takes nothing new, but what it has can be read and erased."""
 
 
 class StoreTooNewError(StoreUnavailableError):
@@ -46,6 +54,10 @@ def guarded(method: Callable[P, T]) -> Callable[P, T]:
         except NewerFormatError as error:
             raise StoreTooNewError(str(error)) from None
         except RedisError as error:
+            if "MISCONF" in str(error):
+                raise StoreFullError(
+                    "the store cannot write to its disk, which may be full"
+                ) from error
             raise StoreUnavailableError(f"the store is unavailable: {error}") from error
 
     return call

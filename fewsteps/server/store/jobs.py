@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
-from redis import OutOfMemoryError
 from redis.client import Pipeline
 
 from fewsteps.data.digest import digest
@@ -86,7 +85,9 @@ class Jobs:
                     if key:
                         transaction.set(request, latest.id, ex=_REQUEST_SECONDS)
                     return replace(latest, cached=latest.status is JobStatus.FINISHED)
-            if self._redis.scard(active) >= most:
+            if not (count := self._redis.scard(active)):
+                self._ledger.turns.begin_afresh(transaction, self._owner)
+            if count >= most:
                 raise TooManyJobsError(
                     f"You have {most:,} jobs queued or running, which is the limit "
                     "(FEWSTEPS_MAX_QUEUED_JOBS). Wait for one to end, or cancel one."
@@ -107,7 +108,7 @@ class Jobs:
             self._ledger.write(transaction, job)
             return job
 
-        return self._ledger.transact(work, submit)
+        return self._ledger.writer.transact(work, submit)
 
     def _add_callbacks(self, urls: tuple[str, ...], transaction: Pipeline, job: Job) -> None:
         if job.status.ended:
@@ -156,7 +157,7 @@ class Jobs:
                 return job
             return self._ledger.end(transaction, job, JobStatus.CANCELED)
 
-        job = self.get(job_id) and self._ledger.change(job_id, cancel)
+        job = self.get(job_id) and self._ledger.change(job_id, cancel, frees_room=True)
         if job and job.status is JobStatus.CANCELED:
             self._ledger.settle(job_id)
         return job
@@ -165,30 +166,17 @@ class Jobs:
     def delete(self, job_id: str) -> bool:
         """Stop a job and erase it with its result."""
 
-        def erase(commands: Pipeline, job: Job) -> None:
-            commands.delete(
-                keys.job(job_id), keys.inputs(job_id), keys.states(job_id), keys.result(job_id)
-            )
-            commands.zrem(keys.jobs(self._owner), job_id)
-            if self._ledger.is_latest(job):
-                commands.delete(keys.work(self._owner, job.kind, job.work_key))
-
         def delete(transaction: Pipeline, job: Job) -> bool:
             self._ledger.retire(transaction, job)
-            erase(transaction, job)
+            transaction.delete(
+                keys.job(job_id), keys.inputs(job_id), keys.states(job_id), keys.result(job_id)
+            )
+            transaction.zrem(keys.jobs(self._owner), job_id)
+            if self._ledger.is_latest(job):
+                transaction.delete(keys.work(self._owner, job.kind, job.work_key))
             return True
 
-        if (job := self.get(job_id)) is None:
-            return False
-        try:
-            return bool(self._ledger.change(job_id, delete))
-        except OutOfMemoryError:
-            # A full store takes no transaction, and erasing jobs is the way to make room in it.
-            with self._redis.pipeline(transaction=False) as commands:
-                erase(commands, job)
-                self._ledger.release(commands, job)
-                commands.execute()
-            return True
+        return bool(self.get(job_id) and self._ledger.change(job_id, delete, frees_room=True))
 
     @guarded
     def page(self, cursor: str | None, limit: int) -> JobPage:

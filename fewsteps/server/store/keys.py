@@ -23,6 +23,12 @@ OUTBOX_ATTEMPTS = "fewsteps:outbox-attempts"
 CACHE_LEDGER = "fewsteps:cache-ledger"
 CACHE_BYTES = "fewsteps:cache-bytes"
 
+TURNS = "fewsteps:turns"
+"""A hash of the seconds that each owner has lately had of the workers. See `turns.py`."""
+
+DISK_IS_LOW = "fewsteps:disk-is-low"
+"""Exists while the embedded store's disk, and not its memory, limits what it takes."""
+
 NO_OWNER = "-"
 """The owner of everything in a service without keys."""
 
@@ -38,6 +44,21 @@ def jobs(owner: str) -> str:
 
 def active_jobs(owner: str) -> str:
     return f"{ACTIVE_JOBS}:{owner}"
+
+
+def new_jobs(owner: str) -> str:
+    """A sorted set of the owner's jobs that have had no turn, by when they were queued."""
+    return f"{TURNS}:new:{owner}"
+
+
+def begun_jobs(owner: str) -> str:
+    """A sorted set of its other jobs that may have a turn waiting, by when they last had one."""
+    return f"{TURNS}:begun:{owner}"
+
+
+def waiting_turns(job_id: str) -> str:
+    """A list of the job's messages that are in the queue."""
+    return f"{TURNS}:job:{job_id}"
 
 
 def alignment(owner: str, alignment_id: str) -> str:

@@ -7,27 +7,31 @@ included, in one transaction. If the record changed meanwhile, the change starts
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from redis import OutOfMemoryError, Redis, WatchError
+from redis import Redis, ResponseError
 from redis.client import Pipeline
 from rq import Queue
 
 from fewsteps.data.problem import Problem
+from fewsteps.errors import TooLargeError
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.server.codec import decode, encode
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import keys
-from fewsteps.server.store.cache import empty_cache
-from fewsteps.server.store.connection import decode_reply
+from fewsteps.server.store.connection import StoreFullError, decode_reply
 from fewsteps.server.store.kinds import KINDS
 from fewsteps.server.store.records import Job
+from fewsteps.server.store.turns import Turns
+from fewsteps.server.store.writing import Writer
 
 T = TypeVar("T")
 
 _TASK = "workers.tasks.run_slice"
 _NOTICE_SECONDS = 60
+_NO_SUCH_KEY = -2
 
 
 class Ledger:
@@ -35,45 +39,39 @@ class Ledger:
         self.redis = redis
         self.settings = settings
         self.queue = Queue(keys.QUEUE, connection=redis, serializer="json")
+        self.writer = Writer(redis)
+        self.turns = Turns(self.queue, settings.slice_seconds)
         self.retention_milliseconds = max(1, round(settings.retention_days * 86_400_000))
 
     def read(self, job_id: str) -> Job | None:
         return decode_reply(Job, self.redis.get(keys.job(job_id)))
 
-    def transact(self, watched: str, body: Callable[[Pipeline, object], T]) -> T:
-        """Call `body` with a transaction and a key's value; commit if the key is unchanged."""
-        return self.making_room(lambda: self._transact(watched, body))
+    def keep(self, key: str) -> bool:
+        """Keep a value for the whole retention time from now, and say whether there is one.
 
-    def making_room(self, write: Callable[[], T]) -> T:
-        """In a store that is full, the cache gives way."""
-        try:
-            return write()
-        except OutOfMemoryError:
-            if not empty_cache(self.redis):
-                raise
-        return write()
+        That is a write to disk, so it waits until a hundredth of the time has gone.
+        """
+        left = self.redis.pttl(key)
+        if 0 <= left < 0.99 * self.retention_milliseconds:
+            with suppress(ResponseError):  # A store that cannot write can still be read.
+                self.redis.pexpire(key, self.retention_milliseconds)
+        return left != _NO_SUCH_KEY
 
-    def _transact(self, watched: str, body: Callable[[Pipeline, object], T]) -> T:
-        while True:
-            with self.redis.pipeline() as transaction:
-                try:
-                    transaction.watch(watched)  # type: ignore[no-untyped-call]
-                    value = transaction.get(watched)
-                    transaction.multi()
-                    outcome = body(transaction, value)
-                    transaction.execute()
-                except WatchError:
-                    continue
-                return outcome
+    def read_and_keep(self, key: str) -> object:
+        if (value := self.redis.get(key)) is not None:
+            self.keep(key)
+        return value
 
-    def change(self, job_id: str, body: Callable[[Pipeline, Job], T]) -> T | None:
+    def change(
+        self, job_id: str, body: Callable[[Pipeline, Job], T], *, frees_room: bool = False
+    ) -> T | None:
         """Run one atomic change to a job. Gives None if there is no such job."""
 
         def apply(transaction: Pipeline, record: object) -> T | None:
             job = decode_reply(Job, record)
             return None if job is None else body(transaction, job)
 
-        return self.transact(keys.job(job_id), apply)
+        return self.writer.transact(keys.job(job_id), apply, frees_room=frees_room)
 
     def write(self, transaction: Pipeline, job: Job) -> None:
         transaction.set(keys.job(job.id), encode(job))
@@ -93,6 +91,7 @@ class Ledger:
             at_front=first,
             pipeline=transaction,
         )
+        self.turns.add(transaction, job, keys.message(job.id, number, turn), first=first)
         return job.with_chain(number, replace(chain, turn=turn, worker=None))
 
     def end(
@@ -120,18 +119,15 @@ class Ledger:
 
     def retire(self, transaction: Pipeline, job: Job) -> None:
         """Revoke a job's leases and announce its end. Workers drop its offers as they come."""
-        self.release(transaction, job)
+        for number, chain in enumerate(job.chains):
+            transaction.delete(keys.lease(job.id, number, chain.turn))
+        transaction.delete(keys.shared_progress(job.id))
+        transaction.srem(keys.ACTIVE_JOBS, job.id)
+        transaction.srem(keys.active_jobs(job.owner), job.id)
+        transaction.zrem(keys.WAITING_JOBS, job.id)
+        self.turns.forget(transaction, job)
         transaction.xadd(keys.ending(job.id), {"job": job.id})
         transaction.expire(keys.ending(job.id), _NOTICE_SECONDS)
-
-    def release(self, commands: Pipeline, job: Job) -> None:
-        """The part of `retire` that takes no memory."""
-        for number, chain in enumerate(job.chains):
-            commands.delete(keys.lease(job.id, number, chain.turn))
-        commands.delete(keys.shared_progress(job.id))
-        commands.srem(keys.ACTIVE_JOBS, job.id)
-        commands.srem(keys.active_jobs(job.owner), job.id)
-        commands.zrem(keys.WAITING_JOBS, job.id)
 
     def is_latest(self, job: Job) -> bool:
         """Whether equal requests are led to this job."""
@@ -146,17 +142,24 @@ class Ledger:
         transaction.delete(keys.states(job.id))
 
     def settle(self, job_id: str) -> None:
-        """Turn what a canceled or failed job had saved into its stored result."""
-        self.change(job_id, lambda step, job: self.keep_result(step, job, self.result(job)))
+        """Turn what a canceled or failed job had saved into its stored result.
+
+        If there is no room for that, the saved states go on standing for it.
+        """
+        with suppress(StoreFullError, TooLargeError):
+            self.change(job_id, lambda step, job: self.keep_result(step, job, self.result(job)))
 
     def result(self, job: Job) -> Any:
         """The stored result, or else the best that the saved states hold, or else None."""
-        with self.redis.pipeline() as snapshot:
-            snapshot.get(keys.result(job.id))
-            snapshot.hgetall(keys.inputs(job.id))
-            snapshot.hgetall(keys.states(job.id))
-            stored, inputs, states = snapshot.execute()
-        kind = KINDS[job.kind]
+        kind, stored = KINDS[job.kind], cast(bytes | None, self.redis.get(keys.result(job.id)))
+        if stored is None:
+            # A full Redis 7.0 refuses a transaction, even of reads. The result is written as the
+            # states go, so reading it last misses nothing.
+            with self.redis.pipeline(transaction=False) as look:
+                look.hgetall(keys.inputs(job.id))
+                look.hgetall(keys.states(job.id))
+                look.get(keys.result(job.id))
+                inputs, states, stored = look.execute()
         if stored is not None:
             return kind.decode_result(stored)
         if not states:

@@ -52,21 +52,23 @@ void bind_search_exact(nb::module_& module) {
             [](Enumeration* self, const Matrix& matrix, std::optional<Matrix> judge,
                bool exhaustive, size_t tree_limit, size_t part, size_t parts,
                std::vector<int> absent, const FlatLevels& levels, Length bound, size_t trees_held,
-               const std::map<Length, uint64_t>& histogram, uint64_t work, Length bin_width) {
+               const std::map<Length, uint64_t>& histogram, uint64_t work, Length bin_width,
+               size_t dealt_leaves) {
                 const int leaves = matrix.leaves();
                 require(leaves >= 3, "an enumeration needs three leaves");
                 require(!judge || judge->leaves() == leaves, "the matrices differ in size");
                 require(part < parts, "there is no such part");
+                require(dealt_leaves >= 3 && dealt_leaves <= size_t(leaves), "no tree has that size");
                 for (const int leaf : absent) require(leaf >= 0 && leaf < leaves, "no such leaf");
                 new (self) Enumeration(
                     matrix, std::move(judge),
-                    {exhaustive, tree_limit, part, parts, std::move(absent), bin_width},
+                    {exhaustive, tree_limit, part, parts, std::move(absent), bin_width, dealt_leaves},
                     {levels_of(levels, leaves), std::min(bound, unbounded), trees_held,
                      histogram, work});
             },
             "matrix"_a, "judge"_a.none(), nb::kw_only(), "exhaustive"_a, "tree_limit"_a, "part"_a,
             "parts"_a, "absent"_a, "levels"_a, "bound"_a, "trees_held"_a, "histogram"_a, "work"_a,
-            "bin_width"_a)
+            "bin_width"_a, "dealt_leaves"_a)
         .def("tighten", &Enumeration::tighten, "bound"_a)
         .def("run", &Enumeration::run, "work"_a, ReleaseGil())
         .def("take_trees",

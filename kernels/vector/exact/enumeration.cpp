@@ -24,12 +24,6 @@ bool has_split(const Topology& topology, const std::vector<int>& group) {
     return false;
 }
 
-// Trees of this many leaves are dealt out to the parts. They must be many for the shares to be
-// even, but few beside the whole search, since every part builds all the smaller ones.
-size_t dealt_leaves(int leaves) {
-    return std::clamp(leaves - 3, 3, leaves < 24 ? 9 : 10);
-}
-
 }  // namespace
 
 Enumeration::Enumeration(Matrix matrix, std::optional<Matrix> judge, EnumerationSettings settings,
@@ -61,7 +55,7 @@ void Enumeration::open_level() {
     level.placements.clear();
     level.done = 0;
     level.leaf = growth_->branch_out(longest_wanted(), level.placements);
-    if (settings_.parts > 1 && depth_ + 3 == dealt_leaves(matrix_.leaves())) keep_own_part(level);
+    if (settings_.parts > 1 && depth_ + 3 == settings_.dealt_leaves) keep_own_part(level);
     if (!settings_.exhaustive) std::ranges::sort(level.placements);
 }
 

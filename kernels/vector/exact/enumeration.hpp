@@ -34,6 +34,7 @@ struct EnumerationSettings {
     size_t part, parts;       // the parts share out all trees between them
     std::vector<int> absent;  // trees that split these leaves from the rest are left out
     Length bin_width = 1;  // of the histogram
+    size_t dealt_leaves = 3;  // trees of this many leaves are dealt out to the parts
 };
 
 class Enumeration {
