@@ -35,8 +35,8 @@ class Counters(Collector):
     """
 
     def __init__(self, routes: Iterable[tuple[str, str]], processes: int) -> None:
-        """A route is a method and a rule."""
-        series = product([*routes, UNKNOWN_ROUTE], _STATUSES)
+        """A route is a method and a rule. It may be given twice."""
+        series = product(dict.fromkeys([*routes, UNKNOWN_ROUTE]), _STATUSES)
         first = 1 + len(_LOOKUPS)
         self._places = {own: first + number * _WIDTH for number, own in enumerate(series)}
         self._row_size = first + len(self._places) * _WIDTH

@@ -70,7 +70,7 @@ def worker() -> None:
     become_worker()
 
 
-@click.command()
+@click.command(epilog="Example: fewsteps repair --data-dir fewsteps-data")
 @_data_dir
 def repair(data_dir: Path | None) -> None:
     """Mend a stopped service's damaged data folder, and keep a copy of what is cut off."""

@@ -2,10 +2,12 @@
 
 import gzip
 import resource
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
 from fewsteps.server.settings import Settings
+from service.memory import MemoryBudget, Share
 from tests.servers import Service, parts_of
 from tests.store.problems import random_fasta
 
@@ -16,12 +18,11 @@ LIMITS = {
     "CELLS": 5000,
     "TREES": 10,
     "TREE_NODES": 1000,
-    "WORK": 7 * 48 * 200,
     "REPLY_BYTES": 40_000,
     "JOB_SECONDS": 1,
     "QUEUED_JOBS": 2,
 }
-ENDLESS = {"alignment": random_fasta(40), "method": "branch_and_bound"}
+ENDLESS = {"alignment": random_fasta(40), "method": "branch_and_bound", "max_trees": 10}
 
 
 def capped(service):
@@ -43,12 +44,6 @@ def matrix(taxa, sites):
     return "".join(f">t{number}\n{'A' * sites}\n" for number in range(taxa))
 
 
-def patterns(count):
-    """Four taxa with that many distinct columns."""
-    rows = ("".join("ACGT"[site >> 2 * row & 3] for site in range(count)) for row in range(4))
-    return "".join(f">t{number}\n{row}\n" for number, row in enumerate(rows))
-
-
 PAIR = {"alignment": matrix(2, 1)}
 EDGES = {
     "LINES": (500, "alignments", lambda n: {"alignment": matrix(2, 1) + "\n" * (n - 4)}),
@@ -57,10 +52,6 @@ EDGES = {
     "TREES": (10, "consensus", lambda n: {"tree": "(a,b);" * n}),
     "TREE_NODES": (
         997, "score", lambda n: PAIR | {"tree": "(" * n + "(t0,t1)" + ")" * n + ";"},
-    ),
-    "WORK": (
-        200, "reconstruct",
-        lambda n: {"alignment": patterns(n), "tree": "((t0,t1),(t2,t3));", "sites": "1"},
     ),
     "REPLY_BYTES": (1600, "score", lambda n: {"alignment": matrix(2, n), "tree": "(t0,t1);"}),
 }  # fmt: skip
@@ -72,6 +63,41 @@ def test_a_size_at_the_limit_is_taken_and_one_more_is_refused_by_name(tight, nam
     assert tight.post(f"/v1/{route}", json=body(edge)).status_code == 200
     reply = tight.post(f"/v1/{route}", json=body(edge + 1))
     assert (reply.status_code, f"(FEWSTEPS_MAX_{name})" in reply.text) == (413, True)
+
+
+def test_work_and_memory_are_refused_by_their_estimates(tmp_path):
+    def ladder(taxa):
+        return "(" * (taxa - 1) + "t0" + "".join(f",t{n})" for n in range(1, taxa)) + ";"
+
+    limits = {"WORK": 200_000_000, "API_BYTES": 20_000_000, "REPLY_BYTES": 200_000}
+    settings = {f"FEWSTEPS_MAX_{name}": value for name, value in limits.items()}
+    with Service(tmp_path, workers=0, **settings) as service:
+        post = service.client.post
+        few = {"alignment": random_fasta(8), "tree": ladder(8) * 3}
+        assert post("/v1/compare", json=few).status_code == 200
+        reply = post("/v1/compare", json=few | {"tree": ladder(8) * 300})
+        assert (reply.status_code, "(FEWSTEPS_MAX_WORK)" in reply.text) == (413, True)
+
+        reply = post("/v1/score", json={"alignment": matrix(20, 200_000), "tree": ladder(20)})
+        assert (reply.status_code, "(FEWSTEPS_MAX_API_BYTES)" in reply.text) == (413, True)
+
+        ancestors = {"alignment": matrix(20, 2000), "tree": ladder(20)}
+        reply = post("/v1/reconstruct", json=ancestors)
+        assert (reply.status_code, "(FEWSTEPS_MAX_REPLY_BYTES)" in reply.text) == (413, True)
+        table = post("/v1/reconstruct", json=ancestors, params={"format": "tsv"})
+        assert (table.status_code, len(table.content) < limits["REPLY_BYTES"]) == (200, True)
+
+
+def test_a_large_request_waits_while_others_hold_the_memory():
+    budget = MemoryBudget(100 * 2**20)
+    first, second, small = Share(budget), Share(budget), Share(budget)
+    first.hold(80 * 2**20)
+    small.hold(2**20)
+    with ThreadPoolExecutor() as threads:
+        waiting = threads.submit(second.hold, 30 * 2**20)
+        assert not wait([waiting], timeout=0.2).done
+        first.release()
+        waiting.result(timeout=20)
 
 
 @pytest.mark.parametrize("way", ["plain", "chunked", "gzip"])

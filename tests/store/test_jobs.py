@@ -226,7 +226,8 @@ def test_an_ended_job_leaves_nothing_for_ever(store, queue, erase, lasting):
     finish(store, claim(store, queue))
     if erase:
         assert store.jobs.delete(job.id)
-    names = set(queue.connection.keys("fewsteps:*")) - {keys.FORMAT.encode()}
+    names = set(queue.connection.keys("fewsteps:*")) - {keys.FORMAT.encode(), keys.TURNS.encode()}
+    assert job.id not in str(queue.connection.hgetall(keys.TURNS))
     assert not erase or names == {keys.ending(job.id).encode()}
     assert {name.decode() for name in names if queue.connection.ttl(name) < 0} == lasting
 
