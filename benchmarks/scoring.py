@@ -1,7 +1,8 @@
 """Scoring over HTTP against phangorn in its own process.
 
-Both sides parse text and neither has a cached answer. Our time is the client's, from building the
-request to having parsed the reply. Starting R and loading phangorn are not counted.
+Both sides parse FASTA and Newick, and neither has a cached answer. Our time is the client's, from
+building the request to having parsed the reply. Starting R and loading phangorn are not
+counted.
 """
 
 import subprocess
@@ -19,7 +20,7 @@ from benchmarks.synthetic import random_newick
 
 def run(options: Options) -> Table:
     path = options.file("molecular/raxml_500.phy")
-    alignment = path.read_bytes()
+    alignment = _as_fasta(path)
     random = np.random.default_rng(1)
     rows = []
     with running_service() as service:
@@ -43,6 +44,14 @@ def run(options: Options) -> Table:
         ("Task", "fewsteps", "phangorn", "Faster by", "Target"),
         tuple(rows),
     )
+
+
+def _as_fasta(path: Path) -> bytes:
+    """The format that phangorn is given too. The file is interleaved PHYLIP."""
+    header, *lines = filter(str.strip, path.read_text().splitlines())
+    count = int(header.split()[0])
+    rows = ("".join(lines[row::count]).split() for row in range(count))
+    return "".join(f">{name}\n{''.join(cells)}\n" for name, *cells in rows).encode()
 
 
 def phangorn(options: Options, alignment: Path, trees: str, task: str) -> tuple[float, list[float]]:

@@ -122,13 +122,15 @@ class Turn:
                     break
         with suppress(StoreUnavailableError):
             self._remember()
-        state, seconds = self._assignment.encode_state(self._work), time.monotonic() - started_at
         if self._work.finished:
+            last, seconds = self._work.save(), time.monotonic() - started_at
             if self._patiently(
-                lambda: self._chains.finish(assignment, state, self._progress, seconds)
+                lambda: self._chains.finish(assignment, last, self._progress, seconds)
             ):
                 log.info("chain finished")
-        elif self._is_overdue():
+            return
+        state = assignment.encode_state(self._work)
+        if self._is_overdue():
             self._patiently(lambda: self._chains.save(lease, state, self._progress))
             self._fail(f"it has had its {self._most_seconds:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)")
         else:

@@ -7,7 +7,8 @@ hash of such bytes and the store keeps them, so the layout cannot change.
 import json
 from dataclasses import field, fields, is_dataclass
 from enum import Enum
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 VERSION_LINE = b"fewsteps 1\n"
 
 _ADDED = {"added": True}
+_PLAIN = frozenset([type(None), bool, int, float, str])
 
 
 def added_field() -> Any:
@@ -30,6 +32,17 @@ def encode(value: object) -> bytes:
     return b"".join([VERSION_LINE, header, b"\n", *writer.buffers])
 
 
+@cache
+def _fields_of(dataclass: Any) -> list[tuple[str, bool]]:
+    return [(attribute.name, attribute.metadata == _ADDED) for attribute in fields(dataclass)]
+
+
+@cache
+def _name_of(dtype: np.dtype[Any]) -> str:
+    """NumPy works it out anew each time."""
+    return dtype.name
+
+
 class _Writer:
     def __init__(self) -> None:
         # Each tuple of strings is written once, so the trees of a result still share their names.
@@ -38,9 +51,11 @@ class _Writer:
         self._size = 0
 
     def write(self, value: object) -> object:
+        if type(value) in _PLAIN:
+            return value
         if isinstance(value, Enum):
             return value.value
-        if value is None or isinstance(value, str | int | float):
+        if isinstance(value, str | int | float):
             return value
         if isinstance(value, tuple):
             if value and all(isinstance(item, str) for item in value):
@@ -54,10 +69,9 @@ class _Writer:
             return self.write(value.item())
         if is_dataclass(value):
             return {
-                attribute.name: self.write(own)
-                for attribute in fields(value)
-                if (own := getattr(value, attribute.name)) is not None
-                or attribute.metadata != _ADDED
+                name: own if type(own) in _PLAIN else self.write(own)
+                for name, is_added in _fields_of(cast(Any, type(value)))
+                if (own := getattr(value, name)) is not None or not is_added
             }
         raise TypeError(f"cannot store a {type(value).__name__}")
 
@@ -65,7 +79,7 @@ class _Writer:
         # Cell codes are most of what is stored, and nearly always fit in a byte.
         fits_a_byte = array.dtype.kind == "u" and array.max(initial=0) < 256
         stored = array.astype(np.uint8) if fits_a_byte else array
-        entry = [array.dtype.name, stored.dtype.str, array.shape, self._size]
+        entry = [_name_of(array.dtype), stored.dtype.str, array.shape, self._size]
         self.buffers.append(stored.tobytes())
         self._size += stored.nbytes
         return {"$array": entry}

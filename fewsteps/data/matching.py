@@ -7,7 +7,7 @@ import difflib
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, repeat
 
 import numpy as np
 
@@ -119,14 +119,18 @@ def match_listed(names: Sequence[str], taxa: Sequence[str], *, field: str) -> li
 
 def taxon_indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
     """The index in `taxa` of each name, which is negative if it matches none."""
-    exact = {taxon: index for index, taxon in enumerate(taxa)}
+    exact = dict(zip(taxa, range(len(taxa)), strict=True))
+    indices = list(map(exact.get, names, repeat(_UNMATCHED)))
+    if _UNMATCHED not in indices:
+        return indices
     loose: dict[str, int] = {}
     for index, taxon in enumerate(taxa):
-        spelling = taxon.replace("_", " ")
-        loose[spelling] = _UNMATCHED if spelling in loose else index
+        if "_" in taxon or " " in taxon:
+            spelling = taxon.replace("_", " ")
+            loose[spelling] = _UNMATCHED if spelling in loose else index
     return [
-        exact[name] if name in exact else loose.get(name.replace("_", " "), _UNMATCHED)
-        for name in names
+        loose.get(name.replace("_", " "), _UNMATCHED) if index < 0 else index
+        for name, index in zip(names, indices, strict=True)
     ]
 
 

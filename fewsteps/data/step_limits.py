@@ -1,5 +1,7 @@
 """The least and the most steps that a site can have on any tree."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,16 +15,23 @@ OUT_OF_REACH = -2
 Limits = tuple[NDArray[np.int64], NDArray[np.int64]]
 
 
+_KNOWN: WeakKeyDictionary[Problem, Limits] = WeakKeyDictionary()
+"""A service scores many trees under one problem."""
+
+
 def step_limits(problem: Problem) -> Limits:
     """Each pattern's least and most steps, unweighted, in units of `1 / problem.cost_scale`.
 
     The least is `FORBIDDEN` if no tree can explain the pattern, and may be `OUT_OF_REACH`. The most
     is the length on the star tree, and is `FORBIDDEN` if that is infinite.
     """
+    if known := _KNOWN.get(problem):
+        return known
     limits = [group_limits(group, problem.cost_scale) for group in problem.groups]
     limits += [problem.continuous.limits] if problem.continuous else []
     least, most = map(np.concatenate, zip(*limits, strict=True))
-    return least, most
+    least.flags.writeable = most.flags.writeable = False
+    return _KNOWN.setdefault(problem, (least, most))
 
 
 def group_limits(group: CharacterGroup, cost_scale: int) -> Limits:

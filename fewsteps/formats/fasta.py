@@ -8,6 +8,7 @@ names (`>Homo sapiens`, `>Pan sp.`): then the whole header is the name.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError, limits
@@ -31,8 +32,9 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     options.choose([""])
     if ";" in text:
         text = _COMMENT.sub("", text)
-    limits.check("max_taxa", text.count("\n>"), "the matrix has at least {} taxa")
-    marks = list(_header_lines(text))
+    most = limits.current("max_taxa")
+    marks = list(islice(_header_lines(text), most.most + 1 if most else None))
+    limits.check("max_taxa", len(marks), "the matrix has at least {} taxa")
     if not marks:
         raise unrecognised(text, "a header line that starts with '>'")
     ends = [*(start for start, _ in marks[1:]), len(text)]
@@ -50,7 +52,7 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
         cause = "this is PIR, whose lines of description would pass for sequence; save it as FASTA"
         raise InputError(cause, file_format="FASTA", line=line_of(0, -1))
     stand_ins, names = StandIns(), _names(headers)
-    if any(bracket in row for row in rows for bracket in "[{("):
+    if any(bracket in text for bracket in "[{("):
         rows = [stand_ins.replace_any_sets(row) for row in rows]
     matrix = Matrix("FASTA", names, rows, line_of)
     alignment = build_alignment(matrix, stand_ins.added_to(Notation(options.datatype)))
@@ -66,10 +68,10 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
     """Where each header's `>` and its line break are. `find` is far faster than a pattern."""
     end = 0
     while (start := text.find(">", end)) >= 0:
-        indent = text[text.rfind("\n", 0, start) + 1 : start]
+        is_first = text[start - 1] == "\n"
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
-        if not indent.strip():
+        if is_first or not text[text.rfind("\n", 0, start) + 1 : start].strip():
             yield start, end
 
 

@@ -28,6 +28,9 @@ _ALIGNMENT_READERS = {
 _COSTS_A_BYTE = {"fasta": (3, 3), "phylip": (6, 4), "csv": (150, 15), "": (20, 5)}
 """The nanoseconds and the bytes of memory that reading takes, by format."""
 
+_SHORT_TEXT = 2**20
+"""Its lines cannot add much, and counting them is a tenth of the work."""
+
 _TABLES = ("csv", "xlsx")
 _MOST_MATRICES = 20
 """Each is found by reading the whole file again."""
@@ -111,7 +114,7 @@ def _read_one(source: str | bytes, options: ReadOptions, encoding: str | None) -
     if header is not None and name not in _TABLES:
         raise InputError(f"is for tables, but the file is {name}", field="header")
     work, memory = _COSTS_A_BYTE.get(name, _COSTS_A_BYTE[""])
-    lines = text.count("\n")
+    lines = text.count("\n") if len(text) > _SHORT_TEXT else len(text) // 100
     limits.spend(
         work * len(text) + 2000 * lines, memory * len(text) + 100 * lines, "send a smaller file"
     )

@@ -1,5 +1,6 @@
 """One chain of a search: a series of short steps that can be saved between any two."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -33,6 +34,8 @@ _SEARCHING_SHARE = 0.95
 
 _RETRY_SECONDS = 0.05
 _LONGEST_SILENCE_SECONDS = 0.25
+
+_FEW_LEAVES, _FEW_WORDS = 8, 200_000
 
 _AUTO_MOST_LEAVES = 40
 _AUTO_WORK = 1_000_000_000
@@ -170,7 +173,7 @@ class Search(SlicedWork[ChainState]):
         if self._finds and (passed := shortest(self._finds)) is not ties:
             ties = Found(passed.length, SharedSplits.of(passed.trees).witnesses)
         self._state = replace(self._state, heuristic=heuristic, ties=ties)
-        if self._settings.method == "exhaustive":
+        if self._needs_no_good_bound:
             best = self._state.best
         else:
             best = heuristic.best if self._heuristic.converged(heuristic) else None
@@ -181,6 +184,16 @@ class Search(SlicedWork[ChainState]):
             self._state = replace(self._state, stage="exact", exact=exact)
         else:
             self._turn_to_survey()
+
+    @cached_property
+    def _needs_no_good_bound(self) -> bool:
+        """Whether every tree is scored anyway, or could be in less time than a second start."""
+        method, space = self._settings.method, self._space
+        if method == "exhaustive":
+            return True
+        if method == "heuristic" or space.leaves > _FEW_LEAVES:
+            return False
+        return math.prod(range(1, 2 * space.leaves - 4, 2)) * space.words <= _FEW_WORDS
 
     def _exact_step(self) -> None:
         assert self._state.exact is not None

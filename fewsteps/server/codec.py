@@ -48,14 +48,12 @@ class _Reader:
     def read(self, annotation: Any, value: Any) -> Any:
         if value is None:
             return None
-        annotation = _without_none(annotation)
+        annotation, items, is_enum = _parts(annotation)
         if isinstance(value, list):
-            items = get_args(annotation)
             if items[-1] is Ellipsis:
                 items = items[:1] * len(value)
             return tuple(self.read(*pair) for pair in zip(items, value, strict=True))
         if not isinstance(value, dict):
-            is_enum = isinstance(annotation, type) and issubclass(annotation, Enum)
             return annotation(value) if is_enum else value
         if "$names" in value:
             return self._names[value["$names"]]
@@ -74,6 +72,13 @@ class _Reader:
 
 
 _field_annotations: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
+
+
+@cache
+def _parts(annotation: Any) -> tuple[Any, tuple[Any, ...], bool]:
+    """The type, those of its items, and whether it is an enumeration."""
+    own = _without_none(annotation)
+    return own, get_args(own), isinstance(own, type) and issubclass(own, Enum)
 
 
 def _without_none(annotation: Any) -> Any:

@@ -1,77 +1,108 @@
 #include "portable/columns.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <limits>
-#include <numeric>
+#include <utility>
 
 namespace fewsteps {
 namespace {
 
-// Transposing this many columns at a time keeps both sides in the first-level cache.
-constexpr size_t tile = 64;
-
-// Each selected column as one run of memory, led by its tag.
+// Sorts the columns a few rows at a time. A column that no other equals so far is not read further.
 template <class Code>
-std::vector<Code> transposed(const ColumnSelection& selection) {
-    const size_t rows = selection.rows.size(), count = selection.columns.size();
-    const int64_t* columns = selection.columns.data();
-    const uint16_t* recode = selection.recode.data();
-    std::vector<Code> runs(count * (rows + 1));
-    for (size_t start = 0; start < count; start += tile) {
-        const size_t end = std::min(start + tile, count);
-        for (size_t column = start; column < end; ++column)
-            runs[column * (rows + 1)] = static_cast<Code>(selection.tags[column]);
-        for (size_t row = 0; row < rows; ++row) {
-            const uint16_t* source = &selection.codes[selection.rows[row] * selection.width];
-            Code* target = &runs[row + 1];
-            for (size_t column = start; column < end; ++column)
-                target[column * (rows + 1)] = static_cast<Code>(recode[source[columns[column]]]);
+class ColumnSorter {
+public:
+    explicit ColumnSorter(const ColumnSelection& selection) : selection_(selection) {
+        const size_t count = selection.columns.size();
+        for (size_t column = 0; column < count; ++column)
+            order_.push_back({rank(selection.tags[column]), column});
+        is_first_.resize(count);
+        if (count) refine({{0, count}});
+        sort();
+    }
+
+    DistinctColumns result() const {
+        std::vector<int64_t> distinct, position(order_.size());
+        for (size_t place = 0; place < order_.size(); ++place) {
+            if (is_first_[place]) distinct.push_back(selection_.columns[order_[place].column]);
+            position[order_[place].column] = std::ssize(distinct) - 1;
+        }
+        const size_t width = distinct.size();
+        const uint16_t* recode = selection_.recode.data();
+        std::vector<uint16_t> codes(selection_.rows.size() * width);
+        for (size_t row = 0; row < selection_.rows.size(); ++row) {
+            const uint16_t* source = row_at(row);
+            uint16_t* target = codes.data() + row * width;
+#pragma GCC unroll 8
+            for (size_t column = 0; column < width; ++column) target[column] = recode[source[distinct[column]]];
+        }
+        return {width, std::move(codes), std::move(position)};
+    }
+
+private:
+    struct Keyed {
+        uint64_t key;
+        size_t column;
+    };
+    using Runs = std::vector<std::pair<size_t, size_t>>;
+
+    // Hashes of sorted columns are stored, and in them the low byte of a code counts first.
+    static Code rank(uint16_t code) { return sizeof(Code) == 1 ? code : code << 8 | code >> 8; }
+
+    void sort() {
+        constexpr size_t bits = 8 * sizeof(Code), at_once = 64 / bits;
+        const size_t rows = selection_.rows.size();
+        const uint16_t* recode = selection_.recode.data();
+        for (size_t first = 0; first < rows && !tied_.empty(); first += at_once) {
+            const uint16_t* sources[at_once];
+            for (size_t row = 0; row < at_once; ++row) sources[row] = row_at(std::min(first + row, rows - 1));
+            for (const auto& [begin, end] : tied_) {
+                for (size_t place = begin; place < end; ++place) {
+                    const size_t column = selection_.columns[order_[place].column];
+                    uint64_t key = 0;
+                    for (const uint16_t* source : sources) key = key << bits | rank(recode[source[column]]);
+                    order_[place].key = key;
+                }
+            }
+            refine(std::exchange(tied_, {}));
         }
     }
-    return runs;
-}
 
-template <class Code>
-DistinctColumns distinct_columns_as(const ColumnSelection& selection) {
-    const size_t rows = selection.rows.size(), count = selection.columns.size();
-    const std::vector<Code> runs = transposed<Code>(selection);
-    const auto run = [&](size_t column) { return &runs[column * (rows + 1)]; };
-    const auto compare = [&](const Code* a, const Code* b) {
-        return std::memcmp(a, b, (rows + 1) * sizeof(Code));
-    };
-    std::vector<size_t> order(count);
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(),
-              [&](size_t a, size_t b) { return compare(run(a), run(b)) < 0; });
-
-    std::vector<const Code*> distinct;
-    std::vector<int64_t> position(count);
-    for (const size_t column : order) {
-        if (distinct.empty() || compare(distinct.back(), run(column)) != 0)
-            distinct.push_back(run(column));
-        position[column] = static_cast<int64_t>(distinct.size()) - 1;
+    const uint16_t* row_at(size_t row) const {
+        return selection_.codes.data() + selection_.rows[row] * selection_.width;
     }
 
-    const size_t width = distinct.size();
-    std::vector<uint16_t> codes(rows * width);
-    for (size_t start = 0; start < width; start += tile) {
-        const size_t end = std::min(start + tile, width);
-        for (size_t row = 0; row < rows; ++row)
-            for (size_t column = start; column < end; ++column)
-                codes[row * width + column] = distinct[column][row + 1];
+    // Splits each run of tied columns by its keys.
+    void refine(const Runs& runs) {
+        for (auto [begin, end] : runs) {
+            const auto first = order_.begin() + begin, last = order_.begin() + end;
+            // Most of a long run stays tied, and need not be sorted.
+            const uint64_t usual = first[(end - begin) / 2].key;
+            const auto higher = std::partition(first, last, [=](Keyed own) { return own.key <= usual; });
+            const auto equal = std::partition(first, higher, [=](Keyed own) { return own.key < usual; });
+            std::ranges::sort(first, equal, {}, &Keyed::key);
+            std::ranges::sort(higher, last, {}, &Keyed::key);
+            for (size_t place = begin + 1; place <= end; ++place) {
+                if (place < end && order_[place].key == order_[begin].key) continue;
+                if (place - begin > 1) tied_.emplace_back(begin, place);
+                is_first_[begin] = true;
+                begin = place;
+            }
+        }
     }
-    return {width, std::move(codes), std::move(position)};
-}
+
+    const ColumnSelection& selection_;
+    std::vector<Keyed> order_;
+    std::vector<uint8_t> is_first_;
+    Runs tied_;
+};
 
 }  // namespace
 
 DistinctColumns distinct_columns(const ColumnSelection& selection) {
     const auto is_byte = [](uint16_t code) { return code <= std::numeric_limits<uint8_t>::max(); };
-    if (std::all_of(selection.recode.begin(), selection.recode.end(), is_byte) &&
-        std::all_of(selection.tags.begin(), selection.tags.end(), is_byte))
-        return distinct_columns_as<uint8_t>(selection);
-    return distinct_columns_as<uint16_t>(selection);
+    if (std::ranges::all_of(selection.recode, is_byte) && std::ranges::all_of(selection.tags, is_byte))
+        return ColumnSorter<uint8_t>(selection).result();
+    return ColumnSorter<uint16_t>(selection).result();
 }
 
 }  // namespace fewsteps

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -38,10 +39,12 @@ std::string shown(std::string_view text) {
 class Names {
 public:
     int32_t number(std::string_view name) {
-        size_t slot = find(name);
+        const Print print = print_of(name);
+        const size_t slot = find(name, print);
         if (slots_[slot] >= 0) return slots_[slot];
         slots_[slot] = static_cast<int32_t>(names_.size());
         names_.emplace_back(name);
+        prints_.push_back(print);
         if (names_.size() * 4 > slots_.size()) grow();
         return static_cast<int32_t>(names_.size()) - 1;
     }
@@ -50,19 +53,39 @@ public:
     std::vector<std::string> release() { return std::move(names_); }
 
 private:
-    size_t find(std::string_view name) const {
+    // A name of up to eight bytes is told by its bytes and its size, and needs no comparing.
+    struct Print {
+        uint64_t word, size;
+        bool operator==(const Print&) const = default;
+    };
+
+    static Print print_of(std::string_view name) {
+        if (name.size() > 8) return {std::hash<std::string_view>{}(name), name.size()};
+        const auto four = [&](size_t at) {
+            uint32_t word;
+            return std::memcpy(&word, name.data() + at, 4), uint64_t{word};
+        };
+        if (name.size() >= 4) return {four(0) << 32 | four(name.size() - 4), name.size()};
+        uint64_t word = 0;
+        for (const unsigned char c : name) word = word << 8 | c;
+        return {word, name.size()};
+    }
+
+    size_t find(std::string_view name, Print print) const {
         const size_t mask = slots_.size() - 1;
-        size_t slot = std::hash<std::string_view>{}(name) & mask;
-        while (slots_[slot] >= 0 && names_[slots_[slot]] != name) slot = (slot + 1) & mask;
+        size_t slot = ((print.word ^ print.word >> 29) * 0x9E3779B97F4A7C15 >> 32) & mask;
+        for (int32_t at; (at = slots_[slot]) >= 0; slot = (slot + 1) & mask)
+            if (prints_[at] == print && (name.size() <= 8 || names_[at] == name)) break;
         return slot;
     }
 
     void grow() {
         slots_.assign(slots_.size() * 2, -1);
-        for (int32_t i = 0; i < std::ssize(names_); ++i) slots_[find(names_[i])] = i;
+        for (int32_t i = 0; i < std::ssize(names_); ++i) slots_[find(names_[i], prints_[i])] = i;
     }
 
     std::vector<std::string> names_;
+    std::vector<Print> prints_;
     std::vector<int32_t> slots_ = std::vector<int32_t>(256, -1);
 };
 
@@ -73,7 +96,11 @@ public:
     Forest read() && {
         // A tree has a root, and a further node for each opening parenthesis and comma.
         size_t nodes = 0;
-        for (char c : text_) nodes += (c == '(') + (c == ',') + (c == ';');
+        for (size_t start = 0; start < text_.size(); start += 128) {
+            uint8_t count = 0;  // Bytes are counted many at a time.
+            for (char c : text_.substr(start, 128)) count += (c == '(') | (c == ',') | (c == ';');
+            nodes += count;
+        }
         forest_.parents.reserve(nodes + 1);
         forest_.labels.reserve(nodes + 1);
         for (skip(); !at_end(); skip()) {
@@ -168,7 +195,10 @@ private:
     // Names and words are valid until the next one is read.
     std::string_view read_name() {
         const char quote = peek();
-        if (quote != '\'' && quote != '"') return read_word();
+        return quote == '\'' || quote == '"' ? read_quoted(quote) : read_word();
+    }
+
+    [[gnu::noinline]] std::string_view read_quoted(char quote) {
         const size_t begin = position_++;
         scratch_.clear();
         while (true) {
@@ -188,7 +218,11 @@ private:
         while (end < text_.size() && kind_of(text_[end]) == letter) ++end;
         position_ = end;
         if (kind_of(peek()) != blank) return text_.substr(begin, end - begin);
-        scratch_ = text_.substr(begin, end - begin);
+        return read_past_blanks(text_.substr(begin, end - begin));
+    }
+
+    [[gnu::noinline]] std::string_view read_past_blanks(std::string_view start) {
+        scratch_ = start;
         for (; !at_end() && kind_of(peek()) != punctuation; ++position_) {
             if (peek() != '\n') scratch_ += peek();
         }
@@ -197,8 +231,12 @@ private:
     }
 
     void read_length(int32_t node) {
+        if (const char next = peek(); (next == ',') | (next == ')')) return;
         skip();
-        if (!accept(':')) return;
+        if (accept(':')) read_number(node);
+    }
+
+    [[gnu::noinline]] void read_number(int32_t node) {
         skip();
         const size_t begin = position_;
         const std::string_view word = read_word();
@@ -225,7 +263,7 @@ private:
         }
     }
 
-    void skip_comment() {
+    [[gnu::noinline]] void skip_comment() {
         const size_t begin = position_;
         size_t depth = 0;
         do {

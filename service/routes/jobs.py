@@ -80,7 +80,7 @@ def get_result(request: ResultRequest, job_id: str) -> Response:
     jobs = context().store.jobs
     # In this order, a job that finishes meanwhile cannot pass off a partial result as final.
     job = _found(jobs.get(job_id))
-    found = jobs.result(job_id)
+    found = jobs.result_of(job)
     if found is None:
         if not job.status.ended:
             return ask_to_retry(problem(409, f"The job is {job.status} and has no tree yet."))

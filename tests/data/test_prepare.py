@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fewsteps import _kernels
 from fewsteps.data.alignment import DNA, PROTEIN, Alphabet
 from fewsteps.data.costs import CostModel, Partition, StepMatrix, TransitionTransversion
 from fewsteps.data.patterns import alignment_id, compress
@@ -32,6 +33,19 @@ def test_patterns_are_the_distinct_columns(states):
     columns = alignment.codes[np.argsort(alignment.taxa)]
     assert (patterns.codes[:, patterns.pattern_of_site] == columns).all()
     assert patterns.pattern_count == len(set(map(tuple, columns.T.tolist())))
+
+
+@pytest.mark.parametrize("most", [2, 255, 700])
+def test_columns_are_sorted_by_their_bytes_as_stored_hashes_need(most):
+    rng = np.random.default_rng(most)
+    codes = (rng.integers(most, size=(21, 300)) * (rng.random((21, 300)) < 0.05)).astype("<u2")
+    tags = rng.choice([0, 1, most], 300).astype("<u2")
+    found, positions = _kernels.portable.distinct_columns(
+        codes, np.arange(21), np.arange(300), np.arange(most, dtype=np.uint16), tags
+    )
+    columns = [own.tobytes() for own in np.vstack([tags, codes]).T]
+    assert positions.tolist() == list(map(sorted(set(columns)).index, columns))
+    assert (found[:, positions] == codes).all()
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -12,6 +12,7 @@ from fewsteps.search import Progress, SearchSettings
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import JobStatus, Origin, Store, StoreUnavailableError, keys
 from fewsteps.server.store.chains import Lease
+from fewsteps.server.store.kinds import KINDS
 from tests.servers import eventually
 from tests.store.problems import expected_result, final_state, quick, random_fasta, topologies
 
@@ -41,7 +42,7 @@ def claim(store, queue, worker="worker"):
 def finish(store, lease):
     assignment = store.chains.assignment(lease)
     state = final_state(assignment.problem, assignment.settings)
-    assert store.chains.finish(assignment, state, None)
+    assert store.chains.finish(assignment, KINDS["search"].decode_state(state), None)
 
 
 def test_alignments_are_kept_until_deleted(store):

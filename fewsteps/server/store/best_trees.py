@@ -2,8 +2,7 @@
 
 import math
 import time
-
-from redis.client import Pipeline
+from functools import partial
 
 from fewsteps.search.memory import KnownTree
 from fewsteps.server.codec import encode
@@ -13,11 +12,22 @@ from fewsteps.server.store.ledger import Ledger
 
 _TRUSTED_SECONDS = 1.0
 
+# The length is the first field of a stored tree. Lua's numbers are too coarse for it, so its
+# digits are compared. The reply is the least length that is now known.
+_OFFER = """
+local known = string.match(redis.call('getrange', KEYS[1], 0, 99), '"length":(%d+)')
+local offered = ARGV[1]
+if known and (#known < #offered or (#known == #offered and known <= offered)) then return known end
+redis.call('set', KEYS[1], ARGV[2], 'px', ARGV[3])
+return offered
+"""
+
 
 class BestTrees:
     def __init__(self, ledger: Ledger, owner: str) -> None:
         self._owner = owner
         self._ledger = ledger
+        self._offer = ledger.redis.register_script(_OFFER)
         self._last_seen: dict[str, tuple[float, float]] = {}
 
     @guarded
@@ -29,19 +39,13 @@ class BestTrees:
     def offer(self, problem_key: str, tree: KnownTree) -> None:
         """Keep the tree unless one as short is known."""
         key = keys.best_tree(self._owner, problem_key)
-
-        def beats(known: KnownTree | None) -> bool:
-            return known is None or tree.length < known.length
-
-        def keep(transaction: Pipeline, stored: object) -> None:
-            if beats(decode_reply(KnownTree, stored)):
-                transaction.set(key, encode(tree), px=self._ledger.retention_milliseconds)
-
-        # Most offers are no better, and need no transaction. Nor need they ask the store each time.
+        # Most offers are no better, and need not ask the store each time.
         length, until = self._last_seen.get(key, (math.inf, 0.0))
         if tree.length >= length and time.monotonic() < until:
             return
-        if beats(known := decode_reply(KnownTree, self._ledger.redis.get(key))):
-            self._ledger.writer.transact(key, keep)
-        elif known:
-            self._last_seen = {key: (known.length, time.monotonic() + _TRUSTED_SECONDS)}
+        value = encode(tree)
+        offer = partial(
+            self._offer, [key], [tree.length, value, self._ledger.retention_milliseconds]
+        )
+        length = int(self._ledger.writer.write(offer, len(value)))
+        self._last_seen = {key: (length, time.monotonic() + _TRUSTED_SECONDS)}

@@ -183,7 +183,7 @@ class Chains:
     def finish(
         self,
         assignment: Assignment,
-        state: bytes,
+        state: object,
         progress: Progress | None,
         seconds: float = math.inf,
     ) -> bool:
@@ -191,24 +191,25 @@ class Chains:
 
         A stage's last chain opens the next stage, and the job's last makes the result.
         """
-        lease = assignment.lease
+        lease, kind = assignment.lease, KINDS[assignment.kind]
 
         def finish(transaction: Pipeline, job: Job) -> None:
-            job = _saved(transaction, job, lease, state, progress)
             job = job.with_chain(lease.chain, replace(job.chains[lease.chain], done=True))
             self._ledger.turns.end(transaction, job, seconds)
             if not all(chain.done for chain in job.chains):
+                job = _saved(transaction, job, lease, kind.encode_state(state), progress)
                 transaction.delete(lease.key)
                 if lease.chain not in job.open_chains:
                     for number in job.open_chains:
                         job = self._ledger.offer(transaction, job, number)
                 self._ledger.write(transaction, job)
                 return
-            states = self._ledger.states(job.id) if len(job.chains) > 1 else {}
-            states[lease.chain] = state
-            saved = [states[number] for number in sorted(states)]
-            kind = KINDS[job.kind]
-            result = kind.combine(assignment.problem, assignment.settings, saved)
+            stored = self._ledger.states(job.id) if len(job.chains) > 1 else {}
+            saved = [
+                state if number == lease.chain else kind.decode_state(stored[number])
+                for number in range(len(job.chains))
+            ]
+            result = kind.science.combine(assignment.problem, assignment.settings, saved)
             if result is None:
                 self._ledger.end(transaction, job, JobStatus.FAILED, "it ended without a result")
             else:

@@ -142,7 +142,11 @@ class Jobs:
     def result(self, job_id: str) -> JobResult | None:
         """The result of a finished job, or any other's best so far. None before the first tree."""
         job = self.get(job_id)
-        return None if job is None else self._ledger.result(job)
+        return None if job is None else self.result_of(job)
+
+    @guarded
+    def result_of(self, job: Job) -> JobResult | None:
+        return cast(JobResult | None, self._ledger.result(job))
 
     @guarded
     def problem(self, job: Job) -> Problem | None:

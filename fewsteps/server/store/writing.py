@@ -1,11 +1,11 @@
 """Writing to a store that may be full, and to one that may not take so large a value."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from redis import ConnectionError as LostConnectionError
-from redis import OutOfMemoryError, Redis, RedisError, ResponseError, WatchError
+from redis import OutOfMemoryError, Redis, RedisError, ResponseError
 from redis.client import Pipeline
 
 from fewsteps.errors import TooLargeError
@@ -48,11 +48,11 @@ class Writer:
 
         def attempt() -> T:
             nonlocal size
-            while True:
-                with self._redis.pipeline() as transaction:
-                    if not frees_room:
-                        transaction.watch(watched)  # type: ignore[no-untyped-call]
-                    value = (self._redis if frees_room else transaction).get(watched)
+            with _connection_to(self._redis) as connection:
+                while True:
+                    watch = [] if frees_room else [("WATCH", watched)]
+                    *_, value = _replies(connection, [*watch, ("GET", watched)])
+                    transaction = self._redis.pipeline()  # It only collects the commands.
                     transaction.multi()
                     outcome = body(transaction, value)
                     commands = [arguments for arguments, _ in transaction.command_stack]
@@ -60,7 +60,7 @@ class Writer:
                     if (
                         self._commits(watched, value, commands)
                         if frees_room
-                        else _executes(transaction)
+                        else _executes(connection, commands)
                     ):
                         return outcome
 
@@ -83,7 +83,7 @@ class Writer:
             except OutOfMemoryError:
                 if is_last or not empty_cache(self._redis):
                     raise self._why_full(size()) from None
-            except (WatchError, LostConnectionError, ResponseError) as error:
+            except (LostConnectionError, ResponseError) as error:
                 # A server closes the connection on a value that is too large for it.
                 is_cut = not isinstance(error, ResponseError) or "bulk length" in str(error)
                 if is_cut and is_last and size() > _ALWAYS_FITS and self._redis.ping():
@@ -101,16 +101,33 @@ class Writer:
         return StoreFullError(MEMORY_IS_FULL)
 
 
-def _executes(transaction: Pipeline) -> bool:
-    """False if the watched key has changed."""
+@contextmanager
+def _connection_to(redis: Redis) -> Iterator[Any]:
+    """A transaction takes half the time on a bare connection that it takes in a `Pipeline`."""
+    connection: Any = redis.connection_pool.get_connection()
     try:
-        transaction.execute()
-    except WatchError as error:
-        # redis-py raises this for a lost connection too, and then says so.
-        if "Watched variable changed" not in str(error):
-            raise
-        return False
-    return True
+        yield connection
+    except BaseException:
+        connection.disconnect()  # It may still be watching, or have replies on their way.
+        raise
+    finally:
+        redis.connection_pool.release(connection)
+
+
+def _replies(connection: Any, commands: Sequence[Sequence[Any]]) -> list[Any]:
+    connection.send_packed_command(connection.pack_commands(commands))
+    return [connection.read_response() for _ in commands]
+
+
+def _executes(connection: Any, commands: Sequence[Sequence[Any]]) -> bool:
+    """False if the watched key has changed."""
+    if not commands:
+        return bool(_replies(connection, [("UNWATCH",)]))
+    *_, replies = _replies(connection, [("MULTI",), *commands, ("EXEC",)])
+    for reply in replies or ():
+        if isinstance(reply, ResponseError):
+            raise reply
+    return replies is not None
 
 
 def _largest(commands: Sequence[Sequence[Any]]) -> int:
