@@ -1,8 +1,10 @@
-FROM python:3.12-slim-bookworm AS build
+ARG BASE=debian:bookworm-slim
+
+FROM $BASE AS build
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends g++ make \
+    && apt-get install --yes --no-install-recommends ca-certificates g++ make python3-dev python3-venv \
     && rm -rf /var/lib/apt/lists/*
-RUN python -m venv /opt/fewsteps
+RUN python3 -m venv /opt/fewsteps
 WORKDIR /source
 COPY CMakeLists.txt LICENSE README.md pyproject.toml ./
 COPY kernels kernels
@@ -11,7 +13,10 @@ COPY service service
 COPY workers workers
 RUN /opt/fewsteps/bin/pip install --no-cache-dir .
 
-FROM python:3.12-slim-bookworm
+FROM $BASE
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends ca-certificates python3 redis-server \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --uid 10001 --create-home fewsteps \
     && install --directory --owner fewsteps --mode 700 /data
 COPY --from=build /opt/fewsteps /opt/fewsteps
