@@ -7,7 +7,7 @@ WERROR ?= OFF
 SANITIZE ?= OFF
 
 .PHONY: install install-dev run test lint format generate generated-check openapi openapi-check
-.PHONY: bench dist check-packages soak sanitize clean
+.PHONY: bench dist check-packages image soak sanitize clean
 
 PIP_INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 # Without build isolation, a dependency that comes only as source is built with these tools too.
@@ -38,6 +38,8 @@ $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 $(VENV)/.installed-dev: $(VENV)/.tools pyproject.toml $(KERNELS)
 	@echo "Installing the test tools, and compiling the kernels for every instruction set."
 	@$(INSTALL_FEWSTEPS) --config-settings=cmake.define.FEWSTEPS_EVERY_PROCESSOR=ON --editable ".[dev]"
+	@# The tests need only its schema of Auspice's JSON, and none of the libraries that it runs on.
+	@$(PIP_INSTALL) --no-deps "nextstrain-augur>=34"
 	@$(COMPILE_PYTHON)
 	@touch $(VENV)/.installed $@
 
@@ -80,6 +82,9 @@ check-packages: dist
 		&& $(BUILD)/installed/bin/pip install --quiet "$$package" \
 		&& $(BUILD)/installed/bin/python tests/installed.py || exit 1; \
 	done
+
+image:
+	tools/image.sh
 
 soak: install-dev
 	$(BIN)/python -m tests.soak

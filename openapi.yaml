@@ -228,6 +228,51 @@ paths:
           examples:
           - no-cache
       operationId: reconstruct_states
+  /v1/placements:
+    post:
+      responses:
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '200':
+          description: The enlarged tree.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Placements'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Place each sample on its cheapest branch
+      description: The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
+      tags:
+      - placements
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PlacementRequest'
+            example:
+              alignment: |
+                >human
+                AAGT
+                >chimp
+                AAGC
+                >mouse
+                CCGC
+                >rat
+                CCGT
+              tree: ((human,chimp),(mouse,rat));
+              samples: |
+                >gorilla
+                AAGC
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/PlacementRequest'
+      operationId: place_samples
   /v1/root:
     post:
       responses:
@@ -394,6 +439,9 @@ paths:
             image/svg+xml:
               schema:
                 type: string
+            application/json:
+              schema:
+                type: object
         '422':
           $ref: '#/components/responses/Refused'
         default:
@@ -426,7 +474,8 @@ paths:
       parameters:
       - in: query
         name: format
-        description: '`newick` and `nexus` give the tree as it would be drawn.'
+        description: '`newick` and `nexus` give the tree as it would be drawn, and `auspice` gives it
+          with its mutations for Nextstrain''s viewer.'
         schema:
           type: string
           default: svg
@@ -436,6 +485,7 @@ paths:
           - png
           - newick
           - nexus
+          - auspice
         required: false
       operationId: draw_figure
   /v1/cells:
@@ -935,6 +985,8 @@ tags:
   description: Score trees at once.
 - name: reconstruct
   description: Ancestral states, the changes on each branch, and branch lengths.
+- name: placements
+  description: Add new samples to a tree.
 - name: trees
   description: Root, combine and compare trees.
 - name: figure
@@ -1076,6 +1128,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -1084,10 +1138,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -1160,6 +1217,12 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        sites:
+          type: array
+          description: 'Only for genomes of over a million sites: the variable ones, from 1, which are
+            then all that the lists by site have.'
+          items:
+            type: integer
         alignment_id:
           type: string
           description: Names the content, with its row and column order.
@@ -1195,7 +1258,7 @@ components:
           - 4
         pattern_count:
           type: integer
-          description: The number of distinct columns.
+          description: The number of distinct columns; of very many genomes, at most that.
           examples:
           - 3
         constant_sites:
@@ -1317,6 +1380,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -1325,10 +1390,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -1606,6 +1674,12 @@ components:
           - number
           - 'null'
           description: Under implied weights, the summed fit, and else null.
+        sites:
+          type: array
+          description: 'Only for genomes of over a million sites: the variable ones, from 1, which are
+            then all that the lists by site have.'
+          items:
+            type: integer
         scores:
           type: array
           description: Each tree's weighted length or distortion.
@@ -1808,6 +1882,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -1816,10 +1892,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -2001,6 +2080,23 @@ components:
           maximum: 1000
           description: Reconstructions a page.
       additionalProperties: false
+    RecurrentSite:
+      type: object
+      properties:
+        site:
+          type: integer
+          description: The site, from 1.
+          examples:
+          - 11083
+        steps:
+          type: number
+          description: Its unweighted steps.
+          examples:
+          - 212
+      required:
+      - site
+      - steps
+      additionalProperties: true
     Change:
       type: object
       properties:
@@ -2019,6 +2115,11 @@ components:
           description: The node's state, or an ambiguous tip's cheapest ones.
           examples:
           - C
+        mutation:
+          type: string
+          description: 'Of DNA: the same in one word.'
+          examples:
+          - A2C
         unambiguous:
           type: boolean
           description: Whether every reconstruction has this change.
@@ -2085,7 +2186,7 @@ components:
           description: An inner node's name or support in the given tree.
         states:
           type: array
-          description: Its possible states, by site.
+          description: Its possible states, by site. Empty for many genomes, unless `sites` is given.
           examples:
           - - A
             - AC
@@ -2257,7 +2358,8 @@ components:
             - 'null'
         reconstruction_counts:
           type: array
-          description: The ways to give states to the inner nodes; null at a continuous site.
+          description: "The ways to give states to the inner nodes; null at a continuous site, and for\
+            \ genomes if over 10\xB9\xB9."
           examples:
           - - '1'
             - '3'
@@ -2265,6 +2367,11 @@ components:
             type:
             - string
             - 'null'
+        recurrent_sites:
+          type: array
+          description: Of all the sites with weight, the 50 that take most steps, if more than one.
+          items:
+            $ref: '#/components/schemas/RecurrentSite'
         nodes:
           type: array
           description: In preorder.
@@ -2286,10 +2393,356 @@ components:
       - pattern_hash
       - provenance
       - reconstruction_counts
+      - recurrent_sites
       - score
       - site_scores
       - sites
       - state_labels
+      - steps
+      - warnings
+      additionalProperties: true
+    PlacementRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        tree_number:
+          type: integer
+          minimum: 1
+          description: Which of several trees to use, from 1. By default the first.
+        samples:
+          description: The new taxa, in any format that `alignment` takes.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        backbone_id:
+          type: string
+          description: An earlier placement's tree with its data and costs, in place of `alignment` and
+            `tree`.
+        max_branches:
+          type: integer
+          default: 1000
+          minimum: 1
+          maximum: 10000000
+          description: The most tied branches to list for each sample. `ties` counts them all.
+      required:
+      - samples
+      additionalProperties: false
+    PlacedSample:
+      type: object
+      properties:
+        name:
+          type: string
+          description: The sample.
+          examples:
+          - sample_17
+        steps:
+          type: number
+          description: The weighted steps that it adds to the tree.
+          examples:
+          - 2
+        score:
+          type: number
+          description: What it adds to the score, by which its branch is chosen.
+          examples:
+          - 2
+        ties:
+          type: integer
+          description: How many branches are as good, with its own.
+          examples:
+          - 1
+        branches:
+          type: array
+          description: Those branches, its own first. Each is the node at its lower end, numbered in `newick`
+            from 0 in preorder, as a reconstruction's nodes are.
+          examples:
+          - - 4
+          items:
+            type: integer
+        node:
+          type: integer
+          description: The sample's own number there.
+          examples:
+          - 3
+        beside:
+          type: array
+          description: Up to five of the taxa below its parent.
+          examples:
+          - - sample_4
+          items:
+            type: string
+      required:
+      - beside
+      - branches
+      - name
+      - node
+      - score
+      - steps
+      - ties
+      additionalProperties: true
+    Placements:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
+        newick:
+          type: string
+          description: The enlarged tree.
+          examples:
+          - (a,(sample_17,b),c);
+        score:
+          type: number
+          description: Its length.
+          examples:
+          - 12
+        backbone_id:
+          type:
+          - string
+          - 'null'
+          description: Names the enlarged tree with its data and costs, and serves as an `alignment_id`
+            too. Null without a service.
+        placements:
+          type: array
+          description: In the samples' order.
+          items:
+            $ref: '#/components/schemas/PlacedSample'
+      required:
+      - assumptions
+      - backbone_id
+      - fit
+      - hints
+      - newick
+      - pattern_hash
+      - placements
+      - provenance
+      - score
       - steps
       - warnings
       additionalProperties: true
@@ -2626,6 +3079,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -2634,10 +3089,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -2920,6 +3378,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -2928,10 +3388,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -3147,6 +3610,16 @@ components:
           maximum: 2400
           description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
             is given.
+        around:
+          description: Show only these taxa and their nearest neighbours.
+          type: array
+          items:
+            type: string
+        neighbours:
+          type: integer
+          default: 20
+          minimum: 1
+          description: With `around`, how many for each. They are nearest in steps if there is an alignment.
       additionalProperties: false
     CellsRequest:
       type: object
@@ -3182,6 +3655,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -3190,10 +3665,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -3469,6 +3947,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -3477,10 +3957,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -3882,6 +4365,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -3890,10 +4375,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array
@@ -4132,6 +4620,8 @@ components:
           - csv
           - tsv
           - xlsx
+          - vcf
+          - maple
           description: The format, for a file whose content leaves it open.
         matrix:
           type: string
@@ -4140,10 +4630,13 @@ components:
         header:
           type: boolean
           description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
         alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may
-            be compressed. Its content tells the format. Several files, or an archive of them, are joined
-            by taxon name.
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
           oneOf:
           - type: string
           - type: array

@@ -32,6 +32,7 @@ class ServiceContext(Context):
     counters: Counters
     recent: Recent
     owner: str | None
+    stores_alignments = True
 
     def reused(
         self, alignment_id: str | None, key: Hashable, make: Callable[[], tuple[T, int]]

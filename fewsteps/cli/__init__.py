@@ -8,6 +8,7 @@ from fewsteps.cli.answers import (
     compare,
     consensus,
     figure,
+    place,
     reconstruct,
     rogues,
     root,
@@ -18,7 +19,8 @@ from fewsteps.cli.serve import repair, serve, worker
 
 __all__ = ["main"]
 
-_ANALYSES = [analyze, score, search, reconstruct, support, consensus, rogues, root, compare, figure]
+_ANALYSES = [analyze, score, search, place, reconstruct, support]
+_ANALYSES += [consensus, rogues, root, compare, figure]
 
 
 @click.group(

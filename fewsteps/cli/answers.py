@@ -13,10 +13,13 @@ from fewsteps.operations.compare import CompareRequest
 from fewsteps.operations.consensus import ConsensusRequest
 from fewsteps.operations.document import FIGURE_TYPES
 from fewsteps.operations.figure import FigureRequest
+from fewsteps.operations.placement import PlacementRequest
 from fewsteps.operations.reconstruct import ReconstructRequest
 from fewsteps.operations.rogues import RoguesRequest
 from fewsteps.operations.root import RootRequest
 from fewsteps.operations.score import ScoreRequest
+
+_MOST_TOLD = 20
 
 _alignment_and_tree = options.together(
     click.argument("alignment", type=ALIGNMENT), click.argument("tree", type=TREE, required=False)
@@ -69,6 +72,38 @@ def reconstruct(session: Session, **fields: Any) -> None:
     if unseen and not session.wants_json:
         raise click.UsageError(f"--{min(unseen).replace('_', '-')} needs --json or --format.")
     reply = session.operations.reconstruct(**fields)
+    session.show(reply, reply["newick"])
+
+
+@click.command()
+@click.argument(
+    "files", nargs=-1, type=ALIGNMENT, required=True, metavar="[ALIGNMENT TREE] SAMPLES"
+)
+@options.together(options.of_request(PlacementRequest), options.methods, options.local)
+@calls_service
+def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
+    """Add new samples to a tree, each on its cheapest branch, and print the enlarged tree.
+
+    A service stores it, so the next batch needs only --backbone-id. --json also lists each
+    sample's tied branches.
+
+    \b
+    Examples:
+      fewsteps place genomes.vcf.gz tree.nwk new.vcf --reference reference.fasta
+      fewsteps place --backbone-id ID newer.vcf -o tree.nwk
+      fewsteps place matrix.nex published.nwk fossil.nex
+    """
+    if len(files) > 3:
+        raise click.UsageError("Give an alignment, a tree and the samples, which may be a folder.")
+    alignment, tree, *_ = *files[:-1], None, None
+    reply = session.operations.place(alignment, tree, files[-1], **fields)
+    for own in reply["placements"][:_MOST_TOLD]:
+        ties = "its one best branch" if own["ties"] == 1 else f"one of {own['ties']} best branches"
+        steps = f"{own['steps']} step{'s' * (own['steps'] != 1)}"
+        tell(f"{own['name']}: {steps}, on {ties}, beside {', '.join(own['beside'])}")
+    more = len(reply["placements"]) - _MOST_TOLD
+    stored = f" Its backbone_id is {reply['backbone_id']}" if reply["backbone_id"] else ""
+    tell(f"{f'{more} more were placed. ' * (more > 0)}The tree scores {reply['score']}.{stored}")
     session.show(reply, reply["newick"])
 
 

@@ -134,6 +134,8 @@ def _why_a_service_is_needed(options: Mapping[str, Any]) -> str | None:
     alignments = options.get("files") or [options.get("alignment")]
     if any(isinstance(alignment, Mapping) for alignment in alignments):
         return "An alignment's id"
+    if options.get("backbone_id"):
+        return "--backbone-id"
     if options.get("no_wait"):
         return "--no-wait"
     return "--callback-url" if options.get("callback_url") else None

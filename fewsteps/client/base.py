@@ -58,6 +58,17 @@ class Operations(ABC):
         reply = self._answer("reconstruct", {**given, "alignment": alignment, "tree": tree})
         return cast(replies.Reconstruction, reply)
 
+    def place(
+        self,
+        alignment: Source | None = None,
+        tree: Source | None = None,
+        samples: Source | None = None,
+        **given: Unpack[fields.Placement],
+    ) -> replies.Placements:
+        """Add each sample to the tree, or to that of a `backbone_id`, on its cheapest branch."""
+        files = {"alignment": alignment, "tree": tree, "samples": samples}
+        return cast(replies.Placements, self._answer("placements", {**given, **files}))
+
     def consensus(self, trees: Source, **given: Unpack[fields.Consensus]) -> replies.Consensus:
         """The groups that trees agree on."""
         return cast(replies.Consensus, self._answer("consensus", {**given, "tree": trees}))

@@ -16,6 +16,7 @@ class Alignment(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
 
 
 class Cells(TypedDict, total=False):
@@ -24,6 +25,7 @@ class Cells(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -51,6 +53,7 @@ class Score(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -76,6 +79,7 @@ class Reconstruct(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -109,6 +113,7 @@ class Figure(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -140,6 +145,8 @@ class Figure(TypedDict, total=False):
     width: int
     min_support: float
     dpi: int
+    around: str | Sequence[str]
+    neighbours: int
 
 
 class Compare(TypedDict, total=False):
@@ -148,6 +155,7 @@ class Compare(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -194,12 +202,42 @@ class Rogues(TypedDict, total=False):
     method: Literal["strict", "majority"]
 
 
+class Placement(TypedDict, total=False):
+    encoding: str
+    datatype: choices.Datatype
+    alignment_format: choices.AlignmentFormat
+    matrix: str | int
+    header: bool
+    reference: Source
+    model: choices.NamedModel
+    step_matrix: Source
+    gaps: choices.GapMode
+    weights: Sequence[float]
+    partitions: Sequence[Mapping[str, Any]] | Source
+    assumptions: choices.AssumptionMode
+    ordered_sets: choices.OrderedSets
+    root_state: str | int
+    concavity: float
+    extended_weights: bool
+    exclude_taxa: str | Sequence[str]
+    exclude_sites: str | int | Sequence[int]
+    polymorphism: choices.Polymorphism
+    rescale_continuous: bool
+    commands: Source
+    outgroup: str | Sequence[str]
+    prune: bool
+    tree_number: int
+    backbone_id: str
+    max_branches: int
+
+
 class Search(TypedDict, total=False):
     encoding: str
     datatype: choices.Datatype
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -239,6 +277,7 @@ class Support(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -276,6 +315,7 @@ class Analysis(TypedDict, total=False):
     alignment_format: choices.AlignmentFormat
     matrix: str | int
     header: bool
+    reference: Source
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode

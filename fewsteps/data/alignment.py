@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Assumptions
 from fewsteps.data.choices import Datatype
+from fewsteps.data.differences import DASH, QUERY, Differences, N
+from fewsteps.data.encoding import added_field
 from fewsteps.data.tree import Tree
 
 GAP = "-"
@@ -51,6 +53,14 @@ DNA = Alphabet("dna", tuple("ACGT"))
 PROTEIN = Alphabet("protein", tuple("ACDEFGHIKLMNPQRSTVWY"))
 CONTINUOUS = Alphabet("continuous", ())
 
+CELL_OF_GENOME = {
+    **{n: Cell(tuple(s for bit, s in enumerate(DNA.symbols) if n >> bit & 1)) for n in range(1, N)},
+    N: UNKNOWN_CELL,
+    DASH: GAP_CELL,
+    QUERY: MISSING_CELL,
+}
+"""By the numbers that `Differences` has for them."""
+
 
 @dataclass(frozen=True)
 class Gene:
@@ -75,6 +85,9 @@ class Alignment:
     `headers` are a FASTA file's, where they say more than the names. `genes` are the files that
     were joined. `definitions` are the NEXUS commands that give names to sets, each with its text
     and line, for later commands to use. They are not stored.
+
+    Genomes are held as `differences`, and `codes` then has no rows. The backbone of a placement
+    has the `cost_fields` of its request, as JSON.
     """
 
     taxa: tuple[str, ...]
@@ -92,6 +105,8 @@ class Alignment:
     headers: tuple[str, ...] = ()
     genes: tuple[Gene, ...] = ()
     definitions: tuple[tuple[str, str, int], ...] = ()
+    differences: Differences | None = added_field()
+    cost_fields: str | None = added_field()
 
     def warning(self, *warnings: str) -> Self:
         """The alignment with these warnings too."""
@@ -100,6 +115,19 @@ class Alignment:
     @property
     def site_count(self) -> int:
         return int(self.codes.shape[1])
+
+    @property
+    def size(self) -> int:
+        """The numbers that are held for its cells."""
+        return len(self.differences.entries) if self.differences else self.codes.size
+
+    def codes_at(self, rows: NDArray[np.int64], sites: NDArray[np.int64]) -> NDArray[np.uint16]:
+        """By row and site. The sites must rise."""
+        if self.differences is None:
+            return self.codes[np.ix_(rows, sites)]
+        numbers = {cell: number for number, cell in enumerate(self.cells)}
+        table = [0, *(numbers.get(cell, 0) for cell in CELL_OF_GENOME.values())]
+        return np.array(table, dtype=np.uint16)[self.differences.cells_at(rows, sites)]
 
     def has_datatype(self, datatype: Datatype) -> NDArray[np.bool_]:
         """By site."""

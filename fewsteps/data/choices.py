@@ -24,6 +24,8 @@ AlignmentFormat = Literal[
     "csv",
     "tsv",
     "xlsx",
+    "vcf",
+    "maple",
 ]
 SiteClass = Literal["constant", "uninformative", "informative"]
 
@@ -47,7 +49,7 @@ ConsensusMethod = Literal["strict", "semistrict", "majority"]
 RootingMethod = Literal["outgroup", "midpoint"]
 Style = Literal["cladogram", "phylogram"]
 Downpass = Literal["sets", "costs"]
-FigureFormat = Literal["svg", "pdf", "png", "newick", "nexus"]
+FigureFormat = Literal["svg", "pdf", "png", "newick", "nexus", "auspice"]
 TableFormat = Literal["csv", "tsv"]
 
 DEFAULT_SEED: Final = 1

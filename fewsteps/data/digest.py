@@ -2,10 +2,20 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class RowBlocks:
+    """An array of bytes that is never whole. It has the digest of the whole."""
+
+    shape: tuple[int, int]
+    blocks: Iterable[NDArray[np.uint8]]
 
 
 def digest(*parts: object) -> str:
@@ -15,6 +25,10 @@ def digest(*parts: object) -> str:
         if isinstance(part, np.ndarray):
             hasher.update(f"<{part.dtype.str}{part.shape}".encode())
             hasher.update(np.ascontiguousarray(part).data)
+        elif isinstance(part, RowBlocks):
+            hasher.update(f"<|u1{part.shape}".encode())
+            for block in part.blocks:
+                hasher.update(np.ascontiguousarray(block).data)
         else:
             hasher.update(json.dumps([part]).encode())
     return hasher.hexdigest()

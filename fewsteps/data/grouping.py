@@ -44,7 +44,7 @@ def sort_by_rule(
         )
         optional = {STOP} if site_costs.gaps == "state" else {STOP, GAP}
         if rule.costs and (lacking := observed - set(rule.states) - optional):
-            raise _lacking_state(alignment, sites, min(lacking), site_costs.fields[choice])
+            raise _lacking_state(patterns, sites, min(lacking), site_costs.fields[choice])
         sites_by_rule.setdefault(rule, []).append(sites)
     return sites_by_rule
 
@@ -69,10 +69,12 @@ def _sites_by_costs(
 
 
 def _lacking_state(
-    alignment: Alignment, sites: NDArray[np.intp], state: str, field: str
+    patterns: SitePatterns, sites: NDArray[np.intp], state: str, field: str
 ) -> InputError:
-    shows = [state in cell.states and not cell.unknown for cell in alignment.cells]
-    column, row = np.argwhere(np.array(shows)[alignment.codes[:, sites]].T)[0]
+    alignment = patterns.alignment
+    shows = np.array([state in cell.states and not cell.unknown for cell in alignment.cells])
+    column = shows[patterns.codes].max(axis=0)[patterns.pattern_of_site[sites]].argmax()
+    row = shows[alignment.codes_at(np.arange(len(alignment.taxa)), sites[[column]])].argmax()
     return InputError(
         f"the step matrix lacks state {state!r}, which {alignment.taxa[row]!r} has at site "
         f"{sites[column] + 1}",

@@ -1,7 +1,9 @@
 """From an alignment and a cost model to the canonical `Problem` that the kernels work on."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,7 @@ from fewsteps.data.choices import GapMode, OrderedSets
 from fewsteps.data.continuous import Measurements
 from fewsteps.data.costs import CostModel
 from fewsteps.data.digest import digest, narrowed
+from fewsteps.data.genome_problem import genome_problem, suits_differences
 from fewsteps.data.grouping import group_of, sort_by_rule
 from fewsteps.data.implied_weights import ImpliedWeights
 from fewsteps.data.numbers import DECIMALS, common_scale
@@ -55,10 +58,21 @@ class Prepared:
     ordered_sets: OrderedSets | None = None
     hints: tuple[str, ...] = ()
     is_rescaled: bool = False
+    excludes_uninformative: bool = False
 
 
-def prepare(alignment: Alignment, cost_model: CostModel = _DEFAULT_COSTS) -> Prepared:
-    """Apply the cost model, or raise an `InputError` that says why it doesn't fit the data."""
+def prepare(
+    alignment: Alignment, cost_model: CostModel = _DEFAULT_COSTS, *, in_full: bool = False
+) -> Prepared:
+    """Apply the cost model, or raise an `InputError` that says why it doesn't fit the data.
+
+    Genomes stay differences where their costs allow it, unless they are wanted `in_full`.
+    """
+    if alignment.differences and len(alignment.taxa) > 2 and not in_full:
+        warnings: list[str] = []
+        site_costs = assign_costs(cost_model, alignment, warnings)
+        if suits_differences(cost_model, site_costs):
+            return _with_exclusions(partial(_of_genomes, alignment), site_costs, warnings)
     return prepare_patterns(compress(alignment), cost_model)
 
 
@@ -66,12 +80,29 @@ def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_CO
     """`prepare` for an alignment that is already compressed."""
     warnings: list[str] = []
     site_costs = assign_costs(cost_model, patterns.alignment, warnings)
+    return _with_exclusions(partial(_prepared, patterns, cost_model), site_costs, warnings)
+
+
+def _with_exclusions(
+    build: Callable[[SiteCosts, list[str]], Prepared], site_costs: SiteCosts, warnings: list[str]
+) -> Prepared:
     if site_costs.excludes_uninformative:
-        trial = _prepared(patterns, cost_model, replace(site_costs, concavity=None), [])
+        trial = build(replace(site_costs, concavity=None), [])
         least, most = step_limits(trial.problem)
         is_kept = ((least != most) | (least < 0))[trial.pattern_of_site]
         site_costs = replace(site_costs, weights=site_costs.weights * is_kept)
-    return _prepared(patterns, cost_model, site_costs, warnings)
+        return replace(build(site_costs, warnings), excludes_uninformative=True)
+    return build(site_costs, warnings)
+
+
+def _of_genomes(alignment: Alignment, site_costs: SiteCosts, warnings: list[str]) -> Prepared:
+    problem, pattern_of_site = genome_problem(alignment, site_costs)
+    _check_range(len(problem.taxa), problem.groups, None, _DEFAULT_COSTS)
+    if site_costs.concavity is not None:
+        problem = _with_implied_weights(problem, site_costs, problem.weights * 0, pattern_of_site)
+    return Prepared(
+        problem, pattern_of_site, site_costs.weights, tuple(warnings), site_costs.assumptions
+    )
 
 
 def _prepared(
@@ -127,7 +158,7 @@ def _prepared(
         continuous, positions = measurements.group(site_costs.weights[measured], tags, cost_scale)
         pattern_of_site[measured] = pattern_count + positions
         pattern_count += len(continuous.weights)
-    _check_range(groups, continuous, cost_model)
+    _check_range(len(patterns.taxa), groups, continuous, cost_model)
 
     scales = (cost_scale, site_costs.weight_scale)
     digests = [_group_digest(group) for group in groups]
@@ -204,11 +235,14 @@ def _with_implied_weights(
 
 
 def _check_range(
-    groups: list[CharacterGroup], continuous: ContinuousGroup | None, cost_model: CostModel
+    taxa: int,
+    groups: Sequence[CharacterGroup],
+    continuous: ContinuousGroup | None,
+    cost_model: CostModel,
 ) -> None:
     longest = 0
     for group in groups:
-        taxa, inside = len(group.codes), group.inside_steps
+        inside = group.inside_steps
         site = longest_site(group.type, taxa) + (0 if inside is None else taxa * int(inside.max()))
         longest += site * max(int(group.weights.sum()), 1)
     if continuous:

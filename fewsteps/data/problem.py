@@ -6,6 +6,8 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.differences import Differences
+from fewsteps.data.encoding import added_field
 from fewsteps.data.implied_weights import ImpliedWeights
 from fewsteps.data.numbers import DECIMALS, unscaled
 
@@ -105,6 +107,9 @@ class Problem:
 
     A tree's *length* is its score as a whole number. Without `implied` weights it is the weighted
     sum of the patterns' steps, and with them that of their distortions.
+
+    Genomes keep their cells as `differences`, whose sites are the patterns. Their one group has
+    `codes` without rows.
     """
 
     taxa: tuple[str, ...]
@@ -115,6 +120,7 @@ class Problem:
     key: str
     implied: ImpliedWeights | None = None
     continuous: ContinuousGroup | None = None
+    differences: Differences | None = added_field()
 
     @property
     def scale(self) -> int:
@@ -158,6 +164,12 @@ class Problem:
 
     def locate(self, pattern: int) -> tuple[CharacterGroup, int]:
         """A discrete pattern's group, and its number there."""
+        if self.differences:
+            (whole,), own = self.groups, np.array([pattern])
+            codes = self.differences.cells_at(np.arange(len(self.taxa)), own).astype(np.uint16) - 1
+            return CharacterGroup(
+                whole.type, codes, whole.state_sets, whole.weights[own], own * 0
+            ), 0
         for group in self.groups:
             if pattern < len(group.weights):
                 return group, pattern

@@ -6,12 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.genomes import with_genomes
 from fewsteps.data.tree import Tree
 
 
 def keep_taxa(alignment: Alignment, taxa: Collection[str]) -> Alignment:
     """The rows of these taxa, in the alignment's order."""
     rows = [row for row, taxon in enumerate(alignment.taxa) if taxon in taxa]
+    if own := alignment.differences:
+        kept = own.rebased(own.base, np.array(rows)).centred()
+        return with_genomes(alignment, [alignment.taxa[row] for row in rows], kept)
     codes = alignment.codes[rows]
     occurs = np.zeros(len(alignment.cells), dtype=bool)
     occurs[codes] = True

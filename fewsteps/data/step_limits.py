@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.differences import BASES, Differences, N
 from fewsteps.data.inapplicable import inapplicable_limits
 from fewsteps.data.problem import CharacterGroup, Problem
 
@@ -27,11 +28,28 @@ def step_limits(problem: Problem) -> Limits:
     """
     if known := _KNOWN.get(problem):
         return known
-    limits = [group_limits(group, problem.cost_scale) for group in problem.groups]
+    if problem.differences:
+        limits = [_genome_limits(problem.differences)]
+    else:
+        limits = [group_limits(group, problem.cost_scale) for group in problem.groups]
     limits += [problem.continuous.limits] if problem.continuous else []
     least, most = map(np.concatenate, zip(*limits, strict=True))
     least.flags.writeable = most.flags.writeable = False
     return _KNOWN.setdefault(problem, (least, most))
+
+
+def _genome_limits(differences: Differences) -> Limits:
+    sites, listed, missing = differences.tallies
+    counts = np.zeros((len(missing), N + 1), dtype=np.int64)
+    counts[sites] = listed
+    known = differences.taxon_count - missing
+    counts[np.arange(len(counts)), differences.base] += known - counts.sum(axis=1)
+    cells = np.arange(N + 1)
+    lacks = cells[:, None] & cells == 0
+    unexplained = counts @ lacks  # By set of bases, the taxa that have none of them.
+    sizes = np.bitwise_count(cells).astype(np.int64)
+    least = np.where(unexplained[:, 1:] == 0, sizes[1:], len(BASES)).min(axis=1) - 1
+    return least, unexplained[:, BASES].min(axis=1)
 
 
 def group_limits(group: CharacterGroup, cost_scale: int) -> Limits:

@@ -15,6 +15,8 @@ LimitName = Literal[
     "max_lines",
     "max_taxa",
     "max_cells",
+    "max_samples",
+    "max_differences",
     "max_trees",
     "max_tree_nodes",
     "max_work",

@@ -63,7 +63,7 @@ def _states(
 
     cells = map(listed, group.state_sets[group.codes[:, column]].tolist())
     return (
-        list(map(listed, ancestors.found.states[pattern].tolist())),
+        list(map(listed, ancestors.found.states_of(ancestors.patterns)[0].tolist())),
         [[] if len(cell) == len(symbols) > 1 else cell for cell in cells],
         {s: f"{s}: {labels[s]}" if s in labels else s for s in symbols},
     )

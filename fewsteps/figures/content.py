@@ -1,10 +1,13 @@
 """What a figure shows. Sequences are by node."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from fewsteps.data.choices import Style
 from fewsteps.data.tree import Tree
+
+T = TypeVar("T")
 
 SIGNS = {1: "+", -1: "\N{MINUS SIGN}"}
 """What a mark has for its state where a continuous character rises or falls."""
@@ -50,3 +53,21 @@ class Figure:
     notes: Sequence[str | None] = ()
     legend: Sequence[str] = ()
     width: int | None = None
+
+
+def along(figure: Figure, tree: Tree, paths: Sequence[Sequence[int]]) -> Figure:
+    """The figure on a part of its tree, each of whose branches is a path down the whole."""
+
+    def kept(by_node: Sequence[T]) -> list[T]:
+        return [by_node[path[-1]] for path in paths] if by_node else []
+
+    marks = [[m for node in path for m in figure.marks[node]] for path in paths[1:] if figure.marks]
+    trace = figure.trace
+    return replace(
+        figure,
+        tree=tree,
+        supports=kept(figure.supports),
+        marks=marks and [[], *marks],
+        trace=trace and replace(trace, states=kept(trace.states), observed=kept(trace.observed)),
+        notes=kept(figure.notes),
+    )

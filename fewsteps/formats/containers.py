@@ -55,28 +55,43 @@ def unpack_all(data: bytes, used: int = 0, layers: int = 0) -> list[bytes]:
     files: list[bytes] = []
     for member in inner:
         files += (own := unpack_all(member, used, layers + 1))
-        _check_size(used := used + sum(map(len, own)))
+        check_size(used := used + sum(map(len, own)))
         _check_count(len(files))
     return files
 
 
-def _inside(data: bytes, used: int) -> list[bytes] | None:
+def is_stream(data: bytes) -> bool:
+    """Whether it is compressed by gzip, bgzip, bzip2 or xz."""
+    return any(signature.match(data) for signature, _, _ in _STREAMS)
+
+
+def chunks_of(data: bytes, size: int = _CHUNK_BYTES) -> Iterator[bytes]:
+    """The content of a stream, or else the data itself, a part at a time."""
     for signature, name, opener in _STREAMS:
         if signature.match(data):
             with _reading(name), opener(io.BytesIO(data)) as stream:
-                content = io.BytesIO()
-                while chunk := stream.read(_CHUNK_BYTES):
-                    limits.spend(5 * len(chunk), 3 * len(chunk), "send less")
-                    content.write(chunk)
-                    _check_size(used + content.tell())
-                return [NamedBytes(content.getvalue(), name_of(data))]
+                while chunk := stream.read(size):
+                    limits.spend(5 * len(chunk), advice="send less")
+                    yield chunk
+            return
+    yield from (data[start : start + size] for start in range(0, len(data), size))
+
+
+def _inside(data: bytes, used: int) -> list[bytes] | None:
+    if is_stream(data):
+        content = io.BytesIO()
+        for chunk in chunks_of(data):
+            limits.spend(memory=3 * len(chunk), advice="send less")
+            content.write(chunk)
+            check_size(used + content.tell())
+        return [NamedBytes(content.getvalue(), name_of(data))]
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         return _in_tar(data, used)
     if not data.startswith(ZIP):
         return None
     with _reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never gives more than a member's stated size.
-        _check_size(used + sum(member.file_size for member in archive.infolist()))
+        check_size(used + sum(member.file_size for member in archive.infolist()))
         _check_count(len(archive.infolist()))
         if "[Content_Types].xml" in archive.namelist():
             return None
@@ -93,7 +108,7 @@ def _in_tar(data: bytes, used: int) -> list[bytes]:
         for number, member in enumerate(archive, 1):
             _check_count(number)
             if member.isfile() and not _HIDDEN.search(member.name):
-                _check_size(used := used + member.size)
+                check_size(used := used + member.size)
                 stream = archive.extractfile(member)
                 assert stream is not None
                 files.append((_natural(member.name), NamedBytes(stream.read(), member.name)))
@@ -110,7 +125,7 @@ def _check_count(count: int) -> None:
         raise TooLargeError(f"the archive has over {_MOST_FILES:,} files")
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
     limit = limits.current("max_body_bytes") or _WITHOUT_A_SERVICE
     if size > limit.most:
         raise TooLargeError(f"decompressed, it is over {limit.most} bytes ({limit.remedy})")

@@ -51,7 +51,7 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     if all(map(_PIR.match, headers)):
         cause = "this is PIR, whose lines of description would pass for sequence; save it as FASTA"
         raise InputError(cause, file_format="FASTA", line=line_of(0, -1))
-    stand_ins, names = StandIns(), _names(headers)
+    stand_ins, names = StandIns(), names_in(headers)
     if any(bracket in text for bracket in "[{("):
         rows = [stand_ins.replace_any_sets(row) for row in rows]
     matrix = Matrix("FASTA", names, rows, line_of)
@@ -75,7 +75,7 @@ def _header_lines(text: str) -> Iterator[tuple[int, int]]:
             yield start, end
 
 
-def _names(headers: Sequence[str]) -> Sequence[str]:
+def names_in(headers: Sequence[str]) -> Sequence[str]:
     words = [header.split(maxsplit=1)[0] if header else "" for header in headers]
     binomials = [
         _BINOMIAL.fullmatch(header)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fewsteps.data.choices import AlignmentFormat, Datatype
+from fewsteps.data.differences import Cells
 from fewsteps.errors import InputError
 from fewsteps.formats.text import shown
 
@@ -18,6 +19,7 @@ class ReadOptions:
     alignment_format: AlignmentFormat | None = None
     matrix: int | str | None = None
     header: bool | None = None
+    reference: Cells | None = None
 
     def choose(self, titles: Sequence[str]) -> tuple[int, tuple[str, ...]]:
         """The index of the matrix to read, and a warning if the others went unasked."""

@@ -6,12 +6,16 @@ from dataclasses import replace
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import AlignmentFormat, Datatype
+from fewsteps.data.differences import Cells
 from fewsteps.data.files import name_of, stem
+from fewsteps.data.genomes import with_reference
 from fewsteps.data.joining import joined
+from fewsteps.data.stacking import stacked_genomes
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
 from fewsteps.formats.containers import unpack_all
+from fewsteps.formats.genomes import may_be_genomes, read_genomes, read_reference
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import load, shown, unrecognised
 
@@ -31,6 +35,7 @@ _COSTS_A_BYTE = {"fasta": (3, 3), "phylip": (6, 4), "csv": (150, 15), "": (20, 5
 _SHORT_TEXT = 2**20
 """Its lines cannot add much, and counting them is a tenth of the work."""
 
+_STARTS = {"vcf": "VCF, which starts with ##fileformat", "maple": "MAPLE, which starts with >"}
 _TABLES = ("csv", "xlsx")
 _MOST_MATRICES = 20
 """Each is found by reading the whole file again."""
@@ -51,18 +56,34 @@ def read_alignment(
     matrix: int | str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    reference: str | bytes | Cells | None = None,
 ) -> Alignment:
     """Read a matrix in any format of docs/formats.md, with its assumptions, labels and trees.
 
     The options settle what the content leaves open: the `datatype`, the format, which `matrix` of
     several (a number from 1 or a title), whether a table has a `header`, and the text's `encoding`.
     Several files, the files of an archive, or with `matrix="all"` those of one file, are joined.
+    A `reference` is a FASTA file, or what is known of one from other genomes.
     """
-    options = ReadOptions(datatype, alignment_format, matrix, header)
-    given = [source] if isinstance(source, str | bytes) else source
-    files = [
-        own for file in given for own in (unpack_all(file) if isinstance(file, bytes) else [file])
-    ]
+    is_file = isinstance(reference, str | bytes)
+    known = read_reference(reference, encoding) if isinstance(reference, str | bytes) else reference
+    options = ReadOptions(datatype, alignment_format, matrix, header, known)
+    found = _read_all([source] if isinstance(source, str | bytes) else source, options, encoding)
+    lacks_it = found.differences is None or found.differences.reference is None
+    return with_reference(found, known) if is_file and known is not None and lacks_it else found
+
+
+def _read_all(
+    given: Sequence[str | bytes], options: ReadOptions, encoding: str | None
+) -> Alignment:
+    files: list[str | bytes] = []
+    for file in given:
+        if isinstance(file, str) or may_be_genomes(file):
+            files.append(file)
+        else:
+            files += unpack_all(file, sum(map(len, files)))
+    if len(files) == 1 and str(options.matrix).lower() != "all":
+        return _read_one(files[0], options, encoding, is_alone=True)
     if len(files) == 1:
         return _joined(_matrices("matrix", files[0], options, encoding))
     genes: dict[str, Alignment] = {}
@@ -82,7 +103,10 @@ def read_alignment(
 
 
 def _joined(genes: dict[str, Alignment]) -> Alignment:
-    return joined(genes) if len(genes) > 1 else next(iter(genes.values()))
+    first, *others = parts = list(genes.values())
+    if not others:
+        return first
+    return stacked_genomes(parts) if any(part.differences for part in parts) else joined(genes)
 
 
 def _matrices(
@@ -102,7 +126,13 @@ def _matrices(
     raise InputError(f"joins at most {_MOST_MATRICES} matrices of one file", field="matrix")
 
 
-def _read_one(source: str | bytes, options: ReadOptions, encoding: str | None) -> Alignment:
+def _read_one(
+    source: str | bytes, options: ReadOptions, encoding: str | None, *, is_alone: bool = False
+) -> Alignment:
+    if isinstance(source, bytes) and not encoding:
+        if found := read_genomes(source, options, takes_fasta=is_alone):
+            return found
+        is_alone = False
     alignment_format, header = options.alignment_format, options.header
     name = alignment_format and alignment_format.split("-")[0].replace("tsv", "csv")
     if isinstance(source, bytes) and xlsx.detect(source) and name in (None, "xlsx"):
@@ -110,6 +140,13 @@ def _read_one(source: str | bytes, options: ReadOptions, encoding: str | None) -
     if name == "xlsx":
         raise InputError("this is not a workbook; send one as a file", file_format="xlsx")
     text, code_page = load(source, encoding)
+    is_as_tried = isinstance(source, bytes) and not encoding and len(text) == len(source)
+    if (code_page or not is_as_tried) and (
+        found := read_genomes(text.encode(), options, takes_fasta=is_alone)
+    ):
+        return _noting_code_page(found, code_page)
+    if name in _STARTS:
+        raise unrecognised(text, _STARTS[name])
     name = name or _detected(text)
     if header is not None and name not in _TABLES:
         raise InputError(f"is for tables, but the file is {name}", field="header")
@@ -164,7 +201,9 @@ def _detected(text: str) -> str:
             raise InputError("this is a tree, not a matrix", file_format="Newick", line=1)
         if detect(text):
             return name
-    raise unrecognised(text, "FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx")
+    raise unrecognised(
+        text, "FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx"
+    )
 
 
 def _noting_code_page(alignment: Alignment, code_page: str | None) -> Alignment:

@@ -16,7 +16,7 @@ from fewsteps.operations.fields.alignments import (
     ALIGNMENT_FILE,
     ReadingFields,
 )
-from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, always
+from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, SiteListing, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     File,
@@ -32,7 +32,7 @@ class AlignmentRequest(ReadingFields):
     alignment: File | list[File] = declare(Files(), ALIGNMENT_FILE, required=True)
 
 
-class AlignmentSchema(AboutAlignment, Hinted, Labelled):
+class AlignmentSchema(SiteListing, AboutAlignment, Hinted, Labelled):
     alignment_id = fields.String(**always("Names the content, with its row and column order."))
     taxa = fields.List(fields.String(), **always("The names in file order.", ["human", "chimp"]))
     datatype = fields.String(
@@ -41,7 +41,9 @@ class AlignmentSchema(AboutAlignment, Hinted, Labelled):
     format = fields.String(**always("The format that it was read as.", "fasta", or_null=True))
     tree_count = fields.Integer(**always("The number of trees that came in its file.", 0))
     site_count = fields.Integer(**always("The number of columns.", 4))
-    pattern_count = fields.Integer(**always("The number of distinct columns.", 3))
+    pattern_count = fields.Integer(
+        **always("The number of distinct columns; of very many genomes, at most that.", 3)
+    )
     constant_sites = fields.Integer(**always("Sites that need no change.", 1))
     uninformative_sites = fields.Integer(
         **always("Variable sites that take the same steps on every tree.", 0)
@@ -64,31 +66,47 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 
 
 def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
-    from fewsteps.data.patterns import compress
-    from fewsteps.data.prepare import gap_hints
+    from fewsteps.data.costs import CostModel
+    from fewsteps.data.patterns import compress, genome_hash, rows_by_name
+    from fewsteps.data.prepare import gap_hints, prepare
     from fewsteps.operations.shared import work
-    from fewsteps.operations.shared.describing import describe_labels
-    from fewsteps.scoring import classify_sites
+    from fewsteps.operations.shared.describing import describe_labels, listed_sites
+    from fewsteps.scoring.site_bounds import classes_of, classify_sites
 
     work.check_preparing(alignment)
-    patterns = compress(alignment)
-    sites = classify_sites(patterns)
-    own = alignment.assumptions
+    own, hints = alignment.assumptions, tuple[str, ...]()
+    if genomes := alignment.differences:
+        sites = classes_of(prepare(alignment, CostModel(assumptions="ignore")))
+        pattern_hash, count = genome_hash(alignment, *rows_by_name(alignment))
+        count = count or len(genomes.kinds_of_column()[0])
+    else:
+        patterns = compress(alignment)
+        sites, pattern_hash, count = (
+            classify_sites(patterns),
+            patterns.pattern_hash,
+            patterns.pattern_count,
+        )
+        hints = gap_hints(patterns, (own.gaps if own else None) or "missing")
+    classes, numbers = list(sites.sites), replies.SiteListing()
+    if (listed := listed_sites(alignment)) is not None:
+        classes = [classes[site] for site in listed.tolist()]
+        numbers = {"sites": (listed + 1).tolist()}
     return {
         "alignment_id": alignment_id,
-        "pattern_hash": patterns.pattern_hash,
+        "pattern_hash": pattern_hash,
         "datatype": alignment.datatype,
         "site_count": alignment.site_count,
-        "pattern_count": patterns.pattern_count,
+        "pattern_count": count,
         "constant_sites": sites.constant,
         "uninformative_sites": sites.uninformative,
         "informative_sites": sites.informative,
         "format": alignment.file_format,
         "tree_count": len(alignment.trees),
         "warnings": [*alignment.warnings, *(own.warnings if own else ())],
-        "hints": list(gap_hints(patterns, (own.gaps if own else None) or "missing")),
+        "hints": list(hints),
         "assumptions": list(own.applied() if own else ()),
         "taxa": list(alignment.taxa),
-        "site_classes": list(sites.sites),
+        "site_classes": classes,
+        **numbers,
         **describe_labels(alignment),
     }

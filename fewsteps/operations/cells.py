@@ -51,6 +51,8 @@ class CellsSchema(AboutAlignment, Labelled):
 
 
 def cells(request: CellsRequest, context: Context) -> replies.Cells:
+    import numpy as np
+
     from fewsteps.operations.shared import describing, methods
     from fewsteps.operations.shared.matched_input import matched_input_without_trees
 
@@ -59,12 +61,13 @@ def cells(request: CellsRequest, context: Context) -> replies.Cells:
     limits.check_reply(_BYTES_A_SITE * whole.site_count, "send fewer sites")
     rows = slice(request.first_taxon - 1, request.first_taxon - 1 + request.rows)
     columns = slice(request.first_site - 1, request.first_site - 1 + request.columns)
+    chosen = np.arange(len(whole.taxa))[rows], np.arange(whole.site_count)[columns]
     is_measured = whole.has_datatype("continuous")[columns].tolist()
     return {
         "taxa": list(whole.taxa[rows]),
         "cells": [
             [_spelled(whole.cells[code], own) for code, own in zip(row, is_measured, strict=True)]
-            for row in whole.codes[rows, columns].tolist()
+            for row in whole.codes_at(*chosen).tolist()
         ],
         "site_types": methods.site_models(prepared)[columns].tolist(),
         "site_weights": (prepared.site_weights / prepared.problem.weight_scale).tolist(),

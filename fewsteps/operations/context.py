@@ -18,6 +18,8 @@ T = TypeVar("T")
 class Context:
     """That of a process on its own, which keeps nothing. The service's subclass uses its store."""
 
+    stores_alignments = False
+
     def stored_alignment(self, alignment_id: str) -> Alignment:
         raise InputError("only a service stores alignments; give the file", field="alignment_id")
 

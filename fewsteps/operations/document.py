@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 TEXT = "text/plain"
 HTML = "text/html"
+JSON = "application/json"
 ZIP = "application/zip"
 FIGURE_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 TABLE_TYPES = {"tsv": "text/tab-separated-values", "csv": "text/csv"}

@@ -16,20 +16,28 @@ from fewsteps.data.choices import (
 )
 from fewsteps.errors import InputError, limits
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import FIGURE_TYPES, TEXT, Document
+from fewsteps.operations.document import FIGURE_TYPES, JSON, TEXT, Document
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import (
     FileText,
+    Names,
     Sites,
     WholeNumber,
     choice,
 )
 
 if TYPE_CHECKING:
+    from fewsteps.analysis.neighbourhood import Excerpt
+    from fewsteps.data.alignment import Alignment
     from fewsteps.data.exclusions import ChosenTaxa
     from fewsteps.data.tree import Tree
     from fewsteps.figures import Figure
+    from fewsteps.scoring.ancestors import Ancestors
+
+    _Explained = tuple[Ancestors, Alignment] | None
+    _Content = tuple[Figure, tuple[str, ...], _Explained]
+    """The figure, its warnings, and any reconstruction that is behind it."""
 
 
 _BYTES_A_NODE = 500
@@ -37,6 +45,7 @@ _WORK_A_SIGN = 60_000
 _MOST_MARKS = 16
 _NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?")
 _NEED_AN_ALIGNMENT = ("changes", "sites", "character", "method", "prune", "common")
+_ONLY_DRAWN = ("style", "changes", "character", "common", "width")
 
 
 class FigureRequest(AncestorFields):
@@ -79,9 +88,18 @@ class FigureRequest(AncestorFields):
         WholeNumber(validate=validate.Range(10, 2400)),
         "A PNG's resolution, with `width` then in points. By default 300, unless `width` is given.",
     )
+    around: list[str] | None = declare(
+        Names(), "Show only these taxa and their nearest neighbours."
+    )
+    neighbours: int = declare(
+        WholeNumber(validate=validate.Range(min=1)),
+        "With `around`, how many for each. They are nearest in steps if there is an alignment.",
+        default=20,
+    )
     format: FigureFormat = declare(
         choice(FigureFormat),
-        "`newick` and `nexus` give the tree as it would be drawn.",
+        "`newick` and `nexus` give the tree as it would be drawn, and `auspice` gives it with its "
+        "mutations for Nextstrain's viewer.",
         default="svg",
         in_query=True,
     )
@@ -99,23 +117,49 @@ class FigureRequest(AncestorFields):
             raise InputError("is about one character on one tree; set character", field="downpass")
         if self.dpi and self.format != "png":
             raise InputError("has a meaning only for the format png", field="dpi")
-        return checked
+        if "neighbours" in self.given and not self.around:
+            raise InputError("are those of the taxa in around, so set that", field="neighbours")
+        if self.format != "auspice":
+            return checked
+        if idle := next((name for name in _ONLY_DRAWN if self.given.get(name)), None):
+            raise InputError("has no place in the format auspice", field=idle)
+        if self.method == "mpr":
+            raise InputError(
+                "Auspice shows one reconstruction; use deltran or acctran", field="method"
+            )
+        return replace(checked, method=self.method or "deltran") if self.has_alignment else checked
 
 
 def figure(request: FigureRequest, context: Context) -> Document:
+    from fewsteps.analysis.neighbourhood import Excerpt, around
     from fewsteps.figures import converting, draw
+    from fewsteps.figures.content import along
+    from fewsteps.operations.shared import work
 
-    content, warnings = (
+    content, warnings, explained = (
         _with_characters(request, context) if request.has_alignment else _of_tree_alone(request)
     )
+    part = None
+    if request.around:
+        work.check_tree_walk([content.tree])
+        part = around(content.tree, request.around, request.neighbours)
+        content = along(content, part.tree, part.paths)
     signs = len(content.tree.parents) + sum(min(len(own), _MOST_MARKS) for own in content.marks)
-    limits.check_reply(_BYTES_A_NODE * signs, "draw a smaller tree")
-    limits.spend(_WORK_A_SIGN * signs, 4 * _BYTES_A_NODE * signs, "draw a smaller tree")
+    is_drawn = request.format in FIGURE_TYPES
+    size, advice = (
+        (_BYTES_A_NODE if is_drawn else 150) * signs,
+        "draw a smaller tree, or set around",
+    )
+    limits.check_reply(size, advice)
+    limits.spend((_WORK_A_SIGN if is_drawn else 5000) * signs, 4 * size, advice)
     supports = content.supports if request.support else ()
     if request.min_support:
         supports = [label and _if_at_least(label, request.min_support) for label in supports]
     if request.format in ("newick", "nexus"):
         return Document(_written(content, supports, request.format), TEXT, warnings)
+    if request.format == "auspice":
+        text = _for_auspice(part or Excerpt.whole(content.tree), supports, explained, request.title)
+        return Document(text, JSON, warnings)
     svg = draw(
         replace(
             content,
@@ -132,6 +176,23 @@ def figure(request: FigureRequest, context: Context) -> Document:
     elif request.format == "png":
         file = converting.as_png(svg, request.dpi or (72 if request.width else 300), remarks)
     return Document(file, FIGURE_TYPES[request.format], tuple(remarks))
+
+
+def _for_auspice(
+    part: Excerpt, labels: Sequence[str | None], explained: _Explained, title: str | None
+) -> bytes:
+    from fewsteps.formats.auspice import write_auspice
+    from fewsteps.scoring.mutations import mutations_along
+
+    mutations, sites = [], 0
+    if explained and explained[1].datatype == "dna":
+        ancestors, alignment = explained
+        limits.spend(3000 * ancestors.change_count, 400 * ancestors.change_count, "set around")
+        mutations, sites = mutations_along(ancestors, alignment, part.paths), alignment.site_count
+    chosen = set(part.chosen.tolist())
+    return write_auspice(
+        part.tree, title=title, labels=labels, mutations=mutations, sites=sites, chosen=chosen
+    )
 
 
 def _written(content: Figure, supports: Sequence[str | None], tree_format: str) -> str:
@@ -158,7 +219,7 @@ def _if_at_least(label: str, least: float) -> str:
     return "/".join(parts[:first])
 
 
-def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
+def _of_tree_alone(request: FigureRequest) -> _Content:
     import numpy as np
 
     from fewsteps.data.matching import inner_labels
@@ -171,10 +232,12 @@ def _of_tree_alone(request: FigureRequest) -> tuple[Figure, tuple[str, ...]]:
         cause = "a phylogram needs a length on every branch, or an alignment"
         raise InputError(cause, field="style")
     supports = _from_support_tree(request, tree, warnings, None) or inner_labels(tree, tree.taxa)
-    return Figure(tree, supports=supports), tuple(warnings)
+    return Figure(tree, supports=supports), tuple(warnings), None
 
 
-def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, tuple[str, ...]]:
+def _with_characters(request: FigureRequest, context: Context) -> _Content:
+    import numpy as np
+
     from fewsteps.analysis.common import polytomy_warnings
     from fewsteps.figures import Figure
     from fewsteps.figures.characters import downpass_of, marks_of, trace_of
@@ -185,6 +248,8 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
     site, count = request.character, matched.alignment.site_count
     if site and site > count:
         raise InputError(f"there is no site {site}; the sites are 1 to {count}", field="character")
+    if site:
+        matched = matched.with_cells_at(np.array([site - 1]))
     ancestors, _ = ancestors_of(matched, request, request.sites, context)
     if request.changes:
         limits.spend(
@@ -204,7 +269,7 @@ def _with_characters(request: FigureRequest, context: Context) -> tuple[Figure, 
         notes, legend = downpass_of(ancestors, site - 1, request.downpass)
         content = replace(content, notes=notes, legend=[legend])
     warnings += polytomy_warnings(problem, matched.trees) if request.changes or site else ()
-    return content, (*matched.warnings, *warnings)
+    return content, (*matched.warnings, *warnings), (ancestors, matched.alignment)
 
 
 def _from_support_tree(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from marshmallow import fields, validate
@@ -19,6 +20,7 @@ from fewsteps.operations.fields.reply import (
     Labelled,
     Partitioned,
     Recorded,
+    RecurrentSiteSchema,
     Reply,
     Scored,
     always,
@@ -37,6 +39,10 @@ if TYPE_CHECKING:
 
 _FEWER_SITES = "ask for fewer sites"
 _JSON_ONLY = ("first_pass", "cost_vectors", "page", "page_size")
+_MOST_STATES = {"vcf": 2_000_000, "maple": 2_000_000, "": 60_000_000}
+"""By the file's format. Where genomes have more nodes times sites, only changes are listed."""
+
+_Format = Literal["json", "fasta", "tsv", "csv", "recurrent"]
 
 
 class ReconstructRequest(AncestorFields, AlignmentFields):
@@ -56,9 +62,10 @@ class ReconstructRequest(AncestorFields, AlignmentFields):
     page_size: int = declare(
         WholeNumber(validate=validate.Range(1, 1000)), "Reconstructions a page.", default=100
     )
-    format: Literal["json", "fasta", "tsv", "csv"] = declare(
-        choice(Literal["json", "fasta", "tsv", "csv"]),
-        "`fasta` is the inner nodes' sequences; `tsv` and `csv` list the changes.",
+    format: _Format = declare(
+        choice(_Format),
+        "`fasta` is the inner nodes' sequences; `tsv` and `csv` list the changes; `recurrent` is a "
+        "TSV of the sites that change most often.",
         default="json",
         in_query=True,
     )
@@ -80,6 +87,7 @@ class ChangeSchema(Reply):
     site = fields.Integer(**always("The site, from 1.", 2))
     start = fields.String(data_key="from", **always("The parent's state.", "A"))
     to = fields.String(**always("The node's state, or an ambiguous tip's cheapest ones.", "C"))
+    mutation = fields.String(metadata=about("Of DNA: the same in one word.", "A2C"))
     unambiguous = fields.Boolean(**always("Whether every reconstruction has this change."))
     share = fields.Float(
         **always(
@@ -110,7 +118,13 @@ class NodeSchema(Reply):
     label = fields.String(
         **always("An inner node's name or support in the given tree.", or_null=True)
     )
-    states = fields.List(fields.String(), **always("Its possible states, by site.", ["A", "AC"]))
+    states = fields.List(
+        fields.String(),
+        **always(
+            "Its possible states, by site. Empty for many genomes, unless `sites` is given.",
+            ["A", "AC"],
+        ),
+    )
     branch_length = fields.Float(**always("The mean, ACCTRAN or DELTRAN length above it.", 1.5))
     min_length = fields.Float(**always("That branch's least length in any reconstruction.", 1))
     max_length = fields.Float(**always("Its greatest.", 2))
@@ -144,8 +158,14 @@ class ReconstructionSchema(
     reconstruction_counts = fields.List(
         fields.String(allow_none=True),
         **always(
-            "The ways to give states to the inner nodes; null at a continuous site.", ["1", "3"]
+            "The ways to give states to the inner nodes; null at a continuous site, and for "
+            "genomes if over 10¹¹.",
+            ["1", "3"],
         ),
+    )
+    recurrent_sites = fields.List(
+        fields.Nested(RecurrentSiteSchema),
+        **always("Of all the sites with weight, the 50 that take most steps, if more than one."),
     )
     nodes = fields.List(fields.Nested(NodeSchema), **always("In preorder."))
     cached = fields.Boolean(**always("Whether a stored result was used."))
@@ -162,10 +182,20 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
     from fewsteps.scoring.reconstruction import with_lengths
 
     matched = trees_to_map(request, context)
+    chosen = parse_sites(request.sites or "all", matched.alignment.site_count, field="sites")
+    if request.first_pass or request.cost_vectors:
+        matched = matched.with_cells_at(chosen)
     alignment, problem = matched.alignment, matched.prepared.problem
-    chosen = parse_sites(request.sites or "all", alignment.site_count, field="sites")
-    _check_reply(request, problem, len(matched.trees[0].parents), len(chosen))
+    nodes, most = (
+        len(matched.trees[0].parents),
+        _MOST_STATES.get(alignment.file_format or "", _MOST_STATES[""]),
+    )
+    lists_states = request.format == "fasta" or any(map(request.given.get, ("sites", *_JSON_ONLY)))
+    lists_states |= alignment.differences is None or nodes * len(chosen) <= most
+    _check_reply(request, problem, nodes, len(chosen) * lists_states)
     ancestors, cached = ancestors_of(matched, request, request.sites, context)
+    if alignment.differences and not lists_states:
+        ancestors = replace(ancestors, sites=alignment.differences.tallies.sites)
     if request.format != "fasta":
         changes, size = ancestors.change_count, 100 if request.format == "json" else 40
         work.check_reply(
@@ -180,6 +210,9 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
     if request.format == "fasta":
         text = ancestor_tables.as_fasta(ancestors, alignment)
         return Document(text, TEXT, matched.warnings + warnings)
+    if request.format == "recurrent":
+        columns = ancestor_tables.recurrent_columns(ancestors, request.optimization)
+        return describing.as_table(columns, "tsv", matched.warnings + warnings)
     if request.format != "json":
         columns = ancestor_tables.change_columns(ancestors, alignment)
         return describing.as_table(columns, request.format, matched.warnings + warnings)
@@ -205,8 +238,13 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "reconstruction_counts": ancestors.counts,
         **describing.describe_labels(alignment, sites),
         **page,
+        "recurrent_sites": describing.describe_recurrent(matched.prepared, ancestors.found.steps),
         "nodes": ancestor_tables.describe_nodes(
-            ancestors, with_first_pass=request.first_pass, with_cost_vectors=request.cost_vectors
+            ancestors,
+            alignment,
+            with_states=lists_states,
+            with_first_pass=request.first_pass,
+            with_cost_vectors=request.cost_vectors,
         ),
     }
 

@@ -14,6 +14,10 @@ class AboutAlignment(TypedDict):
     assumptions: list[str]
 
 
+class SiteListing(TypedDict):
+    sites: NotRequired[list[int]]
+
+
 class Hinted(TypedDict):
     hints: list[str]
 
@@ -23,7 +27,7 @@ class Labelled(TypedDict):
     state_labels: list[dict[str, str]] | None
 
 
-class Alignment(AboutAlignment, Hinted, Labelled):
+class Alignment(SiteListing, AboutAlignment, Hinted, Labelled):
     alignment_id: str
     taxa: list[str]
     datatype: str
@@ -183,7 +187,15 @@ class Cells(AboutAlignment, Labelled):
 
 
 Change = TypedDict(
-    "Change", {"site": int, "from": str, "to": str, "unambiguous": bool, "share": float | None}
+    "Change",
+    {
+        "site": int,
+        "from": str,
+        "to": str,
+        "mutation": NotRequired[str],
+        "unambiguous": bool,
+        "share": float | None,
+    },
 )
 
 
@@ -281,9 +293,31 @@ class Partitioned(TypedDict):
     partitions: list[PartitionScore]
 
 
+class PlacedSample(TypedDict):
+    name: str
+    steps: float
+    score: float
+    ties: int
+    branches: list[int]
+    node: int
+    beside: list[str]
+
+
+class Placements(Scored, AboutAlignment, Recorded):
+    newick: str
+    score: float
+    backbone_id: str | None
+    placements: list[PlacedSample]
+
+
 class ReconstructionPage(TypedDict):
     reconstructions: NotRequired[list[list[str]]]
     next_page: NotRequired[int | None]
+
+
+class RecurrentSite(TypedDict):
+    site: int
+    steps: float
 
 
 class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
@@ -293,6 +327,7 @@ class Reconstruction(ReconstructionPage, Scored, Partitioned, AboutAlignment, La
     sites: list[int]
     site_scores: list[float | None]
     reconstruction_counts: list[str | None]
+    recurrent_sites: list[RecurrentSite]
     nodes: list[Node]
     cached: bool
 
@@ -307,7 +342,7 @@ class Rooted(Recorded):
     warnings: list[str]
 
 
-class Score(Scored, Partitioned, AboutAlignment, Labelled, Recorded):
+class Score(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     scores: list[float]
     score: float
     best_tree: int
@@ -349,9 +384,12 @@ __all__ = [
     "MappedChange",
     "Node",
     "PartitionScore",
+    "PlacedSample",
+    "Placements",
     "Progress",
     "Provenance",
     "Reconstruction",
+    "RecurrentSite",
     "ReducedConsensus",
     "Rogues",
     "Rooted",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal, cast
 
@@ -23,6 +24,7 @@ from fewsteps.operations.fields.reply import (
     Partitioned,
     Recorded,
     Scored,
+    SiteListing,
     always,
 )
 from fewsteps.operations.fields.request import declare
@@ -53,7 +55,7 @@ def _per_site(description: str, example: list[float | None]) -> fields.List[floa
     )
 
 
-class ScoreSchema(Scored, Partitioned, AboutAlignment, Labelled, Recorded):
+class ScoreSchema(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
     scores = fields.List(
         fields.Float(), **always("Each tree's weighted length or distortion.", [4])
     )
@@ -83,9 +85,13 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
     matched = matched_input(request, context)
     alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees
     work.check_scoring(problem, matched.node_count)
-    work.check_reply(
-        _BYTES_A_SITE * alignment.site_count, "send fewer sites", values=7 * alignment.site_count
-    )
+    shown, listing = matched.prepared, describing.listed_sites(alignment)
+    numbers: Sequence[int] = range(1, alignment.site_count + 1)
+    if listing is not None:
+        numbers = (listing + 1).tolist()
+        patterns, weights = shown.pattern_of_site[listing], shown.site_weights[listing]
+        shown = replace(shown, pattern_of_site=patterns, site_weights=weights)
+    work.check_reply(_BYTES_A_SITE * len(numbers), "send fewer sites", values=7 * len(numbers))
 
     def shortest(scores: PatternScores) -> tuple[str, KnownTree] | None:
         known = as_known(problem, trees[scores.tree], int(scores.lengths[scores.tree]))
@@ -97,11 +103,11 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
         partial(score_patterns, problem, trees),
         shortest,
     )
-    scored = report(matched.prepared, pattern_scores)
+    scored = report(shown, pattern_scores)
     if request.format != "json":
         columns: dict[str, Sequence[object]] = {
-            "site": range(1, alignment.site_count + 1),
-            "label": alignment.character_labels or [""] * alignment.site_count,
+            "site": numbers,
+            "label": alignment.character_labels or [""] * len(numbers),
             "weight": scored.site_weights,
             "steps": scored.site_scores,
             "min_steps": scored.site_min_steps,
@@ -112,8 +118,10 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
         }
         return describing.as_table(columns, request.format, matched.warnings + scored.warnings)
     # The report's attributes are named for the reply's fields.
+    sites: replies.SiteListing = {} if listing is None else {"sites": list(numbers)}
     return {
         **cast(replies.Score, vars(scored)),
+        **sites,
         **describing.describe_labels(alignment),
         **matched.describe(*scored.warnings),
         "hints": list(matched.prepared.hints),

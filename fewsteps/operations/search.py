@@ -29,6 +29,7 @@ from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
 if TYPE_CHECKING:
     from fewsteps.data.problem import Problem
+    from fewsteps.operations.shared.job_kinds import JobSettings
     from fewsteps.operations.shared.matched_input import MatchedInput
     from fewsteps.search import SearchSettings, Steering
 
@@ -172,11 +173,15 @@ class SearchResultSchema(Scored, AboutAlignment, Recorded):
 
 
 def search(request: SearchRequest, context: Context) -> JobPlan:
+    from fewsteps.operations.shared.genome_search import collapsing, genome_settings, suits_placing
     from fewsteps.operations.shared.matched_input import matched_input_without_trees
 
-    settings, matched = search_settings(
-        request, matched_input_without_trees(request, context), context
-    )
+    matched = matched_input_without_trees(request, context)
+    settings: JobSettings
+    if suits_placing(request, matched):
+        settings, matched = genome_settings(request, matched, context)
+    else:
+        settings, matched = search_settings(*collapsing(request, matched), context)
     return JobPlan(matched.prepared, settings, matched.warnings, matched.record)
 
 
@@ -190,6 +195,7 @@ def search_settings(
     from fewsteps.search import SearchSettings, check_search
     from fewsteps.search.pieces import in_pieces
 
+    matched = matched.in_full()
     problem, start, warnings = matched.prepared.problem, None, list[str]()
     check_feasible(matched.prepared)
     if request.start_tree is not None:

@@ -123,7 +123,7 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
     # The job itself roots its result, so the tree is taken as it comes.
     outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)
     match = matched_input_without_trees if request.tree is None else matched_tree
-    matched, shown = match(unrooted, context), tuple[str, ...]()
+    matched, shown = match(unrooted, context).in_full(), tuple[str, ...]()
     if not matched.prepared.problem.rooted:
         shown, matched = file_outgroup(matched, outgroup)
     steering, matched = steered(request, matched)

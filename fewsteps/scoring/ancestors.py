@@ -80,9 +80,11 @@ class Ancestors:
 
     @property
     def counts(self) -> list[str | None]:
-        """None at a continuous site."""
+        """None at a continuous site, and where genomes have too many to count exactly."""
         counts = self.found.counts
-        return [counts[own] if own < len(counts) else None for own in self.patterns.tolist()]
+        return [
+            counts[own] or None if own < len(counts) else None for own in self.patterns.tolist()
+        ]
 
     @cached_property
     def is_continuous(self) -> NDArray[np.bool_]:
@@ -129,7 +131,7 @@ class Ancestors:
     def states(self) -> list[list[str]]:
         texts = np.empty((len(self.sites), len(self.tree.parents)), dtype=object)
         discrete = self.patterns[~self.is_continuous]
-        texts[~self.is_continuous] = self.spelled(self.found.states[discrete], discrete)
+        texts[~self.is_continuous] = self.spelled(self.found.states_of(discrete), discrete)
         for row in np.flatnonzero(self.is_continuous).tolist():
             texts[row] = self._ranges(int(self.patterns[row]))
         states: list[list[str]] = texts.T.tolist()
@@ -145,7 +147,7 @@ class Ancestors:
             elif pattern >= problem.first_continuous:
                 texts.append(self._ranges(pattern)[parent])
             else:
-                members = int(self.found.states[pattern, parent])
+                members = int(self.found.states_at(pattern, parent))
                 texts.append(self._spelling(int(self._groups[pattern]), members))
         return texts
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.character_types import longest_site
+from fewsteps.data.differences import Differences
 from fewsteps.data.digest import digest
 from fewsteps.data.problem import FORBIDDEN, CharacterGroup, Problem
 from fewsteps.data.step_limits import step_limits
@@ -16,6 +17,8 @@ from fewsteps.data.tree_batch import TreeBatch
 
 ENGINE_VERSION = 1
 """Part of every score's key. Raise it whenever a change can alter a `PatternScores`."""
+
+_GENOME_TREES_AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +85,8 @@ def _score(
     problem: Problem, trees: Sequence[Tree], *, per_pattern: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The trees' weighted steps and, if asked, the first tree's steps per pattern."""
+    if problem.differences:
+        return _score_genomes(problem, problem.differences, trees)
     batch = _batch(problem, trees)
     by_group = [_score_group(problem, group, batch, per_pattern) for group in problem.groups]
     if own := problem.continuous:
@@ -93,6 +98,17 @@ def _score(
     lengths = np.array([lengths for lengths, _ in by_group])
     totals = np.where((lengths == FORBIDDEN).any(axis=0), FORBIDDEN, lengths.sum(axis=0))
     return totals, np.concatenate([steps for _, steps in by_group])
+
+
+def _score_genomes(
+    problem: Problem, differences: Differences, trees: Sequence[Tree]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    held, weights, lengths = differences.held(), problem.weights, []
+    for start in reversed(range(0, len(trees), _GENOME_TREES_AT_ONCE)):
+        batch = _batch(problem, trees[start : start + _GENOME_TREES_AT_ONCE])
+        steps = _kernels.portable.genome_steps(held, batch.parents, batch.labels, batch.starts)
+        lengths.append(steps @ weights)
+    return np.concatenate(lengths[::-1]), steps[0]
 
 
 def _score_group(

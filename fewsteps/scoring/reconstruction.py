@@ -1,5 +1,6 @@
 """Ancestral states, changes and branch lengths, by pattern and so in no caller's order."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +17,8 @@ from fewsteps.scoring.continuous import NodeValues, reconstruct_values
 
 ENGINE_VERSION = 1
 """Part of every reconstruction's key. Raise it whenever a change can alter a `Reconstruction`."""
+
+_LOG_OF_EXACT = math.log(1e11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,14 @@ class Synapomorphies:
 
 
 @dataclass(frozen=True, eq=False)
+class StateRuns:
+    """A place is `pattern * nodes + node`. From each up to the next, the nodes have one set."""
+
+    places: NDArray[np.int64]
+    sets: NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
 class Reconstruction:
     """`states[pattern, node]` is a set of states, which is empty if the pattern is impossible.
 
@@ -64,6 +75,8 @@ class Reconstruction:
 
     What several trees have in common also has `synapomorphies`, which don't follow from its states,
     and marks the patterns whose `steps_vary` among the trees.
+
+    Genomes have `runs` in place of `states`, and an empty count where it is too large to be exact.
     """
 
     steps: NDArray[np.int64]
@@ -76,6 +89,21 @@ class Reconstruction:
     synapomorphies: Synapomorphies | None = None
     steps_vary: NDArray[np.bool_] | None = None
     values: NodeValues | None = None
+    runs: StateRuns | None = None
+
+    def states_at(self, patterns: Any, nodes: Any) -> NDArray[np.uint64]:
+        """`states[patterns, nodes]`."""
+        if self.runs is None:
+            return np.asarray(self.states[patterns, nodes])
+        places = np.asarray(patterns, dtype=np.int64) * len(self.lengths) + nodes
+        found = self.runs.sets[self.runs.places.searchsorted(places, "right") - 1]
+        return np.asarray(found, dtype=np.uint64)
+
+    def states_of(self, patterns: NDArray[np.int64]) -> NDArray[np.uint64]:
+        """By pattern and node."""
+        if self.runs is None:
+            return self.states[patterns]
+        return self.states_at(patterns[:, None], np.arange(len(self.lengths)))
 
 
 def reconstruction_key(problem: Problem, tree: Tree, optimization: Optimization) -> str:
@@ -86,6 +114,8 @@ def reconstruct(
     problem: Problem, tree: Tree, optimization: Optimization = "mpr", *, lengths_only: bool = False
 ) -> Reconstruction:
     """The tree is as `match` returns it. `lengths_only` leaves out states, counts and changes."""
+    if problem.differences:
+        return _of_genomes(problem, tree, optimization, lengths_only)
     parts, values = list(_by_group(problem, tree, optimization, lengths_only)), None
     if problem.continuous:
         *own, values = reconstruct_values(problem.continuous, tree, optimization)
@@ -101,6 +131,27 @@ def reconstruct(
         tuple(count for group in counts for count in group),
         Changes(*map(np.concatenate, zip(*changes, strict=True))),
         values=values,
+    )
+
+
+def _of_genomes(
+    problem: Problem, tree: Tree, optimization: Optimization, lengths_only: bool
+) -> Reconstruction:
+    assert problem.differences is not None
+    steps, logarithms, lengths, runs, changes = _kernels.portable.reconstruct_genomes(
+        problem.differences.held(),
+        tree.parents,
+        tree.labels,
+        problem.weights,
+        _kernels.portable.Optimization[optimization],
+        lengths_only,
+    )
+    counts = (
+        str(round(math.exp(own))) if own < _LOG_OF_EXACT else "" for own in logarithms.tolist()
+    )
+    no_states = np.empty((0, 0), dtype=np.uint64)
+    return Reconstruction(
+        steps, *lengths, no_states, tuple(counts), Changes(*changes), runs=StateRuns(*runs)
     )
 
 

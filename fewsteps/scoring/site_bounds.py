@@ -31,11 +31,14 @@ def classify_sites(site_patterns: SitePatterns) -> SiteClasses:
 
     A site is constant if it needs no step, and uninformative if it needs the same on every tree.
     """
-    prepared = prepare_patterns(site_patterns, CostModel(assumptions="ignore"))
+    return classes_of(prepare_patterns(site_patterns, CostModel(assumptions="ignore")))
+
+
+def classes_of(prepared: Prepared) -> SiteClasses:
     least, most = step_limits(prepared.problem)
     classes = np.select([most == 0, least == most], [0, 1], 2)[prepared.pattern_of_site]
     constant, uninformative, informative = np.bincount(classes, minlength=3).tolist()
-    sites = tuple(_CLASSES[index] for index in classes.tolist())
+    sites = tuple(map(_CLASSES.__getitem__, classes.tolist()))
     return SiteClasses(constant, uninformative, informative, sites)
 
 

@@ -12,14 +12,14 @@ def synapomorphies_of(problem: Problem, tree: Tree, found: Reconstruction) -> Sy
     """Of the discrete patterns. A character that starts or ceases to apply marks no clade by it."""
     if found.synapomorphies:
         return found.synapomorphies
-    states, changes = found.states, found.changes
-    places = changes.patterns.astype(np.int64) * states.shape[1] + changes.nodes
-    patterns, nodes = np.divmod(np.unique(places), states.shape[1])
-    own = states[patterns, nodes]
-    above = np.where(nodes > 0, states[patterns, tree.parents[nodes]], 0)
+    size, changes = len(tree.parents), found.changes
+    places = changes.patterns.astype(np.int64) * size + changes.nodes
+    patterns, nodes = np.divmod(np.unique(places), size)
+    own = found.states_at(patterns, nodes)
+    above = np.where(nodes > 0, found.states_at(patterns, tree.parents[nodes].clip(0)), 0)
     derived = (np.bitwise_count(own) == 1) & (own & above == 0)
     # The root's only change is from a Dollo character's ancestor, and then it is certain.
-    derived &= (nodes > 0) | (np.bitwise_count(states[patterns, 0]) == 1)
+    derived &= (nodes > 0) | (np.bitwise_count(found.states_at(patterns, 0)) == 1)
     gaps = [
         (group.type.model == "inapplicable") << len(group.type.states) - 1
         for group in problem.groups
@@ -40,11 +40,10 @@ def _is_unique(
     own: NDArray[np.uint64],
     above: NDArray[np.uint64],
 ) -> NDArray[np.bool_]:
-    states, changes = found.states, found.changes
-    size = states.shape[1]
+    size, changes = len(tree.parents), found.changes
     places = changes.patterns.astype(np.int64) * size + changes.nodes
     firsts, ends = patterns * size, patterns * size + tree.ends[nodes]
-    unique: NDArray[np.bool_] = (nodes == 0) | (states[patterns, 0] & own == 0)
+    unique: NDArray[np.bool_] = (nodes == 0) | (found.states_at(patterns, 0) & own == 0)
     for bit in np.uint64(1) << np.arange(
         int(changes.ends.max(initial=0)).bit_length(), dtype=np.uint64
     ):

@@ -1,7 +1,8 @@
 """What a search has found, put together from the saved states of its chains."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -106,6 +107,7 @@ class SearchResult:
     retention_index: Value = None
     steps: Value = None
     fit: Value = None
+    is_of_genomes: bool = False
 
     @property
     def consensus_warnings(self) -> tuple[str, ...]:
@@ -129,7 +131,7 @@ def search_result(
     length = min((state.best.length for state in states if state.best), default=None)
     if length is None or length > space.longest:
         return None
-    stopped_by = min((state.stopped_by for state in states), key=_REASONS.index)
+    stopped_by = first_reason(state.stopped_by for state in states)
     parts = as_parts(states, settings, length)
     ties = _Ties(parts, length)
     is_upset = more is not None and (more.length < length or ties.are_upset_by(more.trees))
@@ -159,7 +161,7 @@ def search_result(
         seed=settings.seed,
         stopped_by=stopped_by,
         seconds=round(max(state.seconds for state in states), 3),
-        history=_history(space, states),
+        history=improvements(problem, [state.history for state in states], space.longest),
         score_histogram=(
             _histogram(space, parts) if ties.is_enumerated and method == "exhaustive" else None
         ),
@@ -314,13 +316,19 @@ def _lower_bound(problem: Problem, states: Sequence[ChainState], least: NDArray[
     return max(unseen, problem.length(least.clip(0)))
 
 
-def _history(space: TreeSpace, states: Sequence[ChainState]) -> tuple[Improvement, ...]:
-    history, record = [], space.longest + 1
-    finds = (find for state in states for find in state.history)
+def first_reason(reasons: Iterable[StoppedBy | None]) -> StoppedBy | None:
+    return min(reasons, key=_REASONS.index)
+
+
+def improvements(
+    problem: Problem, histories: Iterable[Iterable[tuple[float, int]]], longest: float = math.inf
+) -> tuple[Improvement, ...]:
+    history, record = [], longest + 1
+    finds = (find for own in histories for find in own)
     for seconds, length in sorted(finds, key=lambda find: find[0]):
         if length < record:
             record = length
-            history.append(Improvement(round(seconds, 4), space.problem.score(length)))
+            history.append(Improvement(round(seconds, 4), problem.score(length)))
     return tuple(history)
 
 

@@ -80,6 +80,12 @@ class Settings:
     max_cells: int = 250_000_000
     """The most taxa times sites in a matrix."""
 
+    max_samples: int = 2_000_000
+    """The most genomes that are held as differences."""
+
+    max_differences: int = 100_000_000
+    """The most differences among them. A run of missing data counts as two."""
+
     max_trees: int = 100_000
     """The most trees in one file."""
 

@@ -7,6 +7,7 @@ from fewsteps.operations.compare import CompareRequest, ComparisonSchema, compar
 from fewsteps.operations.consensus import ConsensusRequest, ConsensusSchema, consensus
 from fewsteps.operations.document import FIGURE_TYPES, TABLE_TYPES, TEXT
 from fewsteps.operations.figure import FigureRequest, figure
+from fewsteps.operations.placement import PlacementRequest, PlacementsSchema, place
 from fewsteps.operations.reconstruct import ReconstructionSchema, ReconstructRequest, reconstruct
 from fewsteps.operations.rogues import RoguesRequest, RoguesSchema, rogues
 from fewsteps.operations.root import RootedSchema, RootRequest, root
@@ -14,7 +15,7 @@ from fewsteps.operations.score import ScoreRequest, ScoreSchema, score
 from service.context import context
 from service.replies import reply_with
 from service.routes.blueprint import NO_CACHE, Blueprint
-from service.routes.examples import ALIGNMENT, TREE, TREES
+from service.routes.examples import ALIGNMENT, SAMPLES, TREE, TREES
 
 scores = Blueprint("score", __name__, url_prefix="/v1/score", description="Score trees at once.")
 ancestors = Blueprint(
@@ -28,7 +29,10 @@ trees = Blueprint(
 )
 figures = Blueprint("figure", __name__, url_prefix="/v1/figure", description="Draw a tree.")
 matrices = Blueprint("cells", __name__, url_prefix="/v1/cells", description="Look at a matrix.")
-blueprints = [scores, ancestors, trees, figures, matrices]
+placements = Blueprint(
+    "placements", __name__, url_prefix="/v1/placements", description="Add new samples to a tree."
+)
+blueprints = [scores, ancestors, placements, trees, figures, matrices]
 
 
 @matrices.post("")
@@ -64,6 +68,20 @@ def score_trees(request: ScoreRequest) -> Response:
 def reconstruct_states(request: ReconstructRequest) -> Response:
     """Reconstruct the ancestors of one tree, or what several trees have in common"""
     return reply_with(reconstruct(request, context()))
+
+
+@placements.post("")
+@placements.takes(
+    PlacementRequest, example={"alignment": ALIGNMENT, "tree": TREE, "samples": SAMPLES}
+)
+@placements.response(200, PlacementsSchema, description="The enlarged tree.")
+@placements.looks_up
+def place_samples(request: PlacementRequest) -> Response:
+    """Place each sample on its cheapest branch
+
+    The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
+    """
+    return reply_with(place(request, context()))
 
 
 @trees.post("/root")
@@ -109,6 +127,7 @@ def compare_trees(request: CompareRequest) -> Response:
 @figures.post("")
 @figures.takes(FigureRequest, example={"alignment": ALIGNMENT, "tree": TREE, "changes": True})
 @figures.also_as("The figure.", *FIGURE_TYPES.values(), TEXT)
+@figures.alt_response(200, schema={"type": "object"}, description="The figure.")
 @figures.looks_up
 def draw_figure(request: FigureRequest) -> Response:
     """Draw one tree as SVG, PDF or PNG

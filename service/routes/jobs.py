@@ -12,6 +12,7 @@ from fewsteps.operations.document import HTML, TEXT, ZIP
 from fewsteps.operations.jobs import JobPageSchema, JobSchema, JobStatus
 from fewsteps.operations.result import ResultRequest, result
 from fewsteps.operations.search import SearchResultSchema
+from fewsteps.operations.shared.job_kinds import shown_kind
 from fewsteps.operations.shared.job_results import JobOutcome
 from fewsteps.operations.shared.provenance import Record
 from fewsteps.operations.support import SupportResultSchema
@@ -125,7 +126,7 @@ def delete_job(job_id: str) -> Response:
 def describe_job(job: Job) -> dict[str, object]:
     return {
         "id": job.id,
-        "kind": job.kind,
+        "kind": shown_kind(job.kind),
         "name": job.name,
         "status": job.status,
         "progress": job.progress,

@@ -7,12 +7,12 @@ from marshmallow import fields
 from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import File, Files, Symbol, choice
+from fewsteps.operations.fields.types import File, Files, FileText, Symbol, choice
 
 ALIGNMENT_FILE = (
-    "A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, CSV, TSV or xlsx file, which may be "
-    "compressed. Its content tells the format. Several files, or an archive of them, are joined "
-    "by taxon name."
+    "A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file, which "
+    "may be compressed. Its content tells the format. Several files, or an archive of them, "
+    "are joined by taxon name."
 )
 
 
@@ -37,6 +37,9 @@ class ReadingFields(EncodingField):
     )
     header: bool | None = declare(
         fields.Boolean(), "Whether a table's first row names its columns."
+    )
+    reference: str | bytes | None = declare(
+        FileText(), "A FASTA reference genome, for a VCF or MAPLE file that needs one."
     )
 
 

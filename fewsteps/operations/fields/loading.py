@@ -12,6 +12,7 @@ from marshmallow import Schema, ValidationError, fields
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import decode, xlsx
 from fewsteps.formats.containers import unpack, unpack_all
+from fewsteps.formats.genomes import may_be_genomes
 from fewsteps.operations.fields.costs import StepMatrixField
 from fewsteps.operations.fields.request import Request, schema_of
 from fewsteps.operations.fields.types import Files, FileText, Names, Several, Weights
@@ -52,11 +53,10 @@ def _form_fields(parts: Parts, schema: Schema) -> dict[str, object]:
         with errors_in_field(name):
             field, files = schema.fields[name], list[bytes]()
             for content in contents:
-                own = (
-                    unpack_all(content, used)
-                    if isinstance(field, Files)
-                    else [unpack(content, used)]
-                )
+                if not isinstance(field, Files):
+                    own = [unpack(content, used)]
+                else:  # Genomes are read a part at a time.
+                    own = [content] if may_be_genomes(content) else unpack_all(content, used)
                 files += own
                 used += sum(map(len, own))
             given[name] = _form_value(field, files)

@@ -101,3 +101,18 @@ class Labelled(Reply):
             or_null=True,
         ),
     )
+
+
+class SiteListing(Reply):
+    sites = fields.List(
+        fields.Integer(),
+        metadata=about(
+            "Only for genomes of over a million sites: the variable ones, from 1, which are then "
+            "all that the lists by site have."
+        ),
+    )
+
+
+class RecurrentSiteSchema(Reply):
+    site = fields.Integer(**always("The site, from 1.", 11083))
+    steps = fields.Float(**always("Its unweighted steps.", 212))

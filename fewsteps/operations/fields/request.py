@@ -13,7 +13,7 @@ from fewsteps.operations.fields.types import about
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., object])
 
-POSITIONAL_FIELDS = ("alignment", "alignment_id", "tree")
+POSITIONAL_FIELDS = ("alignment", "alignment_id", "tree", "samples")
 """The commands and the clients take these as arguments, and all other fields by name."""
 
 

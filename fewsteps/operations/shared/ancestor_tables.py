@@ -1,12 +1,15 @@
 """A reconstruction written out: by node, by change, as sequences, or one site's in full."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import cast
 
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Optimization
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.problem import FORBIDDEN
 from fewsteps.errors import InputError
@@ -14,11 +17,17 @@ from fewsteps.formats.fasta import write_fasta
 from fewsteps.formats.symbols import one_symbol
 from fewsteps.operations import replies
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
+from fewsteps.scoring.mutations import kinds_of_change, mutation_of, recurrent_sites
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 
 
 def describe_nodes(
-    ancestors: Ancestors, *, with_first_pass: bool, with_cost_vectors: bool
+    ancestors: Ancestors,
+    alignment: Alignment,
+    *,
+    with_states: bool,
+    with_first_pass: bool,
+    with_cost_vectors: bool,
 ) -> list[replies.Node]:
     problem, found = ancestors.prepared.problem, ancestors.found
     columns: dict[str, Sequence[object]] = {
@@ -29,8 +38,8 @@ def describe_nodes(
         "branch_length": (found.lengths / problem.scale).tolist(),
         "min_length": list(map(problem.in_steps, found.least.tolist())),
         "max_length": list(map(problem.in_steps, found.greatest.tolist())),
-        "states": ancestors.states(),
-        "changes": ancestors.changes(),
+        "states": ancestors.states() if with_states else [()] * len(ancestors.tree.parents),
+        "changes": _changes(ancestors, alignment),
         "synapomorphies": [list(map(_describe, own)) for own in ancestors.synapomorphies()],
     }
 
@@ -57,6 +66,14 @@ def describe_nodes(
         columns["cost_vectors"] = list(zip(*map(costs_by_state, patterns), strict=True))
     rows = zip(*columns.values(), strict=True)
     return cast(list[replies.Node], [dict(zip(columns, row, strict=True)) for row in rows])
+
+
+def _changes(ancestors: Ancestors, alignment: Alignment) -> list[list[dict[str, object]]]:
+    changes = ancestors.changes()
+    if alignment.datatype == "dna":
+        for change in chain.from_iterable(changes):
+            change["mutation"] = mutation_of(change)
+    return changes
 
 
 def _require_discrete(ancestors: Ancestors, field: str) -> None:
@@ -103,7 +120,9 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
     names, parents = ancestors.names, ancestors.tree.parents.tolist()
     inner = ancestors.inner_labels
     labels: dict[object, str] = dict(enumerate(alignment.character_labels, 1))
-    rows = [(node, change) for node, own in enumerate(ancestors.changes()) for change in own]
+    rows = [
+        (node, change) for node, own in enumerate(_changes(ancestors, alignment)) for change in own
+    ]
     changes = [change for _, change in rows]
     return {
         "node": [node for node, _ in rows],
@@ -113,4 +132,17 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
         "label": [labels.get(change["site"]) for change in changes],
         **{key: [row[key] for row in changes] for key in ("from", "to", "unambiguous", "share")},
         "node_label": [inner[node] for node, _ in rows],
+        **(
+            {"mutation": [row["mutation"] for row in changes]}
+            if alignment.datatype == "dna"
+            else {}
+        ),
     }
+
+
+def recurrent_columns(ancestors: Ancestors, method: Optimization) -> dict[str, Sequence[object]]:
+    sites = recurrent_sites(ancestors.prepared, ancestors.found.steps)
+    own = replace(ancestors, sites=sites[np.isin(sites, ancestors.sites)])
+    kinds = kinds_of_change(replace(own, sites=np.sort(own.sites)), covers_all=method == "mpr")
+    numbers = (own.sites + 1).tolist()
+    return {"site": numbers, "steps": own.site_scores, "changes": list(map(kinds.get, numbers))}

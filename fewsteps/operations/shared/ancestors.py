@@ -25,7 +25,7 @@ def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
     """One tree or, with `common`, all of them with their roots alike."""
     if not request.common:
         return _on_file_outgroup(matched_tree(request, context), request)
-    matched = _on_file_outgroup(matched_input(request, context), request)
+    matched = _on_file_outgroup(matched_input(request, context).in_full(), request)
     problem, trees, warnings = matched.prepared.problem, matched.trees, matched.warnings
     work.check_tree_walk(trees)
     work.check_reconstruction(problem, matched.node_count)
@@ -87,5 +87,7 @@ def ancestors_of(
         key = partial(reconstruction_key, problem, tree, optimization)
         compute = partial(reconstruct, problem, tree, optimization)
     found, cached = context.cached(Reconstruction, key, compute)
-    labels = () if request.common else inner_labels(matched.given[0], problem.taxa)
+    given = matched.given[0]
+    has_labels = not request.common and (given.labels >= 0).sum() > len(given.tips)
+    labels = inner_labels(given, problem.taxa) if has_labels else ()
     return Ancestors(prepared, tree, found, chosen, labels), cached

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from fewsteps.analysis.rogues import Rogues
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import TableFormat
+from fewsteps.data.numbers import unscaled
+from fewsteps.data.prepare import Prepared
 from fewsteps.data.site_costs import sites_of
 from fewsteps.data.tree import Tree
 from fewsteps.formats import write_newick, write_table
@@ -16,12 +18,29 @@ from fewsteps.operations import replies
 from fewsteps.operations.document import TABLE_TYPES, Document
 from fewsteps.operations.shared import work
 from fewsteps.operations.shared.matched_input import MatchedInput
+from fewsteps.scoring.mutations import recurrent_sites
+
+_MOST_LISTED_SITES = 1_000_000
+_MOST_RECURRENT = 50
 
 
 def as_table(
     columns: Mapping[str, Sequence[object]], table_format: TableFormat, warnings: tuple[str, ...]
 ) -> Document:
     return Document(write_table(columns, table_format), TABLE_TYPES[table_format], warnings)
+
+
+def listed_sites(alignment: Alignment) -> NDArray[np.int64] | None:
+    """Of a very long genome, a reply lists just the sites at which the samples differ."""
+    own = alignment.differences
+    return own.tallies.sites if own and alignment.site_count > _MOST_LISTED_SITES else None
+
+
+def describe_recurrent(prepared: Prepared, steps: NDArray[np.int64]) -> list[replies.RecurrentSite]:
+    """`steps` are by pattern."""
+    sites, scale = recurrent_sites(prepared, steps)[:_MOST_RECURRENT], prepared.problem.cost_scale
+    pairs = zip(sites.tolist(), steps[prepared.pattern_of_site[sites]].tolist(), strict=True)
+    return [{"site": site + 1, "steps": unscaled(own, scale)} for site, own in pairs]
 
 
 def describe_labels(alignment: Alignment, sites: Sequence[int] | None = None) -> replies.Labelled:

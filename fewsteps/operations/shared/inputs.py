@@ -20,9 +20,10 @@ from fewsteps.operations.fields.trees import OneTreeFields, RootingFields
 from fewsteps.operations.fields.types import File
 from fewsteps.operations.shared.work import check_tree_walk
 from fewsteps.search import SearchSettings
+from fewsteps.search.genomes import GenomeSettings
 from fewsteps.support import SupportSettings
 
-Settings = TypeVar("Settings", CostModel, SearchSettings, SupportSettings)
+Settings = TypeVar("Settings", CostModel, SearchSettings, GenomeSettings, SupportSettings)
 
 
 def settings_from(request: Request, settings_type: type[Settings], **others: Any) -> Settings:

@@ -6,12 +6,14 @@ from typing import Any
 
 from fewsteps.data.problem import Problem
 from fewsteps.search import Search, SearchResult, SearchSettings, search_key, search_result
+from fewsteps.search.genome_result import genome_result
+from fewsteps.search.genomes import GenomeSearch, GenomeSettings, genome_search_key
 from fewsteps.search.shared_progress import Exchange
 from fewsteps.search.slices import Work
 from fewsteps.study import StudyResult, StudySettings, start_chain, study_key, study_result
 from fewsteps.support import Support, SupportResult, SupportSettings, support_key, support_result
 
-JobSettings = SearchSettings | SupportSettings | StudySettings
+JobSettings = SearchSettings | GenomeSettings | SupportSettings | StudySettings
 JobResult = SearchResult | SupportResult | StudyResult
 
 
@@ -43,6 +45,15 @@ SEARCH = JobKind(
     ),
     search_result,
 )
+GENOME_SEARCH = JobKind(
+    "genome_search",
+    GenomeSettings,
+    genome_search_key,
+    lambda problem, settings, chain, saved, exchange, _: GenomeSearch(
+        problem, settings, chain, saved, exchange
+    ),
+    genome_result,
+)
 SUPPORT = JobKind(
     "support",
     SupportSettings,
@@ -56,5 +67,10 @@ ANALYSIS = JobKind(
 
 
 def kind_of(settings: JobSettings) -> JobKind:
-    kinds = SEARCH, SUPPORT, ANALYSIS
+    kinds = SEARCH, GENOME_SEARCH, SUPPORT, ANALYSIS
     return next(kind for kind in kinds if isinstance(settings, kind.settings_type))
+
+
+def shown_kind(name: str) -> str:
+    """To users, a search of genomes is a search."""
+    return SEARCH.name if name == GENOME_SEARCH.name else name

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.costs import CostModel
@@ -24,11 +27,11 @@ from fewsteps.operations.fields.matrices import (
     MatrixFields,
 )
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.shared import inputs, methods, provenance, work
+from fewsteps.operations.shared import backbones, inputs, methods, provenance, work
 
 _OF_THE_MATRIX = {*declarations(CostFields), *declarations(ReadingFields), "commands"}
 _LONGEST_REUSED_FILE = 2**20
-_BYTES_A_SOURCE, _BYTES_A_CELL = 30_000, 8
+_BYTES_A_SOURCE, _BYTES_A_CELL, _BYTES_A_SITE, _BYTES_A_TAXON = 30_000, 8, 24, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,21 @@ class MatchedInput:
         prepared = replace(self.prepared, assumptions=(*self.prepared.assumptions, *applied))
         return replace(self, prepared=prepared)
 
+    def in_full(self) -> Self:
+        """With genomes as the matrix of their distinct columns."""
+        if self.prepared.problem.differences is None:
+            return self
+        prepared = prepare(self.alignment, self.cost_model, in_full=True)
+        return replace(self, prepared=replace(prepared, assumptions=self.prepared.assumptions))
+
+    def with_cells_at(self, sites: NDArray[np.intp]) -> Self:
+        """The problem of genomes doesn't tell which taxa are missing at a constant site."""
+        if own := self.alignment.differences:
+            is_constant = ~np.isin(sites, own.tallies.sites)
+            if (own.tallies.missing[sites[is_constant]] % own.taxon_count).any():
+                return self.in_full()
+        return self
+
     def warning(self, *warnings: str) -> Self:
         return replace(self, warnings=(*self.warnings, *warnings))
 
@@ -75,7 +93,7 @@ class MatchedInput:
 
 def matched_input(request: MatrixAndTreesFields, context: Context) -> MatchedInput:
     """With all the trees."""
-    source, warnings = _source_of(request, context), list[str]()
+    source, warnings = source_of(request, context), list[str]()
     given = inputs.rooted_trees_from(request, warnings, source.taxa)
     return source.prepared(
         request, given, match(source.taxa.alignment, given, prune=request.prune), warnings
@@ -84,7 +102,7 @@ def matched_input(request: MatrixAndTreesFields, context: Context) -> MatchedInp
 
 def matched_tree(request: MatrixAndOneTreeFields, context: Context) -> MatchedInput:
     """With the one tree that the request picks."""
-    source, warnings = _source_of(request, context), list[str]()
+    source, warnings = source_of(request, context), list[str]()
     tree = inputs.one_tree_from(request, warnings, source.taxa)
     return source.prepared(
         request, (tree,), match(source.taxa.alignment, [tree], prune=request.prune), warnings
@@ -92,16 +110,17 @@ def matched_tree(request: MatrixAndOneTreeFields, context: Context) -> MatchedIn
 
 
 def matched_input_without_trees(request: MatrixFields, context: Context) -> MatchedInput:
-    source = _source_of(request, context)
+    source = source_of(request, context)
     return source.prepared(request, (), Matched(source.taxa.alignment, (), ()), [])
 
 
-def _source_of(request: MatrixFields, context: Context) -> "_Source":
-    def make() -> tuple[_Source, int]:
-        source = _Source(request, context)
-        return source, _BYTES_A_SOURCE + _BYTES_A_CELL * source.taxa.whole.codes.size + len(
-            options
-        ) + len(file or "")
+def source_of(request: MatrixFields, context: Context) -> "Source":
+    def make() -> tuple[Source, int]:
+        source = Source(request, context)
+        whole = source.taxa.whole
+        size = _BYTES_A_CELL * whole.size + _BYTES_A_SITE * whole.site_count
+        size += _BYTES_A_TAXON * len(whole.taxa) + len(options) + len(file or "")
+        return source, _BYTES_A_SOURCE + size
 
     file = request.alignment
     options = repr([own for own in request.given.items() if own[0] in _OF_THE_MATRIX])
@@ -110,18 +129,24 @@ def _source_of(request: MatrixFields, context: Context) -> "_Source":
     return context.reused(request.alignment_id, (file, name_of(file), options), make)
 
 
-class _Source:
+class Source:
     """The request's alignment with any further commands, and its costs."""
 
     def __init__(self, request: MatrixFields, context: Context) -> None:
         sent = alignment = inputs.alignment_from(request, context)
-        self._costs = costs = inputs.settings_from(request, CostModel)
+        fields, self._stored_fields = backbones.with_stored_costs(request, alignment)
+        self._costs = costs = inputs.settings_from(fields, CostModel)
+        self.cost_fields = dict(fields.given)
         if request.commands is not None:
             if costs.assumptions == "ignore":  # That is about the file's own.
                 alignment = replace(alignment, assumptions=None)
                 self._costs = replace(
                     costs, assumptions="apply", ordered_sets=costs.ordered_sets or "listed"
                 )
+                self.cost_fields |= {
+                    "assumptions": "apply",
+                    "ordered_sets": self._costs.ordered_sets,
+                }
             with errors_in_field("commands"):
                 alignment = with_commands(alignment, request.commands, request.encoding)
         self.taxa = ChosenTaxa.of(alignment, self._costs)
@@ -134,6 +159,9 @@ class _Source:
             return self._of_all_taxa
         work.check_preparing(alignment)
         prepared = prepare(alignment, self._costs)
+        if self._stored_fields:
+            stored = f"the backbone's {', '.join(self._stored_fields)}"
+            prepared = replace(prepared, assumptions=(*prepared.assumptions, stored))
         found = prepared, methods.of_data(prepared, len(self.taxa.excluded))
         if alignment is self.taxa.alignment:
             self._of_all_taxa = found

@@ -44,6 +44,7 @@ _WORKS = {
         "19: 324-332."
     ),
     "Goloboff et al. 2006": "Goloboff PA, Mattoni CI, Quinteros AS (2006). Cladistics 22: 589-601.",
+    "Hartigan 1973": "Hartigan JA (1973). Biometrics 29: 53-65.",
     "Hendy and Penny 1982": "Hendy MD, Penny D (1982). Mathematical Biosciences 59: 277-290.",
     "Kluge and Farris 1969": "Kluge AG, Farris JS (1969). Systematic Zoology 18: 1-32.",
     "Margush and McMorris 1981": (
@@ -88,6 +89,11 @@ _SEARCHES = {
 _UNSTABLE = (
     "The strict consensus was not shown to be stable, and may have groups that some shortest tree "
     "lacks."
+)
+
+_GENOME_TIES = (
+    "Branches without a change were collapsed, and equally short trees were not listed. The strict "
+    "consensus covers only those that the search met."
 )
 
 _MEASURED_CONSENSUS = {
@@ -223,9 +229,32 @@ def of_root(reason: str, outgroup: Sequence[str], *, is_required: bool) -> str:
 
 def of_search(result: SearchResult, settings: Mapping[str, object]) -> list[str]:
     """`settings` are the request's fields as a `Record` keeps them."""
+    if result.is_of_genomes:
+        return [_how_genomes_were_searched(result, settings), *_of_indices(result), _GENOME_TIES]
     if result.consensus_stable is None:  # An earlier release made it, and knew no more.
         return [_how_searched(result, settings)]
     return [_how_searched(result, settings), *_of_ties(result)]
+
+
+def of_placement(count: int) -> str:
+    return (
+        f"{count:,} sample{'s were' if count > 1 else ' was'} added to the given tree one at a "
+        "time, each where it lengthened the tree least. The tree was not rearranged."
+    )
+
+
+def _how_genomes_were_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
+    is_started = "start_tree" in settings or settings.get("start_from_best")
+    text = "Samples that the starting tree lacked" if is_started else "Samples"
+    text += (
+        " were placed one at a time, and the tree was then improved by subtree pruning and "
+        f"regrafting on polytomies {{Hartigan 1973}}, with effort {settings['effort']} and seed "
+        f"{result.seed}."
+    )
+    if result.stopped_by != "converged":
+        text += f" The search was stopped after {result.seconds:g} s."
+    proof = "is proven" if result.proven_optimal else "is not proven"
+    return f"{text} The tree has length {result.score}, which {proof} to be the least."
 
 
 def _how_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
@@ -247,8 +276,7 @@ def _how_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
     return f"{text} {'The first' if count > 1 else 'It'} takes {result.steps} steps."
 
 
-def _of_ties(result: SearchResult) -> list[str]:
-    """The indices, and how complete the list and the consensus are."""
+def _of_indices(result: SearchResult) -> list[str]:
     indices = [
         f"the {name} index {work} is {value:.3f}"
         for name, work, value in (
@@ -257,7 +285,12 @@ def _of_ties(result: SearchResult) -> list[str]:
         )
         if value is not None
     ]
-    sentences = [f"With uninformative characters, {' and '.join(indices)}."] if indices else []
+    return [f"With uninformative characters, {' and '.join(indices)}."] if indices else []
+
+
+def _of_ties(result: SearchResult) -> list[str]:
+    """The indices, and how complete the list and the consensus are."""
+    sentences = _of_indices(result)
     if result.truncated:
         is_cut_short = result.stopped_by not in ("completed", "converged")
         cause = "the search was stopped" if is_cut_short else "more tie than were kept"

@@ -70,6 +70,11 @@ def _kept(name: str, value: object) -> object:
     """The value as a request would give it, or the digest of a tree file or of what is too long."""
     if isinstance(value, int):
         return value
+    if name == "samples":
+        files: list[Any] = value if isinstance(value, list) else [value]
+        texts = (own["text"] if isinstance(own, dict) else own for own in files)
+        parts = (own if isinstance(own, bytes) else own.encode(errors="replace") for own in texts)
+        return {"sha256": hashlib.sha256(b"".join(parts)).hexdigest()}
     data = value.encode(errors="replace") if isinstance(value, str) else value
     data = data if isinstance(data, bytes) else orjson.dumps(value)
     if name == "tree" or len(data) > _LONGEST_SETTING:

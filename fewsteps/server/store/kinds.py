@@ -7,9 +7,10 @@ from typing import Any
 
 from fewsteps.data.problem import Problem
 from fewsteps.data.tree_batch import TreeBatch
-from fewsteps.operations.shared.job_kinds import ANALYSIS, SEARCH, SUPPORT, JobKind
+from fewsteps.operations.shared.job_kinds import ANALYSIS, GENOME_SEARCH, SEARCH, SUPPORT, JobKind
 from fewsteps.search import SearchResult
 from fewsteps.search.found import Found
+from fewsteps.search.genomes import GenomeState
 from fewsteps.search.state import ChainState
 from fewsteps.server.codec import UnreadableDataError, decode, encode
 from fewsteps.study import StudyResult
@@ -145,6 +146,9 @@ KINDS = {
         ANALYSIS, _encode_study_state, _decode_study_state, _encode_study, _decode_study
     ),
     SEARCH.name: StoredKind(SEARCH, encode, _decode_search_state, _encode_search, _decode_search),
+    GENOME_SEARCH.name: StoredKind(
+        GENOME_SEARCH, encode, partial(decode, GenomeState), _encode_search, _decode_search
+    ),
     SUPPORT.name: StoredKind(
         SUPPORT,
         _encode_support_state,

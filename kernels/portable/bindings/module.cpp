@@ -5,6 +5,8 @@ namespace fewsteps {
 void bind_clades(nanobind::module_&);
 void bind_columns(nanobind::module_&);
 void bind_continuous(nanobind::module_&);
+void bind_differences(nanobind::module_&);
+void bind_genome_trees(nanobind::module_&);
 void bind_newick(nanobind::module_&);
 void bind_processor(nanobind::module_&);
 void bind_reconstruction(nanobind::module_&);
@@ -20,6 +22,8 @@ NB_MODULE(portable, module) {
     fewsteps::bind_newick(module);
     fewsteps::bind_processor(module);
     fewsteps::bind_reconstruction(module);
+    fewsteps::bind_differences(module);
+    fewsteps::bind_genome_trees(module);
     fewsteps::bind_step_limits(module);
     fewsteps::bind_symbols(module);
     fewsteps::bind_topology(module);

@@ -1,0 +1,176 @@
+"""Closely related genomes, as each one's differences from one sequence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps import _kernels
+from fewsteps.errors import InputError, limits
+
+BASES = np.array([1, 2, 4, 8], dtype=np.uint8)
+"""A, C, G and T. A cell below `N` is a set of them, and those from it up are missing data."""
+
+N, DASH, QUERY = 15, 16, 17
+LETTERS = ".ACMGRSVTWYHKDBN-?"
+"""By cell. 0 is a site of which a VCF file without a reference says nothing."""
+
+MOST_SITES = 100_000_000
+_CELL_BITS = 5
+_FEWER = "send fewer samples"
+
+Cells = NDArray[np.uint8]
+Rows = tuple[NDArray[np.int64], NDArray[np.uint32]]
+
+
+class Tallies(NamedTuple):
+    """`counts[i, cell]` is how many taxa list that cell at `sites[i]`. `missing` is by site."""
+
+    sites: NDArray[np.int64]
+    counts: NDArray[np.int32]
+    missing: NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """Taxon `i` has the cells of `base`, but for `entries[starts[i]:starts[i + 1]]`.
+
+    An entry is a site, from 0, times 32 plus a cell. A missing cell starts a run, which ends at the
+    site of the next entry, whose cell is 0. `reference` is the sequence that the files' positions
+    and alleles refer to, if any.
+    """
+
+    base: Cells
+    starts: NDArray[np.int64]
+    entries: NDArray[np.uint32]
+    reference: Cells | None = None
+
+    @classmethod
+    def of(cls, base: Cells, parts: Sequence[Rows], reference: Cells | None = None) -> Self:
+        """The rows of all the parts, one after another."""
+        sizes = np.concatenate([np.diff(starts) for starts, _ in parts])
+        entries = np.concatenate([own for _, own in parts]) if len(parts) > 1 else parts[0][1]
+        return cls(base, np.cumulative_sum(sizes, include_initial=True), entries, reference)
+
+    @property
+    def taxon_count(self) -> int:
+        return len(self.starts) - 1
+
+    def held(self) -> _kernels.portable.Differences:
+        return _kernels.portable.Differences(self.base, self.starts, self.entries)
+
+    @cached_property
+    def tallies(self) -> Tallies:
+        return Tallies(*self.held().tally())
+
+    @cached_property
+    def visited_cells(self) -> int:
+        """The cells that differ or are missing, which a pass over a tree visits."""
+        return int(self.tallies.counts.sum()) + int(self.tallies.missing.sum())
+
+    def rebased(self, base: Cells, rows: NDArray[np.int64] | None = None) -> Self:
+        """The same cells on another base. Where that is `N`, every taxon becomes missing."""
+        rows = np.arange(self.taxon_count) if rows is None else rows
+        starts, entries = self.held().rebased(rows, base)
+        return replace(self, base=base, starts=starts, entries=entries)
+
+    def centred(self) -> Self:
+        """On each site's commonest base, so that equal data has equal arrays, and short ones."""
+        sites, counts, missing = self.tallies
+        unlisted = self.taxon_count - counts.sum(axis=1) - missing[sites]
+        votes = counts[:, BASES] + unlisted[:, None] * (self.base[sites, None] == BASES)
+        base = np.where(self.base == N, self.base, self.base & -self.base)
+        base[sites] = BASES[votes.argmax(axis=1)]
+        vague = np.count_nonzero((base != self.base) & (np.bitwise_count(self.base) != 1))
+        check_size(len(self.entries) + int(vague) * self.taxon_count)
+        return self.rebased(base)
+
+    def with_reference(self, reference: Cells) -> Self:
+        """It must agree with what is known of the reference, and fills in the rest."""
+        if len(self.base) > len(reference) or (len(self.base) < len(reference) and self.base.all()):
+            cause = f"has {len(reference):,} bases, but the alignment has {len(self.base):,} sites"
+            raise InputError(cause)
+        _common_reference([self, replace(self, reference=reference)], len(reference))
+        base = np.pad(self.base, (0, len(reference) - len(self.base)))
+        return replace(
+            self, base=np.where(base == 0, reference, base), reference=reference
+        ).centred()
+
+    def cells_at(self, rows: NDArray[np.int64], sites: NDArray[np.int64]) -> Cells:
+        """By row and site. The sites must rise."""
+        return self.held().cells_at(rows, sites)
+
+    def occurring_cells(self) -> list[int]:
+        sites, counts, missing = self.tallies
+        listed = missing.copy()
+        listed[sites] += counts.sum(axis=1, dtype=np.int32)
+        occurs = np.zeros(2**_CELL_BITS, dtype=bool)
+        occurs[self.base[listed < self.taxon_count]] = True
+        occurs[N] |= occurs[0]
+        occurs[self.entries.astype(np.uint8) % 2**_CELL_BITS] = True
+        return [int(cell) for cell in np.flatnonzero(occurs) if cell]
+
+    def kinds_of_column(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Some sites, and for every site the place among them of one with the same column."""
+        is_first = np.zeros(len(self.base) + 2, dtype=bool)
+        is_first[self.entries >> _CELL_BITS] = is_first[self.tallies.sites + 1] = True
+        kinds = np.cumsum(is_first[:-2]) * (N + 1) + self.base
+        examples = np.full(kinds.max() + 1, -1)
+        examples[kinds] = np.arange(len(kinds))
+        sites = np.sort(examples[examples >= 0])
+        return sites, sites.searchsorted(examples)[kinds]
+
+
+def check_size(differences: int) -> None:
+    limits.check("max_differences", differences, "the genomes have {} differences", _FEWER)
+
+
+def check_samples(count: int) -> None:
+    limits.check("max_samples", count, "there are at least {} genomes", _FEWER)
+
+
+def stacked(parts: Sequence[Differences], *, keeps_masks: bool = False) -> Differences:
+    """The taxa of all. With `keeps_masks`, a site that is masked in the first is masked in all."""
+    length = max(len(part.base) for part in parts)
+    limits.spend(12 * length * len(parts), 8 * length, _FEWER)
+    reference = _common_reference(parts, length)
+    bases = []
+    for part in parts:
+        if len(part.base) < length and part.base.all():
+            cause = f"the genomes have {len(part.base):,} sites and {length:,}"
+            raise InputError(f"{cause}; they must be aligned to one reference")
+        base = np.pad(part.base, (0, length - len(part.base)))
+        bases.append(base if reference is None else np.where(base == 0, reference, base))
+    target = bases[0]
+    for base in bases[1:]:
+        if ((base == 0) != (target == 0)).any():
+            cause = "is needed, since a VCF file says nothing of the sites without a record"
+            raise InputError(cause, field="reference")
+        target = target if keeps_masks else np.where(target == N, base, target)
+    rows: list[Rows] = []
+    size = sum(len(part.entries) for part in parts)
+    for part, base in zip(parts, bases, strict=True):
+        changed = int(np.count_nonzero(base != target))
+        check_size(size := size + changed * part.taxon_count)
+        own = replace(part, base=base).rebased(target) if changed else part
+        rows.append((own.starts, own.entries))
+    limits.spend(25 * size, 12 * size, _FEWER)
+    return Differences.of(target, rows, reference).centred()
+
+
+def _common_reference(parts: Sequence[Differences], length: int) -> Cells | None:
+    common = None
+    for part in parts:
+        if part.reference is not None:
+            own = np.pad(part.reference, (0, length - len(part.reference)))
+            common = own if common is None else np.where(common == 0, own, common)
+            if (differs := (own != 0) & (own & common == 0)).any():
+                site = int(differs.argmax())
+                raise InputError(
+                    f"the files' references differ: one has {LETTERS[common[site]]} at position "
+                    f"{site + 1} and another {LETTERS[own[site]]}"
+                )
+    return common

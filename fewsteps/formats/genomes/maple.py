@@ -1,0 +1,91 @@
+"""MAPLE (De Maio et al. 2023): the reference as in FASTA, then each sample's differences from it.
+
+A sample is a line such as `>name`, and then lines such as `t 241` or `n 1 54`: a base or an IUPAC
+code and its position, or `n` or `-` with a run's first position and its length.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from fewsteps import _kernels
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.differences import LETTERS, Cells, Differences, Rows, check_samples, check_size
+from fewsteps.data.genomes import genome_alignment, is_complete
+from fewsteps.errors import InputError, limits
+from fewsteps.formats.genomes.sequences import (
+    CELL_OF_BYTE,
+    check_names,
+    line_of_site,
+    reference_from,
+)
+
+_SAMPLES = re.compile(
+    rb"\s*+(?>>[^\n]*+\s*+)++(?:[A-Za-z?-][ \t]++[0-9]++(?:[ \t]++[0-9]++)?[ \t]*+\n|(\Z))"
+)
+_REFERENCE = re.compile(rb"\s*+>\s*+ref", re.IGNORECASE)
+_CELLS = np.frombuffer(CELL_OF_BYTE, dtype=np.uint8)
+
+
+def detect(head: bytes) -> bool:
+    """`head` has the first record and the start of the rest."""
+    found = _SAMPLES.match(head) or _SAMPLES.match(head, head.find(b"\n>") + 1)
+    # Samples without any difference might as well be FASTA that has lost its sequences.
+    return found is not None and (found[1] is None or _REFERENCE.match(head) is not None)
+
+
+def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
+    first, line = next(blocks), 1
+    if _SAMPLES.match(first):
+        if given is None or not is_complete(given):
+            raise InputError("is needed, since the MAPLE file has none", field="reference")
+        reference = given
+    else:
+        end = first.find(b"\n>", first.index(b">")) + 1 or len(first)
+        start = first.index(b"\n", first.index(b">")) + 1
+        reference = _own_reference(first[start:end], first.count(b"\n", 0, start) + 1, given)
+        line, first = first.count(b"\n", 0, end) + 1, first[end:]
+    names: list[str] = []
+    lines, size = [], 0
+    parts: list[Rows] = []
+    for block in chain([first], blocks):
+        try:
+            own, own_lines, rows = _kernels.portable.read_maple(block, _CELLS, len(reference))
+        except _kernels.portable.GenomeTextError as error:
+            cause, place = error.args
+            raise InputError(cause, file_format="MAPLE", line=line + place) from None
+        names += (name.decode().strip() for name in own)
+        lines.append(own_lines + line)
+        parts.append(rows)
+        check_samples(len(names))
+        check_size(size := size + len(rows[1]))
+        limits.spend(
+            8 * len(block) + 500 * len(own), 12 * len(rows[1]) + 150 * len(own), "send less"
+        )
+        line += block.count(b"\n")
+    if not names:
+        raise InputError("there is no sample after the reference", file_format="MAPLE", line=line)
+    check_names(names, "MAPLE", lambda place: int(np.concatenate(lines)[place]))
+    differences = Differences.of(reference, parts, reference)
+    parts.clear()
+    return genome_alignment(names, differences.centred())
+
+
+def _own_reference(lines: bytes, first_line: int, given: Cells | None) -> Cells:
+    own = reference_from(lines, "MAPLE", first_line)
+    if given is None:
+        return own
+    if len(given) > len(own) or (len(given) < len(own) and is_complete(given)):
+        cause = f"its reference has {len(own):,} bases, but the other has {len(given):,}"
+        raise InputError(cause, file_format="MAPLE", line=first_line - 1)
+    if (differs := (given != 0) & (given & own[: len(given)] == 0)).any():
+        site = int(differs.argmax())
+        raise InputError(
+            f"its reference has {LETTERS[own[site]]} at position {site + 1}, but the other has "
+            f"{LETTERS[given[site]]}",
+            file_format="MAPLE",
+            line=first_line + line_of_site(lines, site),
+        )
+    return own

@@ -1,0 +1,128 @@
+"""Place new samples on a tree, each on its cheapest branch."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from marshmallow import fields, validate
+
+from fewsteps.errors import InputError, errors_in_field
+from fewsteps.operations import replies
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.matrices import MatrixAndOneTreeFields
+from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, Scored, always
+from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.types import File, Files, WholeNumber
+
+if TYPE_CHECKING:
+    from fewsteps.data.alignment import Alignment
+
+
+class PlacementRequest(MatrixAndOneTreeFields):
+    samples: File | list[File] = declare(
+        Files(), "The new taxa, in any format that `alignment` takes.", required=True
+    )
+    backbone_id: str | None = declare(
+        fields.String(),
+        "An earlier placement's tree with its data and costs, in place of `alignment` and `tree`.",
+    )
+    max_branches: int = declare(
+        WholeNumber(validate=validate.Range(1, 10_000_000)),
+        "The most tied branches to list for each sample. `ties` counts them all.",
+        default=1000,
+    )
+
+    def checked(self) -> Self:
+        if self.backbone_id is None and not self.has_alignment:
+            raise InputError("is required, unless backbone_id is given", field="alignment")
+        if self.backbone_id is not None and (self.has_alignment or self.tree is not None):
+            raise InputError("has its own data and tree, so send neither", field="backbone_id")
+        # A reference may be for the samples alone.
+        without = replace(self, reference=None, alignment_id=self.alignment_id or self.backbone_id)
+        return replace(super(PlacementRequest, without).checked(), reference=self.reference)
+
+
+class PlacedSampleSchema(Reply):
+    name = fields.String(**always("The sample.", "sample_17"))
+    steps = fields.Float(**always("The weighted steps that it adds to the tree.", 2))
+    score = fields.Float(**always("What it adds to the score, by which its branch is chosen.", 2))
+    ties = fields.Integer(**always("How many branches are as good, with its own.", 1))
+    branches = fields.List(
+        fields.Integer(),
+        **always(
+            "Those branches, its own first. Each is the node at its lower end, numbered in "
+            "`newick` from 0 in preorder, as a reconstruction's nodes are.",
+            [4],
+        ),
+    )
+    node = fields.Integer(**always("The sample's own number there.", 3))
+    beside = fields.List(
+        fields.String(), **always("Up to five of the taxa below its parent.", ["sample_4"])
+    )
+
+
+class PlacementsSchema(Scored, AboutAlignment, Recorded):
+    newick = fields.String(**always("The enlarged tree.", "(a,(sample_17,b),c);"))
+    score = fields.Float(**always("Its length.", 12))
+    backbone_id = fields.String(
+        **always(
+            "Names the enlarged tree with its data and costs, and serves as an `alignment_id` too. "
+            "Null without a service.",
+            or_null=True,
+        )
+    )
+    placements = fields.List(fields.Nested(PlacedSampleSchema), **always("In the samples' order."))
+
+
+def place(request: PlacementRequest, context: Context) -> replies.Placements:
+    from fewsteps.data.matching import inner_labels, match
+    from fewsteps.data.stacking import with_more_taxa
+    from fewsteps.formats import write_newick
+    from fewsteps.operations.shared import backbones, inputs, methods, placing
+    from fewsteps.operations.shared.matched_input import source_of
+    from fewsteps.search.placement import with_given_details
+
+    source, warnings = source_of(request, context), list[str]()
+    given = inputs.one_tree_from(request, warnings, source.taxa)
+    old = match(source.taxa.alignment, [given], prune=request.prune)
+    backbone, samples = _with_samples(request, old.alignment)
+    with errors_in_field("samples"):
+        whole = with_more_taxa(backbone, samples)
+    warnings += (warning for warning in samples.warnings if warning not in backbone.warnings)
+    matched = source.prepared(request, (given,), replace(old, alignment=whole), warnings)
+    found = placing.placed(matched, samples.taxa, request.max_branches)
+    has_labels = (given.labels >= 0).sum() > len(given.tips)
+    labels = inner_labels(given, old.trees[0].names) if has_labels else []
+    tree, problem = with_given_details(found, old.trees[0], labels), matched.prepared.problem
+    return {
+        "newick": write_newick(tree),
+        "score": problem.score(found.length),
+        "steps": found.steps,
+        "fit": problem.fit(found.length),
+        "backbone_id": backbones.store(whole, tree, source.cost_fields, context),
+        "placements": placing.describe(found, samples.taxa),
+        **matched.describe(),
+        "hints": list(matched.prepared.hints),
+        "provenance": matched.record.describe(methods.of_placement(len(samples.taxa))),
+    }
+
+
+def _with_samples(request: PlacementRequest, backbone: Alignment) -> tuple[Alignment, Alignment]:
+    """The backbone, which gains any reference that is given for the samples, and the samples."""
+    from fewsteps.data.genomes import with_reference
+    from fewsteps.formats import read_alignment
+    from fewsteps.formats.genomes import read_reference
+
+    if request.reference is not None and request.alignment is None:
+        backbone = with_reference(backbone, read_reference(request.reference, request.encoding))
+    with errors_in_field("samples"):
+        samples = read_alignment(
+            request.samples,
+            datatype=None if backbone.datatype == "mixed" else backbone.datatype,
+            reference=backbone.differences.reference if backbone.differences else None,
+            encoding=request.encoding,
+        )
+    if samples.assumptions and samples.assumptions.applied():
+        samples = samples.warning("The settings in the samples' file were not used.")
+    return backbone, samples

@@ -1,0 +1,60 @@
+"""A backbone is a stored alignment with its tree and the cost fields that it was built under."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import orjson
+
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.patterns import alignment_id
+from fewsteps.data.tree import Tree
+from fewsteps.errors import limits
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.costs import CostFields
+from fewsteps.operations.fields.loading import request_from_json
+from fewsteps.operations.fields.request import declarations
+
+_IN_THE_DATA = ("commands", "exclude_taxa")
+_RIVALS = {"model", "step_matrix"}
+
+
+def store(
+    alignment: Alignment, tree: Tree, cost_fields: Mapping[str, object], context: Context
+) -> str | None:
+    if not context.stores_alignments:
+        return None
+    size = alignment.size
+    limits.spend(20 * size + 1500 * len(alignment.taxa), 12 * size + 150 * len(alignment.taxa))
+    kept = {name: value for name, value in cost_fields.items() if name not in _IN_THE_DATA}
+    own = alignment.assumptions
+    backbone = replace(
+        alignment,
+        trees=(tree,),
+        warnings=(),
+        definitions=(),
+        assumptions=own and replace(own, excluded_taxa=()),
+        cost_fields=orjson.dumps(kept, _of_bytes, orjson.OPT_SORT_KEYS).decode() if kept else None,
+    )
+    context.store_alignment(name := alignment_id(backbone), backbone)
+    return name
+
+
+def _of_bytes(workbook: bytes) -> dict[str, str]:
+    return {"base64": base64.b64encode(workbook).decode()}
+
+
+def with_stored_costs(request: CostFields, alignment: Alignment) -> tuple[CostFields, list[str]]:
+    """The request's cost fields over those of a backbone, and the names of the latter."""
+    stored: dict[str, Any] = orjson.loads(alignment.cost_fields or "{}")
+    given = {
+        name: request.given[name] for name in declarations(CostFields) if name in request.given
+    }
+    for name in [*given, *(_RIVALS if _RIVALS & given.keys() else ())]:
+        stored.pop(name, None)
+    if not stored:
+        return replace(request, given=given), []
+    if isinstance(costs := stored.get("step_matrix"), dict) and "base64" in costs:
+        stored["step_matrix"] = base64.b64decode(costs["base64"])
+    return request_from_json(CostFields, stored | given), list(stored)

@@ -1,0 +1,78 @@
+"""Changes of DNA as they are usually written, such as C241T, and the sites that change most."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps.data.alignment import DNA, Alignment
+from fewsteps.data.differences import BASES, LETTERS
+from fewsteps.data.prepare import Prepared
+from fewsteps.scoring.ancestors import Ancestors
+
+_LETTER_OF = {
+    "".join(base for bit, base in enumerate(DNA.symbols) if cell >> bit & 1): LETTERS[cell]
+    for cell in range(1, 16)
+}
+
+
+def letter_of(states: str) -> str:
+    """The IUPAC code of some bases. Among bases, a gap doesn't show."""
+    return _LETTER_OF.get(states.replace("-", ""), "-")
+
+
+def mutation_of(change: dict[str, Any]) -> str:
+    return f"{change['from']}{change['site']}{letter_of(change['to'])}"
+
+
+def recurrent_sites(prepared: Prepared, steps: NDArray[np.int64]) -> NDArray[np.intp]:
+    """The sites with weight that take more than one step, those with most first."""
+    sites = np.flatnonzero((steps > prepared.problem.cost_scale)[prepared.pattern_of_site])
+    sites = sites[prepared.site_weights[sites] > 0]
+    return sites[np.argsort(-steps[prepared.pattern_of_site[sites]], kind="stable")]
+
+
+def kinds_of_change(ancestors: Ancestors, *, covers_all: bool) -> dict[int, str]:
+    """By site from 1, as in `C>T 12, T>C 3.5`. Over all reconstructions, these are means."""
+    counts: dict[int, Counter[str]] = {}
+    changes: list[list[dict[str, Any]]] = ancestors.changes()
+    for change in (change for own in changes for change in own):
+        share = change["share"] if covers_all and change["share"] is not None else 1
+        counts.setdefault(change["site"], Counter())[f"{change['from']}>{change['to']}"] += share
+    return {
+        site: ", ".join(f"{kind} {round(count, 2):g}" for kind, count in own.most_common())
+        for site, own in counts.items()
+    }
+
+
+def mutations_along(
+    ancestors: Ancestors, alignment: Alignment, paths: Sequence[Sequence[int]]
+) -> list[list[str]]:
+    """The net changes of one reconstruction along each path. The first starts at any reference."""
+    changes: list[list[dict[str, Any]]] = ancestors.changes()
+    changes[0] = _from_reference(ancestors, alignment)
+    listed = []
+    for path in paths:
+        net: dict[int, dict[str, Any]] = {}
+        for change in (change for node in path for change in changes[node]):
+            net[change["site"]] = net.get(change["site"], change) | {"to": change["to"]}
+        listed.append(
+            [mutation_of(own) for _, own in sorted(net.items()) if own["from"] != own["to"]]
+        )
+    return listed
+
+
+def _from_reference(ancestors: Ancestors, alignment: Alignment) -> list[dict[str, Any]]:
+    whole = alignment.differences
+    if whole is None or whole.reference is None:
+        return []
+    patterns = ancestors.prepared.pattern_of_site
+    root = ancestors.found.states_at(np.arange(len(ancestors.found.steps)), 0)[patterns]
+    is_known = (whole.tallies.missing < whole.taxon_count) & np.isin(whole.base, BASES)
+    is_known &= np.isin(whole.reference, BASES) & np.isin(root, BASES)
+    return [
+        {"site": site + 1, "from": LETTERS[whole.reference[site]], "to": LETTERS[root[site]]}
+        for site in np.flatnonzero(is_known & (root != whole.reference)).tolist()
+    ]

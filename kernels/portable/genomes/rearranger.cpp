@@ -1,0 +1,252 @@
+#include "portable/genomes/rearranger.hpp"
+
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+
+namespace fewsteps::genomes {
+namespace {
+
+constexpr int64_t work_between_polls = 400'000;
+constexpr int64_t out_of_reach = INT64_MAX / 2;
+
+// From this many of the nodes that are nearly cheapest, the search goes on for what they lack.
+constexpr int second_looks = 6;
+
+}  // namespace
+
+Rearranger::Rearranger(const Differences& data, std::span<const int64_t> weights)
+    : data_(data), weights_(weights), index_(data_), tree_(data_, weights) {
+    int64_t least = INT64_MAX;
+    for (uint32_t site = 0; site < data.sites(); ++site) {
+        sites_.push_back({data.base[site]});
+        if (weights[site]) step_ = least = std::min(least, weights[site]);
+    }
+    tree_.clear();
+}
+
+// SplitMix64.
+uint64_t Rearranger::random() {
+    uint64_t mixed = random_ += 0x9E3779B97F4A7C15;
+    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9;
+    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB;
+    return mixed ^ mixed >> 31;
+}
+
+void Rearranger::work_done(size_t amount, const Poll& poll) {
+    if ((work_ += amount) < polled_ + work_between_polls) return;
+    polled_ = work_;
+    poll();
+}
+
+void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Poll& poll) {
+    if (std::ranges::count(shape.nodes, 1, &Shape::Node::child_count)) throw std::invalid_argument("a node has one child");
+    random_ = seed;
+    tree_.clear();
+    for (size_t node = 1; node < shape.nodes.size(); ++node) tree_.new_node(shape.nodes[node].taxon);
+    SiteSolver solver(index_, shape);
+    for (uint32_t site = 0; site < data_.sites(); ++site) {
+        if (!weights_[site]) continue;
+        solver.down(site);
+        solver.up([&](int32_t node, uint8_t above) {
+            uint8_t open = node ? solver.choices(node, above) : solver.root_choices();
+            if (delays && open & above) open = above;
+            if (!std::has_single_bit(open))
+                for (int skipped = random() % std::popcount(open); skipped > 0; --skipped) open &= open - 1;
+            const uint8_t from = node ? above : data_.base[site], own = open & -open;
+            if (own != from) tree_.add(node, {site, from, own});
+            return own;
+        });
+        work_done(solver.work(), poll);
+    }
+    // An inner node without a mutation is never linked.
+    std::vector<int32_t> stands_for(shape.nodes.size());
+    for (size_t node = 1; node < shape.nodes.size(); ++node) {
+        const int32_t parent = stands_for[shape.nodes[node].parent];
+        const bool is_kept = shape.nodes[node].taxon >= 0 || !tree_[node].mutations.empty();
+        stands_for[node] = is_kept ? node : parent;
+        if (is_kept) tree_.link(node, parent);
+    }
+}
+
+void Rearranger::want(uint32_t site, uint8_t bases) {
+    if (!weights_[site] || sites_[site].wanted == bases) return;
+    if (sites_[site].wanted == data_.base[site]) wanted_sites_.push_back(site);
+    sites_[site].wanted = bases;
+}
+
+void Rearranger::want_taxon(int32_t taxon) {
+    data_.for_each(taxon, [&](uint32_t site, uint32_t end, uint8_t bases) {
+        for (; site < end; ++site) want(site, bases);
+    });
+}
+
+// The root of a clade of two takes Fitch's set, and that of a larger one keeps its bases.
+void Rearranger::want_clade(int32_t node) {
+    read_bases(node);
+    if (tree_[node].child_count == 2) {
+        const int32_t one = tree_[node].first_child, other = tree_[one].next;
+        for (const Mutation& own : tree_[one].mutations) {
+            const Mutation* beside = tree_.mutation_at(other, own.site);
+            held_.push_back({own.site, own.from, uint8_t(own.to | (beside ? beside->to : own.from))});
+        }
+        for (const Mutation& own : tree_[other].mutations)
+            if (!tree_.mutation_at(one, own.site)) held_.push_back({own.site, own.from, uint8_t(own.from | own.to)});
+    }
+    for (const Mutation& own : held_)
+        if (!std::exchange(sites_[own.site].present, own.to)) read_sites_.push_back(own.site);
+    for (const uint32_t site : read_sites_) want(site, sites_[site].present);
+}
+
+void Rearranger::forget_wanted() {
+    for (const uint32_t site : wanted_sites_) sites_[site].wanted = data_.base[site];
+    work_ += wanted_sites_.size() / 4;
+    wanted_sites_.clear(), held_.clear();
+}
+
+void Rearranger::read_bases(int32_t node) {
+    for (const uint32_t site : read_sites_) sites_[site].present = 0;
+    read_sites_.clear();
+    for (; node >= 0; node = tree_[node].parent, ++work_)
+        for (const Mutation& own : tree_[node].mutations)
+            if (!sites_[own.site].present) sites_[own.site].present = own.to, read_sites_.push_back(own.site);
+}
+
+// The sites at which the node last read has none of the wanted bases.
+template <class Visit>
+void Rearranger::for_each_mismatch(Visit visit) const {
+    for (const uint32_t site : read_sites_)
+        if (!(sites_[site].wanted & sites_[site].present)) visit(site);
+    for (const uint32_t site : wanted_sites_)
+        if (!sites_[site].present && !(sites_[site].wanted & data_.base[site])) visit(site);
+}
+
+void Rearranger::consider(int32_t node, int64_t cost) {
+    if (cost > best_cost_ + step_) return;
+    if (heat_ && random() % 1024 < heat_) cost -= step_;
+    if (cost < best_cost_) best_cost_ = cost, ties_ = 0;
+    if (cost == best_cost_ && random() % ++ties_ == 0) best_ = node;
+}
+
+void Rearranger::evaluate(int32_t node) {
+    for (; seen_[node].query != query_; node = tree_[node].parent) path_.push_back(node);
+    work_ += 1 + path_.size();
+    for (int64_t cost = seen_[node].cost; !path_.empty(); path_.pop_back()) {
+        node = path_.back();
+        int64_t gained = 0, lost = 0;
+        for (const Mutation& own : tree_[node].mutations) {
+            const uint8_t wanted = sites_[own.site].wanted;
+            const bool had = wanted & own.from, has = wanted & own.to;
+            gained += (has & !had) * weights_[own.site], lost += (had & !has) * weights_[own.site];
+        }
+        if (gained) consider(node, cost - gained);
+        seen_[node] = {query_, cost += lost - gained};
+        if (gained && cost <= best_cost_ + step_ && tree_[node].taxon < 0) promising_.emplace_back(cost, node);
+    }
+}
+
+void Rearranger::look_beyond(int32_t node) {
+    read_bases(node);
+    for_each_mismatch([&](uint32_t site) {
+        if (std::exchange(sites_[site].looked_up, query_) == query_) return;
+        for (uint8_t bases = sites_[site].wanted; bases; bases &= bases - 1)
+            for (const int32_t branch : tree_.branches_to(site, bases & -bases)) evaluate(branch);
+    });
+}
+
+int32_t Rearranger::cheapest_branch(int32_t start, int32_t pruned) {
+    seen_.resize(tree_.size());
+    if (++query_ == 0) {
+        std::ranges::fill(seen_, Seen{});
+        for (Site& site : sites_) site.looked_up = 0;
+        query_ = 1;
+    }
+    if (pruned > 0) seen_[pruned] = {query_, out_of_reach};
+    read_bases(0);
+    int64_t cost = 0;
+    for_each_mismatch([&](uint32_t site) { cost += weights_[site]; });
+    seen_[0] = {query_, best_cost_ = cost};
+    best_ = 0, ties_ = 1;
+    promising_.clear();
+    evaluate(start);
+    look_beyond(start);
+    for (int look = 0; look < second_looks && !promising_.empty();) {
+        const auto least = std::ranges::min_element(promising_);
+        const auto [own, node] = std::exchange(*least, promising_.back());
+        promising_.pop_back();
+        if (own > best_cost_ + step_) break;
+        if (node != start) look_beyond(node), ++look;
+    }
+    return best_;
+}
+
+// The node at a branch's lower end, or a new one that takes the wanted mutations of the branch.
+int32_t Rearranger::host_on(int32_t branch) {
+    const auto suits = [&](uint32_t site, uint8_t base) { return (sites_[site].wanted & base) != 0; };
+    const auto is_loss = [&](Mutation own) { return suits(own.site, own.from) && !suits(own.site, own.to); };
+    if (branch == 0 || (tree_[branch].taxon < 0 && std::ranges::none_of(tree_[branch].mutations, is_loss))) return branch;
+    const int32_t host = tree_.new_node(-1);
+    tree_.link(host, tree_[branch].parent);
+    tree_.unlink(branch);
+    tree_.link(branch, host);
+    for (size_t position = tree_[branch].mutations.size(); position-- > 0;) {
+        const Mutation own = tree_[branch].mutations[position];
+        if (suits(own.site, own.from) || !suits(own.site, own.to)) continue;
+        tree_.remove(branch, position);
+        tree_.add(host, own);
+    }
+    return host;
+}
+
+void Rearranger::attach(int32_t node, int32_t branch) {
+    const int32_t host = host_on(branch);
+    read_bases(host);
+    tree_.link(node, host);
+    const auto base_at = [&](uint32_t site) {
+        const uint8_t wanted = sites_[site].wanted;
+        return uint8_t(wanted & present(site) ? present(site) : wanted & -wanted);
+    };
+    for_each_mismatch([&](uint32_t site) { tree_.add(node, {site, present(site), base_at(site)}); });
+    for (const Mutation& own : held_)
+        if (const uint8_t base = base_at(own.site); base != own.from)
+            tree_.for_each_child(node, [&](int32_t child) { tree_.change_above(child, {own.site, own.from, base}); });
+    tree_.tidy(node);
+    forget_wanted();
+}
+
+void Rearranger::add(std::span<const int64_t> taxa, const Poll& poll) {
+    heat_ = 0;
+    for (const int64_t taxon : taxa) {
+        want_taxon(taxon);
+        const int32_t branch = cheapest_branch(0, 0);
+        attach(tree_.new_node(taxon), branch);
+        work_done(1, poll);
+    }
+}
+
+void Rearranger::sweep(uint32_t heat, int64_t work, const Poll& poll) {
+    heat_ = heat;
+    std::vector<int32_t> turns(tree_.size());
+    std::iota(turns.begin(), turns.end(), 0);
+    for (const int64_t end = work_ + work; !turns.empty() && work_ < end; turns.pop_back()) {
+        const int32_t node = std::exchange(turns[random() % turns.size()], turns.back());
+        const int32_t parent = tree_[node].parent;
+        if (parent < 0 || (parent == 0 && tree_[0].child_count <= 2)) continue;
+        // A tip without a mutation gains nothing by moving, unless it is what holds its parent.
+        if (tree_[node].mutations.empty() && (parent == 0 || tree_[parent].child_count > 4)) continue;
+        tree_[node].taxon < 0 ? want_clade(node) : want_taxon(tree_[node].taxon);
+        attach(node, cheapest_branch(tree_.prune(node), node));
+        work_done(1, poll);
+    }
+}
+
+int32_t Rearranger::nearest_to(std::span<const uint8_t> bases) {
+    heat_ = 0;
+    for (uint32_t site = 0; site < data_.sites(); ++site) want(site, bases[site]);
+    int32_t node = cheapest_branch(0, 0);
+    if (node && (tree_[node].taxon >= 0 || seen_[tree_[node].parent].cost < seen_[node].cost)) node = tree_[node].parent;
+    forget_wanted();
+    return node;
+}
+
+}  // namespace fewsteps::genomes
