@@ -94,7 +94,7 @@ sanitize:
 	$(MAKE) VENV=build/sanitize/venv BUILD=build/sanitize/kernels SANITIZE=ON install-dev
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		ASAN_OPTIONS=detect_leaks=0 build/sanitize/venv/bin/pytest -n 2 --capture=sys \
-		tests/analysis tests/data tests/formats tests/scoring tests/search tests/support
+		tests/analysis tests/data tests/formats tests/genomes tests/scoring tests/search tests/support
 
 clean:
 	rm -rf .venv build dist

@@ -11,6 +11,7 @@ from benchmarks import (
     estimates,
     exact,
     explaining,
+    genomes,
     heuristic,
     load,
     long_branches,
@@ -51,6 +52,10 @@ BENCHMARKS = {
     "reconstruct": explaining.reconstruction,
     "bootstrap": explaining.bootstrap,
     "rogues": explaining.rogues,
+    "genome-build": genomes.build,
+    "genome-place": genomes.placing,
+    "genome-score": genomes.scoring,
+    "genome-large": genomes.large_search,
     "long-branches": long_branches.run,
 }
 
@@ -77,6 +82,8 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 )
 @click.option("--mpboot", default="mpboot-avx", help="MPBoot's program.")
 @click.option("--xmp", default="fastdnamp", help="XMP's program.")
+@click.option("--usher", default="usher-sampled", help="UShER's program usher-sampled.")
+@click.option("--matoptimize", default="matOptimize", help="UShER's program matOptimize.")
 @click.option("--peer-seeds", type=_COUNT, show_default="--seeds", help="MPBoot's seeds.")
 @click.option("--peer-cap", type=_COUNT, default=250, help="CPU seconds for a peer's run.")
 @click.option("--outcomes", type=_FOLDER, help="Keep the peers' runs here, and reuse those found.")

@@ -32,6 +32,8 @@ class Options:
     rscript: str
     mpboot: str
     xmp: str
+    usher: str
+    matoptimize: str
     peer_seeds: int
     peer_cap: int
     outcomes: Path | None

@@ -166,32 +166,36 @@ def _outcome(
 
 
 def _run(command: list[str], matrix: Path, cap: int) -> Outcome:
-    confined = ["timeout", "--foreground", str(WALL_FACTOR * cap), "sh", "-c", _CONFINED, "sh"]
-    confined += [str(MEMORY_KB), str(cap), "stdbuf", "-oL", *command]
-    lines = []
     with tempfile.TemporaryDirectory() as folder:
         shutil.copyfile(matrix, Path(folder, matrix.name))
         Path(folder, "costs.txt").write_text(TRANSITION_TRANSVERSION)
-        errors = Path(folder, "errors.txt")
-        cpu_before, start = _children_cpu_seconds(), time.perf_counter()
-        with (
-            errors.open("w") as log,
-            subprocess.Popen(
-                confined, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True
-            ) as process,
-        ):
-            assert process.stdout
-            clock = Path("/proc", process.stdout.readline().strip(), "schedstat")
-            cpu = 0.0
-            for line in process.stdout:
-                with suppress(OSError, IndexError):  # It has ended, so the last reading stands.
-                    cpu = int(clock.read_text().split()[0]) / 1e9
-                lines.append((cpu, time.perf_counter() - start, line.rstrip()))
-        cpu, wall = _children_cpu_seconds() - cpu_before, time.perf_counter() - start
-        capped = process.returncode != 0
-        if capped and cpu < 0.95 * cap:
-            last_words = [line for *_, line in lines[-3:]] + errors.read_text().splitlines()[-3:]
-            raise click.ClickException(f"{' '.join(command)} failed: {' '.join(last_words)}")
+        return run_in(Path(folder), command, cap)
+
+
+def run_in(folder: Path, command: list[str], cap: int, memory_kb: int = MEMORY_KB) -> Outcome:
+    confined = ["timeout", "--foreground", str(WALL_FACTOR * cap), "sh", "-c", _CONFINED, "sh"]
+    confined += [str(memory_kb), str(cap), "stdbuf", "-oL", *command]
+    lines = []
+    errors = folder / "errors.txt"
+    cpu_before, start = _children_cpu_seconds(), time.perf_counter()
+    with (
+        errors.open("w") as log,
+        subprocess.Popen(
+            confined, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True
+        ) as process,
+    ):
+        assert process.stdout
+        clock = Path("/proc", process.stdout.readline().strip(), "schedstat")
+        cpu = 0.0
+        for line in process.stdout:
+            with suppress(OSError, IndexError):  # It has ended, so the last reading stands.
+                cpu = int(clock.read_text().split()[0]) / 1e9
+            lines.append((cpu, time.perf_counter() - start, line.rstrip()))
+    cpu, wall = _children_cpu_seconds() - cpu_before, time.perf_counter() - start
+    capped = process.returncode != 0
+    if capped and cpu < 0.95 * cap:
+        last_words = [line for *_, line in lines[-3:]] + errors.read_text().splitlines()[-3:]
+        raise click.ClickException(f"{' '.join(command)} failed: {' '.join(last_words)}")
     return Outcome(command, lines, cpu, wall, capped)
 
 

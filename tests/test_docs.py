@@ -50,6 +50,12 @@ def test_the_api_page_gives_scores_and_trees(run):
     assert (output.count('"scores"'), '"status":4' in output, output[-3:]) == (2, False, ");\n")
 
 
+@pytest.mark.skipif(not shutil.which("jq"), reason="jq is not installed")
+def test_the_genomes_page_finds_the_bad_site_and_places_the_last_case(run, tmp_path):
+    assert [line.split()[0] for line in run("docs/genomes.md").splitlines()] == ["site", "1200"]
+    assert (tmp_path / "examples/outbreak/outbreak.json").read_text().count('"case') == 51
+
+
 def test_the_python_page_runs(run):
     assert run("docs/python.md", "python").startswith("18 (Ancestor,")
 

@@ -35,7 +35,7 @@ _EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX)
 
 def polytomy_warnings(problem: Problem, trees: Sequence[Tree]) -> tuple[str, ...]:
     """For changes that are reconstructed on a tree that may well be a consensus."""
-    for tree in trees:
+    for tree in () if problem.differences else trees:  # A tree of genomes is meant to have them.
         children = np.bincount(tree.parents[1:], minlength=1)
         children[0] -= not problem.rooted
         if children.max() > 2:

@@ -196,8 +196,12 @@ def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
       fewsteps figure tree.nwk -o tree.svg
       fewsteps figure matrix.nex tree.nwk --changes --character 2 -o tree.svg
       fewsteps figure matrix.nex trees.nwk --common --changes -o consensus.pdf
+      fewsteps figure genomes.vcf tree.nwk --around case51 --format auspice -o part.json
     """
-    needs_alignment = len(files) == 1 and fields.keys() & {"changes", "character", "common"}
+    is_stored = isinstance(files[0], dict)
+    needs_alignment = len(files) == 1 and (
+        is_stored or fields.keys() & {"changes", "character", "common"}
+    )
     alignment, tree = (files[0], None) if needs_alignment else _alignment_and(files)
     suffix = session.output.suffix[1:].lower() if session.output and not session.wants_json else ""
     chosen = fields.pop("format", suffix if suffix in FIGURE_TYPES else None)

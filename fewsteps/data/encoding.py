@@ -58,7 +58,7 @@ class _Writer:
         if isinstance(value, str | int | float):
             return value
         if isinstance(value, tuple):
-            if value and all(isinstance(item, str) for item in value):
+            if value and all(issubclass(kind, str) for kind in set(map(type, value))):
                 return {"$names": self.names.setdefault(value, len(self.names))}
             return [self.write(item) for item in value]
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":

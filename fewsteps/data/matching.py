@@ -119,6 +119,8 @@ def match_listed(names: Sequence[str], taxa: Sequence[str], *, field: str) -> li
 
 def taxon_indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
     """The index in `taxa` of each name, which is negative if it matches none."""
+    if names == taxa:
+        return list(range(len(taxa)))
     exact = dict(zip(taxa, range(len(taxa)), strict=True))
     indices = list(map(exact.get, names, repeat(_UNMATCHED)))
     if _UNMATCHED not in indices:

@@ -104,7 +104,7 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
     if file and file.extended_weights and concavity is None:
         warnings.append("The file's xpiwe has no effect, since neither it nor the request sets k.")
         file = _without(file, {"extension"})
-    pairs, pair_of_site = np.unique(value_of_site * len(factors) + owners, return_inverse=True)
+    pairs, pair_of_site = _distinct(value_of_site * len(factors) + owners)
     products = [values[pair // len(factors)] * factors[pair % len(factors)] for pair in pairs]
     scale, rounded = common_scale(products)
     if rounded:
@@ -204,6 +204,14 @@ def _without(file: Assumptions, aspects: Collection[Aspect]) -> Assumptions:
     if "rescaling" in aspects:
         file = replace(file, rescale_continuous=None)
     return replace(file, remarks=tuple(r for r in file.remarks if r.aspect not in aspects))
+
+
+def _distinct(numbers: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """And each number's place among them. A genome's millions of small ones need no sorting."""
+    if numbers.max() > len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    occurs = np.bincount(numbers) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
 
 
 def _given_weights(

@@ -75,6 +75,8 @@ def quoted(name: str) -> str:
 
 @lru_cache(maxsize=1)  # The trees of a file or a search share their names.
 def _spellings(names: tuple[str, ...]) -> list[str]:
+    if all(names) and _PLAIN.fullmatch("".join(names)):
+        return list(names)
     # Some programs read an underscore outside quotes as a blank, which must not merge two names.
     spaced = {name.replace(" ", "_") for name in names if " " in name}
     plain = (_PLAIN.fullmatch(name) and name not in spaced for name in names)

@@ -27,7 +27,7 @@ ENGINE_VERSION = 1
 """Part of every such search's key. Raise it when the same settings can give other trees."""
 
 _FIRST_SAMPLES = 200
-_HEATS = (256, 192, 128, 96, 64, 32, 16, 0, 0, 0, 0, 0)
+_HEATS = (*[0] * 18, 256, 128, 64, 32, 16, 8)
 """For the steps of one round, the chance in 1,024 that a place which costs a step more is tried."""
 
 _LEAST_WORK_A_STEP = 20_000_000

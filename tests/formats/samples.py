@@ -78,6 +78,14 @@ def read_partition_file(source):
     return read_partitions(decode(source))
 
 
+VCF = """##fileformat=VCFv4.2
+##contig=<ID=x,length=30>
+#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b c
+x 2 . C T,G . PASS . GT:FT 1/1:PASS 0|2:. ./.:low
+x 5 . ACG A,TCG,* . . . GT 1 2 3
+x 9 . T <DEL> . . END=12 GT 1 0 .
+x 20 . G A . low . GT 1 0 0
+""".replace(" ", "\t")
 SAMPLES = {
     "fasta": (read_alignment, ">a b\nAC-T\n>c\nAC\nGN\n"),
     "phylip": (read_alignment, "2 6\nalpha     ACGT\nbeta      ACGT\n\nAC\nAG\n"),
@@ -92,6 +100,8 @@ SAMPLES = {
     "stockholm": (read_alignment, "# STOCKHOLM 1.0\n#=GF ID x\na AC.u\nb ACgU\n#=GC RF xx.x\n//\n"),
     "table": (read_alignment, 'A title\ntaxon;tail;"wing; tip"\na;0/1;red\nb;;blue\nc;{12};NA\n'),
     "table_sequences": (read_alignment, "id,note,sequence\na,x,AC{AG}T\nb,y,ACGT\n"),
+    "vcf": (read_alignment, VCF),
+    "maple": (read_alignment, ">reference\nacgtacgt\nac\n>a\nt\t1\nn\t3\t4\n>b\n>c\nr 2\n- 9 2\n"),
     "newick": (read_trees, "((a:1,'b c')9:2[x],d);"),
     "newick_comments": (read_trees, "[&W 0.5] ((a,b)N[&&NHX:B=9],(c,d):9/2,(e,f)[&prob=1]:1);"),
     "table_letters": (read_alignment, "taxon,wings,tail,Total\na,Y,N,1\nb,N,N,0\nTotal,1,0,1\n"),

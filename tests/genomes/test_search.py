@@ -105,3 +105,9 @@ def test_a_few_genomes_get_a_proof_and_lose_their_idle_branches():
         1,
         2,
     )
+
+
+def test_the_recorded_settings_repeat_the_search():
+    maple = Outbreak.random(random.Random(3), 50, 100).maple
+    found = local.search(maple, seed=4)
+    assert local.search(maple, **found["provenance"]["settings"])["trees"] == found["trees"]

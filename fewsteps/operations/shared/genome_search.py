@@ -41,11 +41,13 @@ def collapsing(request: SearchRequest, matched: MatchedInput) -> tuple[SearchReq
     is_given = request.given.keys() & {"collapse", "collapse_rule"}
     if is_given or matched.alignment.file_format not in ("vcf", "maple"):
         return request, matched
-    settings = matched.record.settings | {"collapse": True, "collapse_rule": "max_length"}
-    return (
-        replace(request, collapse=True, collapse_rule="max_length"),
-        replace(matched, record=replace(matched.record, settings=settings)),
-    )
+    return replace(request, collapse=True, collapse_rule="max_length"), _recording(matched)
+
+
+def _recording(matched: MatchedInput, **more: object) -> MatchedInput:
+    """The recorded settings must repeat the search, so they are those that it takes."""
+    settings = matched.record.settings | {"collapse": True, "collapse_rule": "max_length"} | more
+    return replace(matched, record=replace(matched.record, settings=settings))
 
 
 def genome_settings(
@@ -66,7 +68,7 @@ def genome_settings(
         start=start and _topology(start, problem),
         outgroup=min(_outgroup(request, problem), default=None),
     )
-    return settings, matched.warning(*warnings)
+    return settings, _recording(matched, max_trees=1).warning(*warnings)
 
 
 def _outgroup(request: SearchRequest, problem: Problem) -> set[int]:

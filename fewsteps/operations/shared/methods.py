@@ -147,7 +147,7 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
             f" {excluded_taxa} more {'taxa were' if excluded_taxa > 1 else 'taxon was'} left out."
         )
     if models:
-        weighting = "equal" if len(set(weights[weights > 0].tolist())) == 1 else "unequal"
+        weighting = "equal" if np.ptp(weights[weights > 0]) == 0 else "unequal"
         weighting += " prior" * bool(problem.implied)
         text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
     if is_measured:
@@ -248,8 +248,8 @@ def _how_genomes_were_searched(result: SearchResult, settings: Mapping[str, obje
     text = "Samples that the starting tree lacked" if is_started else "Samples"
     text += (
         " were placed one at a time, and the tree was then improved by subtree pruning and "
-        f"regrafting on polytomies {{Hartigan 1973}}, with effort {settings['effort']} and seed "
-        f"{result.seed}."
+        f"regrafting, with effort {settings['effort']} and seed {result.seed}. Polytomies were "
+        "scored as such {Hartigan 1973}."
     )
     if result.stopped_by != "converged":
         text += f" The search was stopped after {result.seconds:g} s."

@@ -33,15 +33,18 @@ private:
         uint8_t from, to;
     };
 
-    // What a sample costs more at a node, and on its branch, than at the node's parent.
+    // What a sample costs more at a node, and on its branch, than at the node's parent. The latter is
+    // never positive, so its sum over a node's children bounds what any of their branches can save.
     struct Rise {
-        int64_t at_node = 0, on_branch = 0;
+        int64_t at_node = 0, on_branch = 0, on_branches_below = 0;
     };
 
     void solve(uint32_t site);
     void add_rises(uint32_t site, uint8_t bases, int sign);
     int64_t take_sample(int32_t taxon, int sign);
-    std::vector<uint32_t> disturbed_sites(int32_t taxon, int32_t node, int32_t split);
+    Placement cheapest_branches(int32_t taxon);
+    int32_t split(int32_t node);
+    std::vector<uint32_t> disturbed_sites(int32_t taxon, int32_t node, int32_t lower);
 
     const Differences& data_;
     Shape shape_;
@@ -50,7 +53,8 @@ private:
     std::vector<std::vector<Shift>> shifts_;  // By site, parents first.
     std::vector<int64_t> steps_;              // By site.
     std::vector<Rise> rises_;                 // For a sample that has the usual base at every site.
-    std::vector<int32_t> order_, parents_;
+    std::vector<std::vector<uint32_t>> shifted_;  // By node, the sites that have or had a shift there.
+    std::vector<int32_t> order_, inner_, parents_;  // All nodes in preorder; the inner ones, parents first.
     std::vector<int64_t> costs_;
     std::vector<uint8_t> is_on_path_;
 };

@@ -38,7 +38,7 @@ private:
     std::vector<std::vector<Gaps>> gaps_;
 };
 
-// A tree on some of the taxa, with node 0 as its root. A node's rank is above its parent's.
+// A tree on some of the taxa, with node 0 as its root. An inner node's rank is above its parent's.
 struct Shape {
     struct Node {
         int32_t parent, taxon, rank, child_count = 0, first_child = -1, next_sibling = -1;
