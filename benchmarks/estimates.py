@@ -14,7 +14,7 @@ import orjson
 
 from benchmarks.harness import Row, Table
 from benchmarks.options import Options
-from benchmarks.synthetic import random_newick
+from benchmarks.synthetic import outbreak, random_newick
 from fewsteps.client import local
 from fewsteps.errors import limits
 from fewsteps.operations.document import Document
@@ -108,6 +108,30 @@ def _cases() -> Iterator[Case]:
     yield "Changes, 400 x 2,000", "figure", None, given(400, 2000, changes=True)
     for form in "svg", "pdf", "png":
         yield f"5,000 taxa as {form.upper()}", "figure", form, {"tree": _trees(5000, 1)}
+    yield from _genome_cases()
+
+
+def _genome_cases() -> Iterator[Case]:
+    records, tree = outbreak(200_000, np.random.default_rng(1))
+    given: dict[str, object] = {"alignment": "".join(records).encode(), "tree": tree.encode()}
+    yield "200,000 genomes", "score", None, given
+    for form in None, "tsv":
+        yield f"200,000 genomes as {form or 'JSON'}", "reconstruct", form, given
+    yield "200,000 genomes for Auspice", "figure", "auspice", given
+    samples = "".join(record.replace(">t", ">new") for record in records[-3000:])
+    yield "3,000 genomes on 200,000", "placements", None, given | {"samples": samples}
+    rows = _rows(155, 2000)
+    on_matrix = {
+        "alignment": "".join(f">t{n}\n{row}\n" for n, row in enumerate(rows[:150])),
+        "tree": _trees(150, 1),
+        "samples": "".join(f">new{n}\n{row}\n" for n, row in enumerate(rows[150:])),
+    }
+    yield "5 taxa on 150, implied weights", "placements", None, on_matrix | {"concavity": 3}
+    header = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT " + " ".join(f"t{n}" for n in range(99))
+    calls = [" ".join("1/1:9" if n == own else "0/0:9" for n in range(99)) for own in range(99)]
+    lines = (f"x {40 * site} . A G . . . GT:DP {calls[site % 99]}" for site in range(1, 50_000))
+    vcf = "\n".join([header, *lines]).replace(" ", "\t")
+    yield "VCF, 99 x 50,000 records", "score", None, {"alignment": vcf, "tree": _trees(99, 1)}
 
 
 def _resident_bytes(name: str) -> int:

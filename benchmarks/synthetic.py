@@ -26,3 +26,21 @@ def random_fasta(taxa: Sequence[str], sites: int, random: np.random.Generator) -
 def small_fasta(taxa: int, sites: int, random: np.random.Generator) -> str:
     rows = random.choice(list("ACGT"), (taxa, sites))
     return "".join(f">t{number}\n{''.join(row)}\n" for number, row in enumerate(rows))
+
+
+def outbreak(samples: int, random: np.random.Generator) -> tuple[list[str], str]:
+    """MAPLE's records, the reference first, and their tree. Each genome has an earlier one's bases."""
+    reference = random.integers(4, size=30_000)
+    sources = (random.random(samples) * np.arange(samples)).astype(int).tolist()
+    sites = random.integers(len(reference), size=samples).tolist()
+    genomes: list[frozenset[int]] = [frozenset()]
+    for source, site in zip(sources[1:], sites[1:], strict=True):
+        genomes.append(genomes[source] | {site})
+    lines = [f"{'cgta'[base]}\t{site}\n" for site, base in enumerate(reference.tolist(), 1)]
+    records = [f">t{n}\n{''.join(lines[s] for s in sorted(own))}" for n, own in enumerate(genomes)]
+    clades = [[f"t{number}"] for number in range(samples)]
+    for number in range(samples - 1, 0, -1):
+        own = clades.pop()
+        clades[sources[number]].append(f"({','.join(own)})" if len(own) > 1 else own[0])
+    first = f">reference\n{''.join('acgt'[base] for base in reference.tolist())}\n"
+    return [first, *records], f"({','.join(clades[0])});"

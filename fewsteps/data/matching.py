@@ -20,6 +20,7 @@ from fewsteps.errors import InputError
 
 _LISTED_NAMES = 20
 _SUGGESTIONS = 5
+_MOST_SUGGESTED_FROM = 20_000
 _UNMATCHED = -2
 _UNNAMED = -3
 
@@ -191,6 +192,7 @@ def _pruned(trees: list[Tree], shared: set[str]) -> tuple[Tree, ...]:
 
 def list_names(names: Sequence[str], suggest_from: Collection[str] = ()) -> str:
     # Comparing names is quadratic in their length, so only their starts are compared.
+    suggest_from = suggest_from if len(suggest_from) <= _MOST_SUGGESTED_FROM else ()
     candidates = {taxon.casefold()[:100]: taxon for taxon in suggest_from}
     shown = []
     for position, name in enumerate(names[:_LISTED_NAMES]):

@@ -50,14 +50,18 @@ def kinds_of_change(ancestors: Ancestors, *, covers_all: bool) -> dict[int, str]
 def mutations_along(
     ancestors: Ancestors, alignment: Alignment, paths: Sequence[Sequence[int]]
 ) -> list[list[str]]:
-    """The net changes of one reconstruction along each path. The first starts at any reference."""
+    """The net changes of one reconstruction along each path, at the sites that have weight.
+
+    The first path starts at the reference, if there is one.
+    """
     changes: list[list[dict[str, Any]]] = ancestors.changes()
     changes[0] = _from_reference(ancestors, alignment)
-    listed = []
+    weights, listed = ancestors.prepared.site_weights, []
     for path in paths:
         net: dict[int, dict[str, Any]] = {}
         for change in (change for node in path for change in changes[node]):
-            net[change["site"]] = net.get(change["site"], change) | {"to": change["to"]}
+            if weights[change["site"] - 1]:
+                net[change["site"]] = net.get(change["site"], change) | {"to": change["to"]}
         listed.append(
             [mutation_of(own) for _, own in sorted(net.items()) if own["from"] != own["to"]]
         )

@@ -64,6 +64,13 @@ def test_auspice_json_is_valid_by_nextstrain_s_own_schema(given):
     assert not validator.is_valid(json.loads(text.replace('"div"', '"depth"')))
 
 
+def test_a_masked_site_has_no_mutation_in_auspice():
+    assert ("A3C" in shown("auspice"), "A3C" in shown("auspice", exclude_sites="3")) == (
+        True,
+        False,
+    )
+
+
 def test_a_very_deep_tree_is_written_for_auspice():
     tree = "(" * 3000 + "NODE_0" + "".join(f",t{number})" for number in range(3000))
     text = shown("auspice", alignment=None, tree=tree)

@@ -48,7 +48,7 @@ def test_ancestors_come_as_fasta_and_changes_as_a_table(api):
     fasta = api.post("/v1/reconstruct?format=fasta", json=FIVE).text
     assert fasta == ">node_0\nMA\n>node_1\nMA\n>node_4\nMA\n>node_6\nVG\n"
     table = api.post("/v1/reconstruct?format=csv", json=FIVE | {"sites": "2"}).text
-    assert table.splitlines()[1:] == ["6,4,,2,,A,G,True,1.0,"]
+    assert table.splitlines()[1:] == ["6,4,,2,,A,G,True,1.0,,A2G"]
 
 
 @pytest.mark.parametrize("method", ["mpr", "acctran", "deltran"])

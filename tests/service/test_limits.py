@@ -156,7 +156,7 @@ def test_each_key_has_its_own_rate_over_all_processes(tmp_path):
 def test_the_default_limits_hold_against_small_uploads_that_ask_for_much(tmp_path):
     mebibyte = gzip.compress(b"A" * 2**20)
     ladder = "(" * 9999 + "t0" + "".join(f",t{number})" for number in range(1, 10_000)) + ";"
-    wide = matrix(10_000, 3500).encode()
+    wide = matrix(10_000, 3500).replace("A", "0").encode()
     with Service(tmp_path, workers=0) as service:
         post = capped(service).client.post
         for name, route, files in [

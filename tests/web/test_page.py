@@ -324,7 +324,7 @@ def test_the_examples_work_with_a_key_and_on_a_narrow_screen(page, tmp_path):
 def test_every_example_in_the_reference_works(page):
     page.goto("/docs")
     operations = page.locator(".opblock")
-    expect(operations).to_have_count(22)
+    expect(operations).to_have_count(23)
     picture(page, "reference")
     for operation in operations.all():
         operation.locator(".opblock-summary-control").dispatch_event("click")

@@ -27,7 +27,7 @@ from fewsteps.formats.genomes.alleles import NOT_CALLED, Alleles, alleles_of
 from fewsteps.formats.genomes.sequences import check_length, check_names
 from fewsteps.formats.text import shown
 
-_START = re.compile(rb"\s*+(?:##fileformat=VCF|(?:##.*+\n)*+#CHROM\s++POS\s)", re.IGNORECASE)
+_START = re.compile(rb"\s*+(?:##fileformat=VCF|(?>##.*+\n)*+#CHROM\s++POS\s)", re.IGNORECASE)
 _CONTIG = re.compile(rb"##contig=<(?=.*\bID=([^,>]++))(?=.*\blength=([0-9]{1,18})\b)")
 _END = re.compile(rb"(?:^|;)END=([0-9]{1,18})(?:;|$)")
 _FIXED = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]

@@ -38,7 +38,7 @@ def placed(matched: MatchedInput, names: Sequence[str], most_branches: int) -> E
         quick = prepare(as_differences(alignment), matched.cost_model).problem
     if quick.differences and not quick.implied and len(old.tips) > 1:
         work.check_scoring(quick, 2 * nodes)
-        each = 4 * nodes + 10 * len(quick.weights) + 100_000
+        each = 2 * nodes + 200_000
         limits.spend(len(samples) * each, 150 * nodes, _FEWER)
         return place_genomes(
             quick, tree, samples, most_branches, joins_nodes=alignment.differences is not None
