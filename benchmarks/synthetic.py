@@ -29,7 +29,7 @@ def small_fasta(taxa: int, sites: int, random: np.random.Generator) -> str:
 
 
 def outbreak(samples: int, random: np.random.Generator) -> tuple[list[str], str]:
-    """MAPLE's records, the reference first, and their tree. Each genome has an earlier one's bases."""
+    """MAPLE's records, the reference first, and their tree. Each has one new change."""
     reference = random.integers(4, size=30_000)
     sources = (random.random(samples) * np.arange(samples)).astype(int).tolist()
     sites = random.integers(len(reference), size=samples).tolist()

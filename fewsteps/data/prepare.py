@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +60,11 @@ class Prepared:
     hints: tuple[str, ...] = ()
     is_rescaled: bool = False
     excludes_uninformative: bool = False
+
+    def at(self, sites: NDArray[np.int64]) -> Self:
+        """As if the caller had only these sites."""
+        patterns, weights = self.pattern_of_site[sites], self.site_weights[sites]
+        return replace(self, pattern_of_site=patterns, site_weights=weights)
 
 
 def prepare(

@@ -35,11 +35,11 @@ def write_auspice(
     stem, depths = "NODE_", lengths.tolist()
     while any(name.startswith(stem) for name in taxa.values()):
         stem += "_"
-    parts = [orjson.dumps({"version": "v2", "meta": meta})[:-1], b',"tree":']
+    whole = bytearray(orjson.dumps({"version": "v2", "meta": meta})[:-1] + b',"tree":')
     opened: list[int] = []
     for node, parent in enumerate(parents):
         while opened and opened[-1] != parent:
-            parts.append(b"]}")
+            whole += b"]}"
             opened.pop()
         depths[node] = depths[node] + depths[parent] if node else 0
         attributes: dict[str, Any] = {"div": round(depths[node], 12)}
@@ -50,7 +50,7 @@ def write_auspice(
             branch["labels"] = {"label": labels[node]}
         own = {"name": taxa.get(node, f"{stem}{node}"), "node_attrs": attributes}
         text = orjson.dumps(own | {"branch_attrs": branch})
-        parts.append(b"," * (node > parent + 1))
-        parts.append(text if node in taxa else text[:-1] + b',"children":[')
+        whole += b"," * (node > parent + 1)
+        whole += text if node in taxa else text[:-1] + b',"children":['
         opened += [] if node in taxa else [node]
-    return b"".join([*parts, b"]}" * len(opened), b"}\n"])
+    return bytes(whole + b"]}" * len(opened) + b"}\n")

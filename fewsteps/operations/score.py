@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Literal, cast
 
@@ -88,9 +87,7 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
     shown, listing = matched.prepared, describing.listed_sites(alignment)
     numbers: Sequence[int] = range(1, alignment.site_count + 1)
     if listing is not None:
-        numbers = (listing + 1).tolist()
-        patterns, weights = shown.pattern_of_site[listing], shown.site_weights[listing]
-        shown = replace(shown, pattern_of_site=patterns, site_weights=weights)
+        shown, numbers = shown.at(listing), (listing + 1).tolist()
     work.check_reply(_BYTES_A_SITE * len(numbers), "send fewer sites", values=7 * len(numbers))
 
     def shortest(scores: PatternScores) -> tuple[str, KnownTree] | None:

@@ -31,10 +31,11 @@ _HEATS = (*[0] * 18, 256, 128, 64, 32, 16, 8)
 """For the steps of one round, the chance in 1,024 that a place which costs a step more is tried."""
 
 _LEAST_WORK_A_STEP = 20_000_000
-_WORK_A_CELL = 20
-_HASTE_SHARE = 0.3
-"""The part of a time limit after which the samples that are left are added without rearranging."""
+_WORK_A_CELL = 4
+_HASTE_SHARE = 0.5
+"""The part of a time limit after which the samples that are left are added in haste."""
 
+_NEARLY_ALL = 0.75
 _EXCHANGE_SECONDS = 0.5
 
 
@@ -158,8 +159,11 @@ class GenomeSearch(SlicedWork[GenomeState]):
 
     def _step(self) -> None:
         state, kernel, poll = self._state, self._rearranger, self._on_progress
-        first = self._order[:2].astype(np.int32)
-        tree = state.current or Topology(np.array([-1, 0, 0], np.int32), np.insert(first, 0, -1))
+        is_hasty, first = self._must_hurry, self._order[:2].astype(np.int32)
+        # Haste does better on a tree of its own than on one that was begun with care.
+        tree = (self._settings.start if is_hasty else state.current) or Topology(
+            np.array([-1, 0, 0], np.int32), np.insert(first, 0, -1)
+        )
         kernel.assign(tree.parents, tree.labels, self._seed(state.steps), False, poll)
         is_placed = np.zeros(len(self._order), dtype=bool)
         is_placed[tree.labels[tree.labels >= 0]] = True
@@ -168,11 +172,11 @@ class GenomeSearch(SlicedWork[GenomeState]):
             self._note(kernel.length, Topology(*kernel.tree()))
             self._stop_if_due()
             heat = _HEATS[state.whole_steps % len(_HEATS)]
-        limit = self._settings.time_limit
-        if len(left) and limit and self._seconds > _HASTE_SHARE * limit:
-            kernel.add(left, poll)
+        if is_hasty and len(left):
+            kernel.add(left, True, poll)
         else:
-            kernel.add(left[: max(_FIRST_SAMPLES, int(is_placed.sum()) // 3)], poll)
+            poll = self._unless_late if len(left) else poll
+            kernel.add(left[: max(_FIRST_SAMPLES, int(is_placed.sum()) // 3)], False, poll)
             kernel.sweep(heat, self._work_a_step, poll)
         self._state = replace(
             self._state,
@@ -182,6 +186,26 @@ class GenomeSearch(SlicedWork[GenomeState]):
         )
         if self._has_converged:
             self._state = replace(self._state, stopped_by="converged", current=None)
+
+    @property
+    def _must_hurry(self) -> bool:
+        """Not if this search has placed so many that it can place the rest within the limit."""
+        limit, state = self._settings.time_limit, self._state
+        if limit is None or self._seconds <= _HASTE_SHARE * limit or self._placed_share == 1:
+            return False
+        return self._placed_share < _NEARLY_ALL or state.steps == 0
+
+    @property
+    def _placed_share(self) -> float:
+        current = self._state.current
+        return int(np.count_nonzero(current.labels >= 0) if current else 0) / len(
+            self._problem.taxa
+        )
+
+    def _unless_late(self) -> None:
+        self._on_progress()
+        if self._must_hurry:
+            raise Interrupted
 
     @cached_property
     def _work_a_step(self) -> int:
@@ -244,8 +268,7 @@ class GenomeSearch(SlicedWork[GenomeState]):
         state = self._state
         if state.best:
             return Progress(self._problem.score(state.length), "rearranging", self._seconds, None)
-        placed = np.count_nonzero(state.current.labels >= 0) if state.current else 0
-        return Progress(None, "placing", self._seconds, int(placed) / len(self._problem.taxa))
+        return Progress(None, "placing", self._seconds, self._placed_share)
 
 
 def best_of(saved: Sequence[GenomeState]) -> list[GenomeState]:

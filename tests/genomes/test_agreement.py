@@ -115,11 +115,15 @@ def test_changes_come_as_mutations_with_the_sites_that_change_most():
     assert (masked["score"], masked["recurrent_sites"]) == (1, [])
 
 
-def test_a_long_genome_lists_only_its_variable_sites():
+def test_a_long_genome_lists_only_its_variable_sites(tmp_path):
     header = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b c\n"
     vcf = f"{header}x 7 . A G . . . GT 1 0 0\nx 1200000 . C T . . . GT 0 1 0\n".replace(" ", "\t")
     reply = local.score(vcf, "(a,b,c);")
     assert (reply["sites"], reply["site_scores"]) == ([7, 1_200_000], [1, 1])
+    local.analyze(vcf, tmp_path, support=["bremer"])
+    rows = (tmp_path / "characters.tsv").read_text().splitlines()
+    assert [row.split("\t")[0] for row in rows] == ["site", "7", "1200000"]
+    assert "1,200,000 DNA characters" in (tmp_path / "report.html").read_text()
     nodes = local.reconstruct(vcf, "(a,b,c);")["nodes"]
     assert (nodes[2]["changes"][0]["mutation"], nodes[2]["states"]) == ("C1200000T", [])
     assert local.reconstruct(vcf, "(a,b,c);", sites="7-8")["nodes"][1]["states"] == ["G", "ACGT"]

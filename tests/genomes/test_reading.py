@@ -92,6 +92,7 @@ def test_without_a_reference_sites_keep_their_positions():
         ),
         (">a\nt 1\n>b\nn 9 3\n", "MAPLE, line 4: position 11 is outside the reference"),
         (">a\nt 1\n>b\n>a\n", "line 4: sample 'a' occurs twice, first on line 1"),
+        (b">a\0\nt 1\n", "line 1: the name of sample 1 has a zero byte"),
         (">a\nn 1 5\nt 3\n", "line 3: position 3 is given twice"),
         (">a\nt 1\nt 2 2\n", "line 3: only n and - can have a length"),
         (">a\nt 1\nACGT\n", "line 3: expected a base and its position"),
@@ -109,6 +110,7 @@ def test_a_fault_is_named_with_its_line(file, message):
 
 
 def test_a_maple_file_without_its_reference_needs_one():
+    assert rows("\n>a\nt 1\n", reference=REFERENCE) == ["TCGTACGTAC"]
     assert rows(">a\nt 1\n>b\n- 2 2\n", reference=REFERENCE) == ["TCGTACGTAC", "A--TACGTAC"]
     with pytest.raises(InputError, match="reference: is needed"):
         read_alignment(">a\nt 1\n>b\n")

@@ -111,3 +111,10 @@ def test_the_recorded_settings_repeat_the_search():
     maple = Outbreak.random(random.Random(3), 50, 100).maple
     found = local.search(maple, seed=4)
     assert local.search(maple, **found["provenance"]["settings"])["trees"] == found["trees"]
+
+
+def test_a_tree_that_is_built_in_haste_has_every_sample_and_its_true_length():
+    data = Outbreak.random(random.Random(4), 300, 500)
+    hurried = local.search(data.maple, time_limit=1e-9)
+    assert hurried["score"] == local.score(data.fasta, hurried["trees"][0])["score"]
+    assert hurried["score"] < 1.5 * local.search(data.maple, effort=1)["score"]

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from fewsteps.formats.containers import check_size, chunks_of
 
@@ -12,8 +13,12 @@ def blocks_of_lines(data: bytes) -> Iterator[bytes]:
 
 
 def blocks_of_records(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """Each block after the first starts with a line that starts with `>`."""
-    return _ending_at(b"\n>", blocks)
+    """Each block has whole records, and at least one."""
+    records = _ending_at(b"\n>", blocks)
+    first = b""
+    while not first.strip() and (more := next(records, None)):
+        first += more
+    return chain([first], records)
 
 
 def _normalised(chunks: Iterable[bytes]) -> Iterator[bytes]:

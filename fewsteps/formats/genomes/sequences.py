@@ -63,11 +63,16 @@ def check_length(sites: int) -> None:
 
 
 def check_names(names: Sequence[str], file_format: str, line_of: Callable[[int], int]) -> None:
-    if len(distinct := set(names)) == len(names) and "" not in distinct:
+    if (
+        len(distinct := set(names)) == len(names)
+        and "" not in distinct
+        and "\0" not in "".join(names)
+    ):
         return
     first_places: dict[str, int] = {}
     for place, name in enumerate(names):
         cause = "" if name else f"sample {place + 1} has no name"
+        cause = f"the name of sample {place + 1} has a zero byte" if "\0" in name else cause
         if (first := first_places.setdefault(name, place)) != place:
             cause = f"sample {shown(name)} occurs twice"
             cause += f", first on line {line_of(first)}" * (line_of(first) != line_of(place))

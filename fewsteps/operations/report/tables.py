@@ -7,6 +7,7 @@ import numpy as np
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.problem import Problem
 from fewsteps.operations.report.findings import Findings
+from fewsteps.operations.shared.describing import MOST_LISTED_SITES
 from fewsteps.operations.shared.methods import site_models
 from fewsteps.scoring import report, score_patterns
 from fewsteps.study.settings import Matrix
@@ -20,16 +21,20 @@ def character_columns(findings: Findings, problem: Problem) -> Columns:
     prepared, count = matrix.prepared(problem), len(matrix.site_weights)
     first = changes.witnesses[0] if changes else findings.result.search.trees[0]
     scores = score_patterns(problem, [first])
+    sites = np.arange(count)
+    if count > MOST_LISTED_SITES and not matrix.character_labels:  # A genome's constant sites go.
+        sites = np.flatnonzero(scores.most[prepared.pattern_of_site])
+    prepared = prepared.at(sites)
     scored = report(prepared, scores)
     fewest, most = (
         [None if steps < 0 else unscaled(steps, problem.cost_scale) for steps in own.tolist()]
         for own in (changes.steps if changes else np.stack([scores.steps] * 2))[
-            :, matrix.pattern_of_site
+            :, prepared.pattern_of_site
         ]
     )
     return {
-        "site": range(1, count + 1),
-        "label": matrix.character_labels or [""] * count,
+        "site": (sites + 1).tolist(),
+        "label": matrix.character_labels or [""] * len(sites),
         "type": site_models(prepared).tolist(),
         "weight": scored.site_weights,
         "steps": scored.site_scores,

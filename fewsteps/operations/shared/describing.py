@@ -20,7 +20,7 @@ from fewsteps.operations.shared import work
 from fewsteps.operations.shared.matched_input import MatchedInput
 from fewsteps.scoring.mutations import recurrent_sites
 
-_MOST_LISTED_SITES = 1_000_000
+MOST_LISTED_SITES = 1_000_000
 _MOST_RECURRENT = 50
 
 
@@ -33,7 +33,7 @@ def as_table(
 def listed_sites(alignment: Alignment) -> NDArray[np.int64] | None:
     """Of a very long genome, a reply lists just the sites at which the samples differ."""
     own = alignment.differences
-    return own.tallies.sites if own and alignment.site_count > _MOST_LISTED_SITES else None
+    return own.tallies.sites if own and alignment.site_count > MOST_LISTED_SITES else None
 
 
 def describe_recurrent(prepared: Prepared, steps: NDArray[np.int64]) -> list[replies.RecurrentSite]:

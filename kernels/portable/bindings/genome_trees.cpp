@@ -109,11 +109,11 @@ void bind_rearranger(nb::module_& module) {
                 const Held::Poll& poll) { self.assign(checked_shape(parents, labels, self.held_data.taxa()), seed, delays, poll); },
              "parents"_a, "labels"_a, "seed"_a, "delays"_a, "poll"_a, Unlocked())
         .def("add",
-             [](Held& self, const Input<int64_t>& taxa, const Held::Poll& poll) {
+             [](Held& self, const Input<int64_t>& taxa, bool in_haste, const Held::Poll& poll) {
                  require(all_within(as_span(taxa), 0, self.held_data.taxa()), "a taxon is out of range");
-                 self.add(as_span(taxa), poll);
+                 in_haste ? self.add_in_haste(as_span(taxa), poll) : self.add(as_span(taxa), poll);
              },
-             "taxa"_a, "poll"_a, Unlocked())
+             "taxa"_a, "in_haste"_a, "poll"_a, Unlocked())
         .def("sweep", [](Held& self, uint32_t heat, int64_t work, const Held::Poll& poll) { self.sweep(heat, work, poll); },
              "heat"_a, "work"_a, "poll"_a, Unlocked())
         .def_prop_ro("length", [](const Held& self) { return self.tree().length(); })

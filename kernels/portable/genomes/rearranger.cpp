@@ -13,6 +13,8 @@ constexpr int64_t out_of_reach = INT64_MAX / 2;
 // From this many of the nodes that are nearly cheapest, the search goes on for what they lack.
 constexpr int second_looks = 6;
 
+constexpr size_t hasty_branches = 4;
+
 }  // namespace
 
 Rearranger::Rearranger(const Differences& data, std::span<const int64_t> weights)
@@ -41,7 +43,7 @@ void Rearranger::work_done(size_t amount, const Poll& poll) {
 
 void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Poll& poll) {
     if (std::ranges::count(shape.nodes, 1, &Shape::Node::child_count)) throw std::invalid_argument("a node has one child");
-    random_ = seed;
+    random_ = seed, is_hasty_ = false;
     tree_.clear();
     for (size_t node = 1; node < shape.nodes.size(); ++node) tree_.new_node(shape.nodes[node].taxon);
     SiteSolver solver(index_, shape);
@@ -149,8 +151,10 @@ void Rearranger::look_beyond(int32_t node) {
     read_bases(node);
     for_each_mismatch([&](uint32_t site) {
         if (std::exchange(sites_[site].looked_up, query_) == query_) return;
-        for (uint8_t bases = sites_[site].wanted; bases; bases &= bases - 1)
-            for (const int32_t branch : tree_.branches_to(site, bases & -bases)) evaluate(branch);
+        for (uint8_t bases = sites_[site].wanted; bases; bases &= bases - 1) {
+            const std::span<const int32_t> all = tree_.branches_to(site, bases & -bases);
+            for (const int32_t branch : is_hasty_ ? all.last(std::min(all.size(), hasty_branches)) : all) evaluate(branch);
+        }
     });
 }
 
@@ -170,7 +174,7 @@ int32_t Rearranger::cheapest_branch(int32_t start, int32_t pruned) {
     promising_.clear();
     evaluate(start);
     look_beyond(start);
-    for (int look = 0; look < second_looks && !promising_.empty();) {
+    for (int look = 0; !is_hasty_ && look < second_looks && !promising_.empty();) {
         const auto least = std::ranges::min_element(promising_);
         const auto [own, node] = std::exchange(*least, promising_.back());
         promising_.pop_back();
@@ -222,6 +226,32 @@ void Rearranger::add(std::span<const int64_t> taxa, const Poll& poll) {
         attach(tree_.new_node(taxon), branch);
         work_done(1, poll);
     }
+}
+
+void Rearranger::add_in_haste(std::span<const int64_t> taxa, const Poll& poll) {
+    // A taxon is sorted by its differences, the commonest first, since those tend to be the oldest.
+    std::vector<uint32_t> counts(data_.sites());
+    for (const uint32_t entry : data_.entries)
+        if (cell_of(entry) && cell_of(entry) < any_base) ++counts[site_of(entry)];
+    std::vector<std::pair<std::vector<uint64_t>, int32_t>> sorted;
+    for (const int64_t taxon : taxa) {
+        std::vector<uint64_t>& keys = sorted.emplace_back(std::vector<uint64_t>(), taxon).first;
+        data_.for_each(taxon, [&](uint32_t site, uint32_t, uint8_t bases) {
+            if (bases != any_base && weights_[site]) keys.push_back(uint64_t{~counts[site]} << 32 | site << cell_bits | bases);
+        });
+        std::ranges::sort(keys);
+        work_done(keys.size(), poll);
+    }
+    std::ranges::sort(sorted);
+    heat_ = 0, is_hasty_ = true;
+    int32_t tip = 0;
+    for (const auto& [keys, taxon] : sorted) {
+        want_taxon(taxon);
+        const int32_t branch = cheapest_branch(tip, 0);
+        attach(tip = tree_.new_node(taxon), branch);
+        work_done(1, poll);
+    }
+    is_hasty_ = false;
 }
 
 void Rearranger::sweep(uint32_t heat, int64_t work, const Poll& poll) {
