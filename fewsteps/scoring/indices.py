@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,22 +115,16 @@ def _values(steps: int, least: int, most: int, scale: int) -> tuple[Value, ...]:
 
 
 def _site_values(prepared: Prepared, scores: PatternScores) -> list[list[Value]]:
-    """Each of `_values` for every site, worked out once for each distinct set of counts."""
-    counts = np.stack([scores.steps, scores.least, scores.most])
-    order = np.lexsort(counts)
-    is_new = np.append(True, np.diff(counts[:, order]).any(axis=0))
-    rows = np.empty_like(order)
-    rows[order] = np.cumsum(is_new) - 1
-    scale = prepared.problem.cost_scale
-    distinct = counts[:, order[is_new]].T.tolist()
-    table = np.array(
-        [_values(steps, least, most, scale) for steps, least, most in distinct], dtype=object
-    )
-    site_rows = rows[prepared.pattern_of_site]
-    return [column[site_rows].tolist() for column in table.T]
+    """Each of `_values` for every site."""
+    counts = (own.tolist() for own in (scores.steps, scores.least, scores.most))
+    by_pattern = map(_values, *counts, repeat(prepared.problem.cost_scale))
+    sites = prepared.pattern_of_site.tolist()
+    return [[column[pattern] for pattern in sites] for column in zip(*by_pattern, strict=True)]
 
 
 def _warnings(prepared: Prepared, scores: PatternScores) -> tuple[str, ...]:
+    if min(scores.steps.min(), scores.least.min(), scores.most.min()) >= 0:
+        return ()
     undefined = {
         "have weight 0 and no finite reconstruction, so they have no score": (
             scores.steps == FORBIDDEN

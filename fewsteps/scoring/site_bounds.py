@@ -51,6 +51,8 @@ def check_feasible(prepared: Prepared) -> None:
 
 def require_finite(prepared: Prepared, pattern_steps: NDArray[np.int64], trees: str) -> None:
     """Name the first site with weight whose steps are infinite, if there is one."""
+    if pattern_steps.min() >= 0:
+        return
     infinite = pattern_steps[prepared.pattern_of_site] == FORBIDDEN
     sites = np.flatnonzero(infinite & (prepared.site_weights > 0))
     if not len(sites):

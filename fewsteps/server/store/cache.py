@@ -19,17 +19,22 @@ _PAUSE_SECONDS = 2.0
 
 _OVERHEAD_BYTES = 400
 
+_SMALL_BYTES, _TRUSTED_SECONDS = 16_384, 0.02
+"""Looking at the store's memory takes longer than storing a small value, so these share a look."""
+
 # The ledger lists "size key" from the oldest to the newest. An entry that has expired or been
 # written again counts until its turn comes, which errs on the safe side. The cache is kept
-# off the disk, so that no answer waits for that.
+# off the disk, so that no answer waits for that. The reply is the budget, or 0 for no room.
 _PUT = """
 redis.set_repl(redis.REPL_NONE)
 local size, budget = tonumber(ARGV[3]), tonumber(ARGV[4])
-local memory = redis.call('info', 'memory')
-local most = tonumber(string.match(memory, '\\nmaxmemory:(%d+)') or 0)
-if most > 0 then
-  if tonumber(string.match(memory, '\\nused_memory:(%d+)')) + size > most / 2 then return 0 end
-  budget = math.min(budget, most / 4)
+if ARGV[5] == '1' then
+  local memory = redis.call('info', 'memory')
+  local most = tonumber(string.match(memory, '\\nmaxmemory:(%d+)') or 0)
+  if most > 0 then
+    if tonumber(string.match(memory, '\\nused_memory:(%d+)')) + size > most / 2 then return 0 end
+    budget = math.min(budget, math.floor(most / 4))
+  end
 end
 if size > budget / 4 then return 0 end
 local total = redis.call('incrby', KEYS[2], size)
@@ -44,7 +49,7 @@ redis.call('set', KEYS[3], ARGV[1], 'px', ARGV[2])
 redis.call('rpush', KEYS[1], size .. ' ' .. KEYS[3])
 redis.call('pexpire', KEYS[1], ARGV[2])
 redis.call('pexpire', KEYS[2], ARGV[2])
-return 1
+return budget
 """
 
 
@@ -57,6 +62,7 @@ class Cache:
         self._budget = settings.cache_bytes
         self._milliseconds = max(1, round(settings.score_cache_hours * 3_600_000))
         self._resting_until = 0.0
+        self._seen_budget, self._seen_at = 0, 0.0
 
     def get(self, key: str) -> object:
         return self._ask("GET", key)
@@ -64,8 +70,13 @@ class Cache:
     def put(self, key: str, value: bytes) -> bool:
         """Says whether there was room. Of a store's limit, the cache takes at most a quarter."""
         names = [keys.CACHE_LEDGER, keys.CACHE_BYTES, key]
-        sizes = [len(value) + _OVERHEAD_BYTES, self._budget]
-        return bool(self._ask("EVAL", _PUT, len(names), *names, value, self._milliseconds, *sizes))
+        now, size, budget = time.monotonic(), len(value) + _OVERHEAD_BYTES, self._seen_budget
+        looks = not budget or size > _SMALL_BYTES or now > self._seen_at + _TRUSTED_SECONDS
+        arguments = [value, self._milliseconds, size, self._budget if looks else budget, int(looks)]
+        budget = cast(int | None, self._ask("EVAL", _PUT, len(names), *names, *arguments)) or 0
+        if looks:
+            self._seen_budget, self._seen_at = budget, now
+        return bool(budget)
 
     def _ask(self, *command: object) -> object:
         """On a bare connection, since redis-py's client takes as long as a small score does."""
