@@ -103,6 +103,12 @@ class Differences:
         """By row and site. The sites must rise."""
         return self.held().cells_at(rows, sites)
 
+    def missing_by_taxon(self) -> NDArray[np.uint64]:
+        """How many cells lie in each taxon's runs."""
+        sites = self.entries >> _CELL_BITS
+        sizes = np.where(cells_in(self.entries) >= N, np.roll(sites, -1) - sites, 0)
+        return np.diff(np.cumulative_sum(sizes, include_initial=True)[self.starts])
+
     def occurring_cells(self) -> list[int]:
         sites, counts, missing = self.tallies
         listed = missing.copy()
@@ -110,7 +116,7 @@ class Differences:
         occurs = np.zeros(2**_CELL_BITS, dtype=bool)
         occurs[self.base[listed < self.taxon_count]] = True
         occurs[N] |= occurs[0]
-        occurs[self.entries.astype(np.uint8) % 2**_CELL_BITS] = True
+        occurs[cells_in(self.entries)] = True
         return [int(cell) for cell in np.flatnonzero(occurs) if cell]
 
     def kinds_of_column(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -122,6 +128,10 @@ class Differences:
         examples[kinds] = np.arange(len(kinds))
         sites = np.sort(examples[examples >= 0])
         return sites, sites.searchsorted(examples)[kinds]
+
+
+def cells_in(entries: NDArray[np.uint32]) -> Cells:
+    return entries.astype(np.uint8) % np.uint8(2**_CELL_BITS)
 
 
 def check_size(differences: int) -> None:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.alignment import MISSING_CELL, Alignment, Gene
+from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell, Gene
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType
 from fewsteps.data.matching import list_names
 from fewsteps.errors import InputError, limits
@@ -32,6 +32,18 @@ _OF_ALL_SITES: dict[Aspect, tuple[str, ...]] = {
 """The settings that cannot hold for one gene alone, by the aspect of their remarks."""
 
 
+def common_codes(parts: Sequence[Alignment], *more: Cell) -> dict[Cell, int]:
+    """A code for each cell of any part, in sorted order."""
+    cells = sorted({cell for part in parts for cell in part.cells}.union(more))
+    if len(cells) > _MOST_CODES:
+        raise InputError(f"the files have over {_MOST_CODES:,} different cells")
+    return {cell: number for number, cell in enumerate(cells)}
+
+
+def recoded(part: Alignment, numbers: Mapping[Cell, int]) -> NDArray[np.uint16]:
+    return np.array([numbers[cell] for cell in part.cells], dtype=np.uint16)[part.codes]
+
+
 def joined(genes: Mapping[str, Alignment]) -> Alignment:
     """A taxon that a gene lacks is missing there. An underscore in a name is taken for a blank.
 
@@ -48,18 +60,13 @@ def joined(genes: Mapping[str, Alignment]) -> Alignment:
     limits.check("max_cells", shape[0] * shape[1], "the joined matrix has {} cells")
 
     has_holes = not is_stacked and any(len(own) < len(taxa) for own in rows)
-    cells = sorted(
-        {cell for part in parts for cell in part.cells}.union([MISSING_CELL] * has_holes)
-    )
-    if len(cells) > _MOST_CODES:
-        raise InputError(f"the files have over {_MOST_CODES:,} different cells")
-    numbers = {cell: number for number, cell in enumerate(cells)}
+    numbers = common_codes(parts, *[MISSING_CELL] * has_holes)
     codes = np.full(shape, numbers.get(MISSING_CELL, 0), dtype=np.uint16)
     is_marked = any(part.polymorphic is not None for part in parts)
     polymorphic = np.zeros(shape, dtype=bool) if is_marked else None
     for part, own, start in zip(parts, rows, starts, strict=True):
         place = own, slice(start, start + part.site_count)
-        codes[place] = np.array([numbers[cell] for cell in part.cells], dtype=np.uint16)[part.codes]
+        codes[place] = recoded(part, numbers)
         if polymorphic is not None and part.polymorphic is not None:
             polymorphic[place] = part.polymorphic
 
@@ -69,7 +76,7 @@ def joined(genes: Mapping[str, Alignment]) -> Alignment:
         parts[0],
         taxa=taxa,
         codes=codes,
-        cells=tuple(cells),
+        cells=tuple(numbers),
         polymorphic=polymorphic,
         warnings=(*_few(warnings), *_about_names(genes, taxa, rows, is_stacked=is_stacked)),
         file_format=formats.pop() if len(formats) == 1 else "mixed",

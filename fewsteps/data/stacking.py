@@ -8,10 +8,9 @@ import numpy as np
 from fewsteps.data.alignment import MAX_STATES, Alignment, Alphabet
 from fewsteps.data.differences import check_samples, stacked
 from fewsteps.data.genomes import as_differences, with_genomes
+from fewsteps.data.joining import common_codes, recoded
 from fewsteps.data.matching import list_names
 from fewsteps.errors import InputError, limits
-
-_MOST_CODES = 2**16
 
 
 def stacked_genomes(parts: Sequence[Alignment], *, keeps_masks: bool = False) -> Alignment:
@@ -31,11 +30,7 @@ def with_more_taxa(old: Alignment, new: Alignment) -> Alignment:
         raise InputError(f"has {new.site_count} sites, but the alignment has {old.site_count}")
     limits.check("max_taxa", len(taxa), "the enlarged matrix has {} taxa")
     limits.check("max_cells", len(taxa) * old.site_count, "the enlarged matrix has {} cells")
-    cells = sorted({*old.cells, *new.cells})
-    if len(cells) > _MOST_CODES:
-        raise InputError(f"the matrices have over {_MOST_CODES:,} different cells")
-    numbers = {cell: number for number, cell in enumerate(cells)}
-    codes = [np.array([numbers[c] for c in own.cells], np.uint16)[own.codes] for own in (old, new)]
+    numbers = common_codes([old, new])
     polymorphic = None
     if old.polymorphic is not None or new.polymorphic is not None:
         polymorphic = np.vstack(
@@ -47,8 +42,8 @@ def with_more_taxa(old: Alignment, new: Alignment) -> Alignment:
     return replace(
         old,
         taxa=taxa,
-        codes=np.vstack(codes),
-        cells=tuple(cells),
+        codes=np.vstack([recoded(old, numbers), recoded(new, numbers)]),
+        cells=tuple(numbers),
         alphabets=tuple(_widened(old, new, number) for number in range(len(old.alphabets))),
         polymorphic=polymorphic,
         warnings=_warnings([old, new]),

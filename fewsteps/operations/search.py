@@ -29,6 +29,7 @@ from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
 if TYPE_CHECKING:
     from fewsteps.data.problem import Problem
+    from fewsteps.data.tree import Tree
     from fewsteps.operations.shared.job_kinds import JobSettings
     from fewsteps.operations.shared.matched_input import MatchedInput
     from fewsteps.search import SearchSettings, Steering
@@ -189,19 +190,16 @@ def search_settings(
     request: SearchRequest, matched: MatchedInput, context: Context
 ) -> tuple[SearchSettings, MatchedInput]:
     """The checked settings, and the input with what there is to say of them."""
-    from fewsteps.operations.shared.inputs import read_single_tree, settings_from
+    from fewsteps.operations.shared.inputs import settings_from
     from fewsteps.operations.shared.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.search import SearchSettings, check_search
     from fewsteps.search.pieces import in_pieces
 
     matched = matched.in_full()
-    problem, start, warnings = matched.prepared.problem, None, list[str]()
+    problem, warnings = matched.prepared.problem, list[str]()
     check_feasible(matched.prepared)
-    if request.start_tree is not None:
-        start = read_single_tree(
-            request.start_tree, "start_tree", request.encoding, warnings, matched.taxa
-        )
+    start = start_tree_of(request, matched, warnings)
     # A file's outgroup is no constraint. But where the root matters, TNT puts it there.
     outgroup, shown = tuple(request.outgroup or ()), tuple[str, ...]()
     if not problem.rooted:
@@ -225,16 +223,33 @@ def search_settings(
     return in_pieces(settings, len(problem.taxa)), matched.warning(*warnings)
 
 
+def start_tree_of(
+    request: SearchRequest, matched: MatchedInput, warnings: list[str]
+) -> Tree | None:
+    from fewsteps.operations.shared.inputs import read_single_tree
+
+    if request.start_tree is None:
+        return None
+    return read_single_tree(
+        request.start_tree, "start_tree", request.encoding, warnings, matched.taxa
+    )
+
+
+def best_known_start(problem: Problem, context: Context, warnings: list[str]) -> Tree | None:
+    if known := context.best_known_tree(problem.key):
+        return known.tree
+    warnings.append("No tree is known for these data and costs, so none is the start.")
+    return None
+
+
 def _from_best_known(
     problem: Problem, steering: Steering, context: Context, warnings: list[str]
 ) -> Steering:
     from fewsteps.search.steering import starting_from
 
-    if known := context.best_known_tree(problem.key):
+    if tree := best_known_start(problem, context, warnings):
         try:
-            return starting_from(problem, steering, known.tree)
+            return starting_from(problem, steering, tree)
         except InputError as error:
             warnings.append(f"The best known tree is not the start, since it {error.cause}.")
-    else:
-        warnings.append("No tree is known for these data and costs, so none is the start.")
     return steering

@@ -7,24 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.alignment import DNA, Alignment
+from fewsteps.data.alignment import GAP, Alignment
 from fewsteps.data.differences import BASES, LETTERS
 from fewsteps.data.prepare import Prepared
+from fewsteps.formats.symbols import one_symbol
 from fewsteps.scoring.ancestors import Ancestors
-
-_LETTER_OF = {
-    "".join(base for bit, base in enumerate(DNA.symbols) if cell >> bit & 1): LETTERS[cell]
-    for cell in range(1, 16)
-}
-
-
-def letter_of(states: str) -> str:
-    """The IUPAC code of some bases. Among bases, a gap doesn't show."""
-    return _LETTER_OF.get(states.replace("-", ""), "-")
 
 
 def mutation_of(change: dict[str, Any]) -> str:
-    return f"{change['from']}{change['site']}{letter_of(change['to'])}"
+    """Several bases are their IUPAC code, in which a gap doesn't show."""
+    end = one_symbol(change["to"].replace(GAP, "") or GAP, "dna")
+    return f"{change['from']}{change['site']}{end}"
 
 
 def recurrent_sites(prepared: Prepared, steps: NDArray[np.int64]) -> NDArray[np.intp]:

@@ -144,11 +144,8 @@ class GenomeSearch(SlicedWork[GenomeState]):
     @cached_property
     def _order(self) -> NDArray[np.int64]:
         """The samples with most missing data come last, when the tree can tell them most."""
-        own = self._problem.differences
-        assert own is not None
-        sites, cells = own.entries >> 5, own.entries & 31
-        sizes = np.where(cells == N, np.roll(sites, -1) - sites, 0)
-        missing = np.diff(np.cumulative_sum(sizes, include_initial=True)[own.starts])
+        assert self._problem.differences is not None
+        missing = self._problem.differences.missing_by_taxon()
         taxa = np.arange(len(missing), dtype=np.int32)
         chance = splits_of(Tree(np.append(-1, taxa * 0), np.append(-1, taxa), ()))[1:]
         chance *= np.uint64(self._seed(-1) | 1)

@@ -7,7 +7,15 @@ import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.differences import Cells, Differences, N, Rows, check_samples, check_size
+from fewsteps.data.differences import (
+    Cells,
+    Differences,
+    N,
+    Rows,
+    cells_in,
+    check_samples,
+    check_size,
+)
 from fewsteps.data.genomes import genome_alignment, is_complete, usual_bases
 from fewsteps.data.patterns import MOST_CELLS_OF_A_MATRIX
 from fewsteps.errors import InputError, limits
@@ -64,7 +72,7 @@ def read(blocks: Iterator[bytes], reference: Cells | None) -> Alignment | None:
             base = usual_bases(np.stack(waiting))
         parts.append(rows := _kernels.portable.rows_of_cells(np.stack(waiting), base))
         waiting.clear()
-        kinds = rows[1].astype(np.uint8) % 32
+        kinds = cells_in(rows[1])
         differing += int(np.count_nonzero((kinds > 0) & (kinds < N)))
         size += len(kinds)
         if max(differing, size / 5) > _MOST_DIFFERING * sites * len(headers):

@@ -9,8 +9,8 @@ from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
-from fewsteps.operations.search import SearchRequest
-from fewsteps.operations.shared.inputs import read_single_tree, settings_from
+from fewsteps.operations.search import SearchRequest, best_known_start, start_tree_of
+from fewsteps.operations.shared.inputs import settings_from
 from fewsteps.operations.shared.matched_input import MatchedInput
 from fewsteps.search.genome_result import without_nodes
 from fewsteps.search.genomes import GenomeSettings, Topology
@@ -53,15 +53,10 @@ def _recording(matched: MatchedInput, **more: object) -> MatchedInput:
 def genome_settings(
     request: SearchRequest, matched: MatchedInput, context: Context
 ) -> tuple[GenomeSettings, MatchedInput]:
-    problem, start, warnings = matched.prepared.problem, None, list[str]()
-    if request.start_tree is not None:
-        start = read_single_tree(
-            request.start_tree, "start_tree", request.encoding, warnings, matched.taxa
-        )
-    elif request.start_from_best and (known := context.best_known_tree(problem.key)):
-        start = known.tree
-    elif request.start_from_best:
-        warnings.append("No tree is known for these data and costs, so none is the start.")
+    problem, warnings = matched.prepared.problem, list[str]()
+    start = start_tree_of(request, matched, warnings)
+    if request.start_from_best:
+        start = best_known_start(problem, context, warnings)
     settings = settings_from(
         request,
         GenomeSettings,
