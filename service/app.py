@@ -11,9 +11,9 @@ from threading import Semaphore
 
 from flask import Flask, Response, g, request
 
-from fewsteps import analysis, figures
+from fewsteps import figures, trees
 from fewsteps.errors import limits
-from fewsteps.operations import report, shared
+from fewsteps.operations import inputs, outputs, provenance, report
 from fewsteps.server import logs
 from fewsteps.server.settings import Settings, SettingsError
 from fewsteps.server.store import Store
@@ -89,7 +89,7 @@ def add_routes(app: Flask) -> Api:
 
 def _import_everything() -> None:
     """Operations import the science when they first run, which no request should wait for."""
-    for package in shared, report, analysis, figures:
+    for package in inputs, outputs, provenance, report, trees, figures:
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             import_module(module.name)
 

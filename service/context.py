@@ -10,8 +10,8 @@ from flask import g, request
 from werkzeug.exceptions import NotFound
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.operations.context import Context
-from fewsteps.search.memory import KnownTree
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import Store, StoreUnavailableError
 from service.metrics import Counters

@@ -8,7 +8,7 @@ from hypothesis import settings
 from playwright.sync_api import sync_playwright
 
 from fewsteps import _kernels
-from tests.servers import redis_url, service, shared_redis_url  # noqa: F401
+from tests.servers import client, either, fresh_client, redis_url, service, shared_redis_url  # noqa: F401
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

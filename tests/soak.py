@@ -12,11 +12,11 @@ import time
 from collections import Counter
 
 import fewsteps
-from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment, read_trees
+from fewsteps.scoring.prepare import prepare
+from tests.problems import random_fasta
 from tests.search.helpers import clades, run, tree_set
 from tests.servers import Service, kill, parts_of, patiently
-from tests.store.problems import random_fasta
 
 JOBS = 2000
 STUCK_SECONDS = 90

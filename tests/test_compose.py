@@ -14,6 +14,7 @@ import httpx
 import yaml
 
 from fewsteps.server.settings import Settings, variable_name
+from tests.problems import random_fasta
 from tests.servers import (
     FEWSTEPS,
     ROOT,
@@ -24,7 +25,6 @@ from tests.servers import (
     eventually,
     free_port,
 )
-from tests.store.problems import random_fasta
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()

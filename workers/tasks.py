@@ -10,8 +10,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from fewsteps.errors import FewstepsError
+from fewsteps.jobs.shared_progress import ChainReport
 from fewsteps.search import Progress
-from fewsteps.search.shared_progress import ChainReport
 from fewsteps.server import logs
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import Store, StoreUnavailableError

@@ -22,7 +22,7 @@ from fewsteps.operations.jobs import JobFields
 from fewsteps.operations.result import ResultRequest, result
 
 if TYPE_CHECKING:
-    from fewsteps.operations.shared.job_results import JobOutcome
+    from fewsteps.operations.outputs.job_results import JobOutcome
 
 
 class Local(Operations):
@@ -73,7 +73,7 @@ def answer(route: str, given: Mapping[str, object], text_format: str | None = No
 def run_job(route: str, request: Request, *, show_progress: bool) -> JobOutcome:
     """Raises `KeyboardInterrupt` only if Ctrl-C comes before there is anything to show."""
     from fewsteps.client.local_jobs import run_chains
-    from fewsteps.operations.shared.job_results import JobOutcome
+    from fewsteps.operations.outputs.job_results import JobOutcome
 
     assert isinstance(request, JobFields)
     if request.callback_url is not None:

@@ -18,14 +18,14 @@ from typing import Any, cast
 
 from fewsteps.client.errors import UnavailableError
 from fewsteps.client.progress import ProgressLine
-from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
+from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
+from fewsteps.jobs.slices import open_chains, overall_progress
 from fewsteps.operations import replies
 from fewsteps.operations.context import usable_cores
-from fewsteps.operations.shared.job_kinds import JobResult, JobSettings, kind_of
+from fewsteps.operations.job_kinds import JobResult, JobSettings, kind_of
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import Progress
-from fewsteps.search.shared_progress import ChainReport, SharedProgress
-from fewsteps.search.slices import open_chains, overall_progress
 
 _SLICE_SECONDS = 1.0
 _WAIT_SECONDS = 0.1

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from fewsteps.data.assumptions import Assumptions
 from fewsteps.data.choices import Datatype
-from fewsteps.data.differences import DASH, QUERY, Differences, N
 from fewsteps.data.encoding import added_field
 from fewsteps.data.tree import Tree
+from fewsteps.genomes.differences import DASH, QUERY, Differences, N
 
 GAP = "-"
 STOP = "*"

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.genomes import with_genomes
 from fewsteps.data.tree import Tree
+from fewsteps.genomes.alignment import with_genomes
 
 
 def keep_taxa(alignment: Alignment, taxa: Collection[str]) -> Alignment:

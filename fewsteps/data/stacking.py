@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.alignment import MAX_STATES, Alignment, Alphabet
-from fewsteps.data.differences import check_samples, stacked
-from fewsteps.data.genomes import as_differences, with_genomes
 from fewsteps.data.joining import common_codes, recoded
 from fewsteps.data.matching import list_names
 from fewsteps.errors import InputError, limits
+from fewsteps.genomes.alignment import as_differences, with_genomes
+from fewsteps.genomes.differences import check_samples, stacked
 
 
 def stacked_genomes(parts: Sequence[Alignment], *, keeps_masks: bool = False) -> Alignment:

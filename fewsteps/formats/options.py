@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fewsteps.data.choices import AlignmentFormat, Datatype
-from fewsteps.data.differences import Cells
 from fewsteps.errors import InputError
 from fewsteps.formats.text import shown
+from fewsteps.genomes.differences import Cells
 
 _LISTED_MATRICES = 10
 

@@ -5,7 +5,7 @@ RAxML's lines are `DNA, first = 1-300\3, 2-300\3`. Its models are for likelihood
 
 import re
 
-from fewsteps.data.costs import Partition
+from fewsteps.data.costs.model import Partition
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import QUOTED, unquoted
 from fewsteps.formats.nexus.keywords import SCRIPTED, SETS

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import AlignmentFormat, Datatype
-from fewsteps.data.differences import Cells
 from fewsteps.data.files import name_of, stem
-from fewsteps.data.genomes import with_reference
 from fewsteps.data.joining import joined
 from fewsteps.data.stacking import stacked_genomes
 from fewsteps.data.tree import Tree
@@ -18,6 +16,8 @@ from fewsteps.formats.containers import unpack_all
 from fewsteps.formats.genomes import may_be_genomes, read_genomes, read_reference
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import load, shown, unrecognised
+from fewsteps.genomes.alignment import with_reference
+from fewsteps.genomes.differences import Cells
 
 # In the order of detection: a format whose start is distinctive comes before one that is guessed.
 _ALIGNMENT_READERS = {

@@ -57,7 +57,7 @@ class AlignmentSchema(SiteListing, AboutAlignment, Hinted, Labelled):
 
 def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alignment:
     from fewsteps.data.patterns import alignment_id
-    from fewsteps.operations.shared.inputs import read_sent_alignment
+    from fewsteps.operations.inputs.files import read_sent_alignment
 
     alignment = read_sent_alignment(request.alignment, request)
     reply = describe_alignment(alignment_id(alignment), alignment)
@@ -66,11 +66,11 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 
 
 def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
-    from fewsteps.data.costs import CostModel
+    from fewsteps.data.costs.model import CostModel
     from fewsteps.data.patterns import compress, genome_hash, rows_by_name
-    from fewsteps.data.prepare import gap_hints, prepare
-    from fewsteps.operations.shared import work
-    from fewsteps.operations.shared.describing import describe_labels, listed_sites
+    from fewsteps.operations.inputs import work
+    from fewsteps.operations.outputs.describing import describe_labels, listed_sites
+    from fewsteps.scoring.prepare import gap_hints, prepare
     from fewsteps.scoring.site_bounds import classes_of, classify_sites
 
     work.check_preparing(alignment)

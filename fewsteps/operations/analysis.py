@@ -20,7 +20,7 @@ from fewsteps.operations.search import SearchRequest, SearchResultSchema, search
 from fewsteps.operations.support import MOST_REPLICATES, SupportResultSchema
 
 if TYPE_CHECKING:
-    from fewsteps.operations.shared.matched_input import MatchedInput
+    from fewsteps.operations.inputs.matched import MatchedInput
     from fewsteps.search import SearchSettings
     from fewsteps.support import SupportSettings
 
@@ -150,12 +150,12 @@ class AnalysisResultSchema(AboutAlignment, Hinted, Recorded):
 
 
 def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
+    from fewsteps.analysis.settings import Matrix, StudySettings, Weighting
     from fewsteps.data.digest import digest
-    from fewsteps.data.prepare import prepare
-    from fewsteps.operations.shared import methods
-    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+    from fewsteps.operations.inputs.matched import matched_input_without_trees
+    from fewsteps.operations.provenance import methods
+    from fewsteps.scoring.prepare import prepare
     from fewsteps.search import check_search
-    from fewsteps.study.settings import Matrix, StudySettings, Weighting
 
     first, *others = request.concavity or [None]
     one_search = replace(request, concavity=first)  # type: ignore[arg-type]

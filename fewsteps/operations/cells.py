@@ -53,8 +53,9 @@ class CellsSchema(AboutAlignment, Labelled):
 def cells(request: CellsRequest, context: Context) -> replies.Cells:
     import numpy as np
 
-    from fewsteps.operations.shared import describing, methods
-    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+    from fewsteps.operations.inputs.matched import matched_input_without_trees
+    from fewsteps.operations.outputs import describing
+    from fewsteps.operations.provenance import methods
 
     matched = matched_input_without_trees(request, context)
     whole, prepared = matched.taxa.whole, matched.prepared

@@ -20,8 +20,8 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.analysis.comparison import PairedSites
     from fewsteps.data.tree import Tree
+    from fewsteps.scoring.paired_sites import PairedSites
 
 
 _MOST_TREES_FOR_ALL_PAIRS = 200
@@ -77,9 +77,10 @@ def compare(request: CompareRequest, context: Context) -> replies.Comparison:
 
 
 def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison:
-    from fewsteps.analysis.comparison import TreeSteps, paired_sites, steps_key, tree_steps
-    from fewsteps.operations.shared import inputs, methods, work
-    from fewsteps.operations.shared.matched_input import matched_input
+    from fewsteps.operations.inputs import files, work
+    from fewsteps.operations.inputs.matched import matched_input
+    from fewsteps.operations.provenance import methods
+    from fewsteps.scoring.paired_sites import TreeSteps, paired_sites, steps_key, tree_steps
 
     matched = matched_input(request, context)
     trees, problem = matched.trees, matched.prepared.problem
@@ -92,7 +93,7 @@ def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison
     rooted = problem.rooted if request.rooted is None else request.rooted
     warnings: list[str] = []
     if request.rooted is None and not rooted:
-        inputs.warn_of_marked_roots(matched.given, warnings)
+        files.warn_of_marked_roots(matched.given, warnings)
     from_best, all_pairs = _distances(trees, best, rooted=rooted)
     return {
         "best_tree": best + 1,
@@ -126,13 +127,14 @@ def _describe(number: int, test: PairedSites, distance: int) -> replies.TreeComp
 
 def _distances_alone(request: CompareRequest) -> replies.Comparison:
     from fewsteps.data.matching import match_trees
-    from fewsteps.operations.shared import inputs, methods, provenance
+    from fewsteps.operations.inputs import files
+    from fewsteps.operations.provenance import methods, record
 
     warnings: list[str] = []
-    given = inputs.rooted_trees_from(request, warnings)
+    given = files.rooted_trees_from(request, warnings)
     trees, pruned = match_trees(given, prune=request.prune)
     if request.rooted is None:
-        inputs.warn_of_marked_roots(given, warnings)
+        files.warn_of_marked_roots(given, warnings)
     from_first, all_pairs = _distances(trees, 0, rooted=bool(request.rooted))
     return {
         "best_tree": 1,
@@ -142,7 +144,7 @@ def _distances_alone(request: CompareRequest) -> replies.Comparison:
         ],
         "robinson_foulds": all_pairs,
         "warnings": [*warnings, *pruned],
-        "provenance": provenance.of_trees(request).describe(methods.DISTANCES),
+        "provenance": record.of_trees(request).describe(methods.DISTANCES),
     }
 
 
@@ -150,8 +152,8 @@ def _distances(
     trees: Sequence[Tree], reference: int, *, rooted: bool
 ) -> tuple[list[int], list[list[int]] | None]:
     """Each tree's distance from the reference and, unless they are too many, from each other."""
-    from fewsteps.analysis.comparison import robinson_foulds
-    from fewsteps.operations.shared import work
+    from fewsteps.operations.inputs import work
+    from fewsteps.scoring.paired_sites import robinson_foulds
 
     work.check_groups(trees)
     if len(trees) > _MOST_TREES_FOR_ALL_PAIRS:

@@ -54,10 +54,11 @@ class ConsensusSchema(Recorded):
 
 
 def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
-    from fewsteps.analysis.consensus import consensus as consensus_of
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import describing, methods, provenance
-    from fewsteps.operations.shared.tree_sets import tree_set
+    from fewsteps.operations.inputs.tree_sets import tree_set
+    from fewsteps.operations.outputs import describing
+    from fewsteps.operations.provenance import methods, record
+    from fewsteps.trees.consensus import consensus as consensus_of
 
     warnings: list[str] = []
     trees, weights, sentences = tree_set(request, warnings)
@@ -93,6 +94,6 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
         "tree_count": len(trees),
         "taxa": list(trees[0].names),
         "clades": clades,
-        "provenance": provenance.of_trees(request).describe(*sentences),
+        "provenance": record.of_trees(request).describe(*sentences),
         "warnings": warnings,
     }

@@ -10,7 +10,7 @@ from fewsteps.errors import InputError
 
 if TYPE_CHECKING:
     from fewsteps.data.alignment import Alignment
-    from fewsteps.search.memory import KnownTree
+    from fewsteps.jobs.known_trees import KnownTree
 
 T = TypeVar("T")
 

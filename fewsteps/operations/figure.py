@@ -28,12 +28,12 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.analysis.neighbourhood import Excerpt
     from fewsteps.data.alignment import Alignment
-    from fewsteps.data.exclusions import ChosenTaxa
+    from fewsteps.data.costs.exclusions import ChosenTaxa
     from fewsteps.data.tree import Tree
     from fewsteps.figures import Figure
     from fewsteps.scoring.ancestors import Ancestors
+    from fewsteps.trees.neighbourhood import Excerpt
 
     _Explained = tuple[Ancestors, Alignment] | None
     _Content = tuple[Figure, tuple[str, ...], _Explained]
@@ -131,10 +131,10 @@ class FigureRequest(AncestorFields):
 
 
 def figure(request: FigureRequest, context: Context) -> Document:
-    from fewsteps.analysis.neighbourhood import Excerpt, around
     from fewsteps.figures import converting, draw
     from fewsteps.figures.content import along
-    from fewsteps.operations.shared import work
+    from fewsteps.operations.inputs import work
+    from fewsteps.trees.neighbourhood import Excerpt, around
 
     content, warnings, explained = (
         _with_characters(request, context) if request.has_alignment else _of_tree_alone(request)
@@ -182,7 +182,7 @@ def _for_auspice(
     part: Excerpt, labels: Sequence[str | None], explained: _Explained, title: str | None
 ) -> bytes:
     from fewsteps.formats.auspice import write_auspice
-    from fewsteps.scoring.mutations import mutations_along
+    from fewsteps.operations.outputs.mutations import mutations_along
 
     mutations, sites = [], 0
     if explained and explained[1].datatype == "dna":
@@ -224,7 +224,7 @@ def _of_tree_alone(request: FigureRequest) -> _Content:
 
     from fewsteps.data.matching import inner_labels
     from fewsteps.figures import Figure
-    from fewsteps.operations.shared.inputs import one_tree_from
+    from fewsteps.operations.inputs.files import one_tree_from
 
     warnings: list[str] = []
     tree = one_tree_from(request, warnings)
@@ -238,10 +238,10 @@ def _of_tree_alone(request: FigureRequest) -> _Content:
 def _with_characters(request: FigureRequest, context: Context) -> _Content:
     import numpy as np
 
-    from fewsteps.analysis.common import polytomy_warnings
     from fewsteps.figures import Figure
     from fewsteps.figures.characters import downpass_of, marks_of, trace_of
-    from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
+    from fewsteps.operations.inputs.ancestors import ancestors_of, trees_to_map
+    from fewsteps.scoring.common import polytomy_warnings
     from fewsteps.scoring.reconstruction import with_lengths
 
     matched = trees_to_map(request, context)
@@ -276,9 +276,9 @@ def _from_support_tree(
     request: FigureRequest, drawn: Tree, warnings: list[str], taxa: ChosenTaxa | None
 ) -> list[str | None] | None:
     """The labels of `support_tree`, on the nodes of the drawn tree that have the same groups."""
-    from fewsteps.analysis.groups import labels_from
     from fewsteps.data.matching import inner_labels, match_trees
-    from fewsteps.operations.shared.inputs import read_single_tree
+    from fewsteps.operations.inputs.files import read_single_tree
+    from fewsteps.trees.groups import labels_from
 
     if request.support_tree is None:
         return None

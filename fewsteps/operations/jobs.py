@@ -26,9 +26,9 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.data.prepare import Prepared
-    from fewsteps.operations.shared.job_kinds import JobSettings
-    from fewsteps.operations.shared.provenance import Record
+    from fewsteps.operations.job_kinds import JobSettings
+    from fewsteps.operations.provenance.record import Record
+    from fewsteps.scoring.prepare import Prepared
 
 
 MOST_CHAINS = 256

@@ -79,12 +79,13 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
     from fewsteps.data.matching import inner_labels, match
     from fewsteps.data.stacking import with_more_taxa
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import backbones, inputs, methods, placing
-    from fewsteps.operations.shared.matched_input import source_of
-    from fewsteps.search.placement import with_given_details
+    from fewsteps.operations.inputs import backbones, files, placing
+    from fewsteps.operations.inputs.matched import source_of
+    from fewsteps.operations.provenance import methods
+    from fewsteps.scoring.placement import with_given_details
 
     source, warnings = source_of(request, context), list[str]()
-    given = inputs.one_tree_from(request, warnings, source.taxa)
+    given = files.one_tree_from(request, warnings, source.taxa)
     old = match(source.taxa.alignment, [given], prune=request.prune)
     backbone, samples = _with_samples(request, old.alignment)
     with errors_in_field("samples"):
@@ -110,9 +111,9 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
 
 def _with_samples(request: PlacementRequest, backbone: Alignment) -> tuple[Alignment, Alignment]:
     """The backbone, which gains any reference that is given for the samples, and the samples."""
-    from fewsteps.data.genomes import with_reference
     from fewsteps.formats import read_alignment
     from fewsteps.formats.genomes import read_reference
+    from fewsteps.genomes.alignment import with_reference
 
     if request.reference is not None and request.alignment is None:
         backbone = with_reference(backbone, read_reference(request.reference, request.encoding))

@@ -34,7 +34,7 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.data.problem import Problem
+    from fewsteps.scoring.problem import Problem
 
 
 _FEWER_SITES = "ask for fewer sites"
@@ -172,13 +172,15 @@ class ReconstructionSchema(
 
 
 def reconstruct(request: ReconstructRequest, context: Context) -> replies.Reconstruction | Document:
-    from fewsteps.analysis.common import polytomy_warnings
-    from fewsteps.analysis.long_branches import long_branch_warnings
     from fewsteps.data.matching import with_labels
     from fewsteps.data.site_ranges import parse_sites
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import ancestor_tables, describing, methods, work
-    from fewsteps.operations.shared.ancestors import ancestors_of, trees_to_map
+    from fewsteps.operations.inputs import work
+    from fewsteps.operations.inputs.ancestors import ancestors_of, trees_to_map
+    from fewsteps.operations.outputs import ancestor_tables, describing
+    from fewsteps.operations.provenance import methods
+    from fewsteps.scoring.common import polytomy_warnings
+    from fewsteps.scoring.long_branches import long_branch_warnings
     from fewsteps.scoring.reconstruction import with_lengths
 
     matched = trees_to_map(request, context)
@@ -251,7 +253,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
 
 def _check_reply(request: ReconstructRequest, problem: Problem, nodes: int, sites: int) -> None:
     """All but the changes, which are only known after the work."""
-    from fewsteps.operations.shared import work
+    from fewsteps.operations.inputs import work
 
     cells, states = nodes * sites, max((len(own.type.states) for own in problem.groups), default=0)
     if request.format == "fasta":

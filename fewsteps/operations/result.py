@@ -19,8 +19,8 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.operations.shared.job_results import JobOutcome
-    from fewsteps.study import StudyResult
+    from fewsteps.analysis import StudyResult
+    from fewsteps.operations.outputs.job_results import JobOutcome
 
 
 OF_ANALYSES = ("html", "zip", "title")
@@ -57,10 +57,10 @@ class ResultRequest(Request):
 def result(
     request: ResultRequest, outcome: JobOutcome, context: Context
 ) -> replies.SearchResult | replies.SupportResult | replies.AnalysisResult | Document:
+    from fewsteps.analysis import StudyResult
     from fewsteps.formats import write_newick, write_nexus_trees
-    from fewsteps.operations.shared import job_results
+    from fewsteps.operations.outputs import job_results
     from fewsteps.search import SearchResult
-    from fewsteps.study import StudyResult
 
     found = outcome.result
     if isinstance(found, StudyResult):

@@ -54,10 +54,12 @@ class RoguesSchema(ReducedConsensusSchema, Recorded):
 
 
 def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
-    from fewsteps.analysis.rogues import find_rogues
     from fewsteps.data.matching import match_listed
-    from fewsteps.operations.shared import describing, methods, provenance, work
-    from fewsteps.operations.shared.tree_sets import tree_set
+    from fewsteps.operations.inputs import work
+    from fewsteps.operations.inputs.tree_sets import tree_set
+    from fewsteps.operations.outputs import describing
+    from fewsteps.operations.provenance import methods, record
+    from fewsteps.trees.rogues import find_rogues
 
     warnings: list[str] = []
     trees, weights, sentences = tree_set(request, warnings)
@@ -76,6 +78,6 @@ def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
     sentences += [methods.of_consensus(request.method, request.threshold), methods.of_rogues(found)]
     return {
         **describing.describe_rogues(found),
-        "provenance": provenance.of_trees(request).describe(*sentences),
+        "provenance": record.of_trees(request).describe(*sentences),
         "warnings": warnings,
     }

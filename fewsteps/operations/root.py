@@ -41,12 +41,13 @@ class RootedSchema(Recorded):
 
 
 def root(request: RootRequest, context: Context) -> replies.Rooted:
-    from fewsteps.analysis.rooting import root_at_midpoint
     from fewsteps.formats import write_newick
-    from fewsteps.operations.shared import inputs, methods, provenance, work
+    from fewsteps.operations.inputs import files, work
+    from fewsteps.operations.provenance import methods, record
+    from fewsteps.trees.rooting import root_at_midpoint
 
     warnings: list[str] = []
-    trees = inputs.rooted_trees_from(request, warnings)
+    trees = files.rooted_trees_from(request, warnings)
     if request.method == "midpoint":
         if any(tree.lengths is not None and (tree.lengths < 0).any() for tree in trees):
             warnings.append("Negative branch lengths counted as 0 in finding the midpoint.")
@@ -57,5 +58,5 @@ def root(request: RootRequest, context: Context) -> replies.Rooted:
         "newick": texts[0],
         "trees": texts,
         "warnings": warnings,
-        "provenance": provenance.of_trees(request).describe(methods.ROOTING[request.method]),
+        "provenance": record.of_trees(request).describe(methods.ROOTING[request.method]),
     }

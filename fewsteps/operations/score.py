@@ -76,10 +76,12 @@ class ScoreSchema(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Re
 
 
 def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
-    from fewsteps.operations.shared import describing, methods, work
-    from fewsteps.operations.shared.matched_input import matched_input
+    from fewsteps.jobs.known_trees import KnownTree, as_known
+    from fewsteps.operations.inputs import work
+    from fewsteps.operations.inputs.matched import matched_input
+    from fewsteps.operations.outputs import describing
+    from fewsteps.operations.provenance import methods
     from fewsteps.scoring import PatternScores, report, score_key, score_patterns
-    from fewsteps.search.memory import KnownTree, as_known
 
     matched = matched_input(request, context)
     alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees

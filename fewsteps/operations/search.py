@@ -28,10 +28,10 @@ from fewsteps.operations.fields.types import (
 from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
 
 if TYPE_CHECKING:
-    from fewsteps.data.problem import Problem
     from fewsteps.data.tree import Tree
-    from fewsteps.operations.shared.job_kinds import JobSettings
-    from fewsteps.operations.shared.matched_input import MatchedInput
+    from fewsteps.operations.inputs.matched import MatchedInput
+    from fewsteps.operations.job_kinds import JobSettings
+    from fewsteps.scoring.problem import Problem
     from fewsteps.search import SearchSettings, Steering
 
 
@@ -174,8 +174,12 @@ class SearchResultSchema(Scored, AboutAlignment, Recorded):
 
 
 def search(request: SearchRequest, context: Context) -> JobPlan:
-    from fewsteps.operations.shared.genome_search import collapsing, genome_settings, suits_placing
-    from fewsteps.operations.shared.matched_input import matched_input_without_trees
+    from fewsteps.operations.inputs.matched import matched_input_without_trees
+    from fewsteps.operations.inputs.search_settings import (
+        collapsing,
+        genome_settings,
+        suits_placing,
+    )
 
     matched = matched_input_without_trees(request, context)
     settings: JobSettings
@@ -190,8 +194,8 @@ def search_settings(
     request: SearchRequest, matched: MatchedInput, context: Context
 ) -> tuple[SearchSettings, MatchedInput]:
     """The checked settings, and the input with what there is to say of them."""
-    from fewsteps.operations.shared.inputs import settings_from
-    from fewsteps.operations.shared.steering import file_outgroup, steered
+    from fewsteps.operations.inputs.files import settings_from
+    from fewsteps.operations.inputs.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.search import SearchSettings, check_search
     from fewsteps.search.pieces import in_pieces
@@ -226,7 +230,7 @@ def search_settings(
 def start_tree_of(
     request: SearchRequest, matched: MatchedInput, warnings: list[str]
 ) -> Tree | None:
-    from fewsteps.operations.shared.inputs import read_single_tree
+    from fewsteps.operations.inputs.files import read_single_tree
 
     if request.start_tree is None:
         return None

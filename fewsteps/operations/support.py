@@ -114,9 +114,9 @@ class SupportResultSchema(AboutAlignment, Hinted, Recorded):
 
 
 def support(request: SupportRequest, context: Context) -> JobPlan:
-    from fewsteps.operations.shared.inputs import settings_from
-    from fewsteps.operations.shared.matched_input import matched_input_without_trees, matched_tree
-    from fewsteps.operations.shared.steering import file_outgroup, steered
+    from fewsteps.operations.inputs.files import settings_from
+    from fewsteps.operations.inputs.matched import matched_input_without_trees, matched_tree
+    from fewsteps.operations.inputs.steering import file_outgroup, steered
     from fewsteps.scoring import check_feasible
     from fewsteps.support import SupportSettings, shared_among, support_settings
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.problem import FORBIDDEN, Problem
 from fewsteps.data.tree import Tree
+from fewsteps.scoring.problem import FORBIDDEN, Problem
 
 _INFINITE = 2**61
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
+from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.reconstruction import Reconstruction, Synapomorphies
 
 

@@ -10,18 +10,18 @@ from functools import cached_property
 import numpy as np
 
 from fewsteps.data.digest import digest
-from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
+from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.shared_progress import ChainReport, Exchange
+from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import pieces
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.exact import Exact, ExactState, Part, start_exact
 from fewsteps.search.found import Found, shortest
 from fewsteps.search.heuristic import Heuristic
-from fewsteps.search.memory import KnownTree
 from fewsteps.search.settings import SearchSettings
-from fewsteps.search.shared_progress import ChainReport, Exchange
 from fewsteps.search.shared_splits import SharedSplits
-from fewsteps.search.slices import Interrupted, Progress, SlicedWork
 from fewsteps.search.space import TreeSpace
 from fewsteps.search.state import ChainState, StoppedBy, restore
 from fewsteps.search.survey import Survey, start_survey

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.analysis.consensus import contracted
 from fewsteps.data.choices import CollapseRule
 from fewsteps.data.tree import Tree
 from fewsteps.search.shared_splits import Splits
 from fewsteps.search.space import BinaryTrees, TreeSpace
+from fewsteps.trees.consensus import contracted
 
 
 class Collapsing:

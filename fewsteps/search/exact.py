@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.data.inapplicable import Applicability
+from fewsteps.data.costs.inapplicable import Applicability
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.relaxation import nested_as_unordered

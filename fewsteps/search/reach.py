@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.data.problem import Problem
+from fewsteps.scoring.problem import Problem
 from fewsteps.search.space import TreeSpace
 
 _MOST_PLACES = 300

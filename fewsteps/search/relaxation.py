@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fewsteps.data.problem import CharacterGroup, Problem
+from fewsteps.scoring.problem import CharacterGroup, Problem
 
 
 def nested_as_unordered(problem: Problem) -> Problem | None:

@@ -8,22 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.analysis.consensus import strict_consensus
-from fewsteps.analysis.long_branches import long_branch_warnings
-from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.choices import SearchMethod
-from fewsteps.data.problem import Problem
-from fewsteps.data.step_limits import OUT_OF_REACH
+from fewsteps.data.costs.step_limits import OUT_OF_REACH
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.scoring import step_limits
 from fewsteps.scoring.indices import Value, ensemble_indices
 from fewsteps.scoring.lengths import pattern_steps
+from fewsteps.scoring.long_branches import long_branch_warnings
+from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.search.chain import enumerates
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
-from fewsteps.search.outgroup import rooted_on
 from fewsteps.search.pieces import as_parts
 from fewsteps.search.selection import most_different
 from fewsteps.search.settings import SearchSettings
@@ -31,6 +28,9 @@ from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import BinaryTrees, TreeSpace, nodes_shorten
 from fewsteps.search.state import ChainState, StoppedBy, restore
 from fewsteps.search.survey import SurveyState, hits_needed
+from fewsteps.trees.consensus import strict_consensus
+from fewsteps.trees.outgroup import rooted_on
+from fewsteps.trees.rooting import root_on_outgroup
 
 _REASONS: tuple[StoppedBy | None, ...] = (
     None,

@@ -12,8 +12,8 @@ from fewsteps.data.choices import (
     SearchMethod,
 )
 from fewsteps.data.digest import digest
-from fewsteps.data.problem import Problem
 from fewsteps.errors import InputError
+from fewsteps.scoring.problem import Problem
 from fewsteps.search.space import UNSTEERED, Steering, TreeSpace
 
 ENGINE_VERSION = 3

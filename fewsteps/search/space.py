@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.character_types import triangle_warning
-from fewsteps.data.problem import FORBIDDEN, CharacterGroup, CharacterType, Problem
+from fewsteps.data.costs.character_types import triangle_warning
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.scoring.problem import FORBIDDEN, CharacterGroup, CharacterType, Problem
 from fewsteps.search.packing import (
     FiniteCosts,
     continuous_packing,

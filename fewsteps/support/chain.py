@@ -7,20 +7,20 @@ group. Task `i` goes to chain `i % chains`, and its outcome doesn't depend on th
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from fewsteps.analysis.groups import Groups
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.slices import Interrupted, SlicedWork
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import Progress, Search, SearchResult, SearchSettings, search_result
 from fewsteps.search.chain import enumerates
-from fewsteps.search.memory import KnownTree
-from fewsteps.search.slices import Interrupted, SlicedWork
 from fewsteps.search.space import TreeSpace, is_rooted
 from fewsteps.search.state import ChainState
 from fewsteps.search.steering import starting_from
 from fewsteps.support.resampling import replicate_trees
 from fewsteps.support.settings import SupportSettings
 from fewsteps.support.tally import StrictTally, Tally
+from fewsteps.trees.groups import Groups
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fewsteps.data.choices import DEFAULT_EFFORT
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.scoring.problem import Problem
 from fewsteps.search.exact import Exact, start_exact
 from fewsteps.search.sampling import Sample, quickly_sampled_ties, sampled_ties
 from fewsteps.search.space import TreeSpace

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.analysis.groups import Groups, annotated, as_label, tree_of
-from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.choices import SupportMethod
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.scoring import tree_lengths
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import SearchResult
 from fewsteps.search.space import is_rooted
 from fewsteps.support.chain import SupportState, shortest_trees
 from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, is_quick
 from fewsteps.support.settings import SupportSettings
 from fewsteps.support.tally import WHOLE, Tally, gc_values
+from fewsteps.trees.groups import Groups, annotated, as_label, tree_of
+from fewsteps.trees.rooting import root_on_outgroup
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.analysis.rooting import root_on_outgroup
 from fewsteps.data.choices import (
     DEFAULT_EFFORT,
     DEFAULT_MAX_TREES,
@@ -16,13 +15,14 @@ from fewsteps.data.choices import (
 )
 from fewsteps.data.digest import digest
 from fewsteps.data.matching import match_listed
-from fewsteps.data.prepare import Prepared
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import SearchSettings, Steering, check_search
 from fewsteps.search import settings as search_settings
 from fewsteps.search.space import UNSTEERED
+from fewsteps.trees.rooting import root_on_outgroup
 
 ENGINE_VERSION = 3
 """Part of every support job's key. Raise it when the same settings can give other values."""

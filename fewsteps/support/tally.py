@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.analysis.conflicts import GroupRuns
-from fewsteps.analysis.groups import Groups
+from fewsteps.trees.conflicts import GroupRuns
+from fewsteps.trees.groups import Groups
 
 WHOLE = 232_792_560
 """One replicate's vote. Whole numbers add up the same in any order, and this one is divisible by

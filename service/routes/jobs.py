@@ -6,16 +6,16 @@ from functools import partial
 from flask import Response
 from werkzeug.exceptions import Conflict, NotFound
 
-from fewsteps.data.problem import Problem
 from fewsteps.operations.analysis import AnalysisResultSchema
 from fewsteps.operations.document import HTML, TEXT, ZIP
+from fewsteps.operations.job_kinds import shown_kind
 from fewsteps.operations.jobs import JobPageSchema, JobSchema, JobStatus
+from fewsteps.operations.outputs.job_results import JobOutcome
+from fewsteps.operations.provenance.record import Record
 from fewsteps.operations.result import ResultRequest, result
 from fewsteps.operations.search import SearchResultSchema
-from fewsteps.operations.shared.job_kinds import shown_kind
-from fewsteps.operations.shared.job_results import JobOutcome
-from fewsteps.operations.shared.provenance import Record
 from fewsteps.operations.support import SupportResultSchema
+from fewsteps.scoring.problem import Problem
 from fewsteps.server.store import Job
 from service.context import context
 from service.replies import ask_to_retry, empty_reply, json_reply, problem, reply_with

@@ -14,8 +14,8 @@ from click.testing import CliRunner
 from fewsteps.cli import main
 from fewsteps.client import transport
 from fewsteps.operations.context import usable_cores
+from tests.problems import random_fasta
 from tests.servers import FEWSTEPS, children, clean_environment, free_port, is_alive
-from tests.store.problems import random_fasta
 
 FASTA = ">a\nAAG\n>b\nAAG\n>c\nCCG\n>d\nCCT\n"
 TREES = "((a,b),(c,d));((a,c),(b,d));"

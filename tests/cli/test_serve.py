@@ -12,6 +12,7 @@ import redis
 
 from fewsteps.server.launch import _listen
 from fewsteps.server.store import keys
+from tests.problems import random_fasta
 from tests.servers import (
     FEWSTEPS,
     ROOT,
@@ -23,7 +24,6 @@ from tests.servers import (
     eventually,
     is_alive,
 )
-from tests.store.problems import random_fasta
 
 
 def submit(service, seed):

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import fewsteps
+from tests.problems import random_fasta
 from tests.servers import Service, eventually, free_port, kill, parts_of
-from tests.store.problems import random_fasta
 
 FASTA = ">a_1\nAAG\n>b\nAAG\n>c\nCCG\n>d\nCCT\n"
 NEWICK = "((a_1,b),(c,d));"

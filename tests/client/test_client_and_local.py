@@ -12,8 +12,8 @@ import pytest
 from Bio import Align, AlignIO, Phylo, SeqIO
 
 import fewsteps
+from tests.problems import random_fasta
 from tests.servers import ROOT
-from tests.store.problems import random_fasta
 
 FASTA = ">a_1\nAAG\n>b\nAAG\n>c\nCCG\n>d\nCCT\n"
 NEWICK = "((a_1,b),(c,d));"

@@ -14,8 +14,8 @@ import pytest
 import fewsteps
 from fewsteps import _kernels
 from fewsteps.client import local_jobs
+from tests.problems import random_fasta
 from tests.servers import ROOT, children, clean_environment, eventually, kill
-from tests.store.problems import random_fasta
 
 MORPHOLOGY = ROOT / "examples/morphology.nex"
 

@@ -7,7 +7,7 @@ import struct
 import pytest
 
 import fewsteps
-from tests.store.problems import random_fasta
+from tests.problems import random_fasta
 
 LOCAL = fewsteps.Local()
 FAULTS = """() => {

@@ -14,9 +14,10 @@ from types import FunctionType
 import atheris
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.prepare import prepare
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.errors import InputError
-from fewsteps.server import codec
+from fewsteps.scoring.prepare import prepare
 from tests.formats.samples import SAMPLES
 
 
@@ -35,7 +36,7 @@ def main(reader, *options):
         for read in {read for read, _ in seeds}:
             with suppress(InputError):
                 if isinstance(outcome := read(data), Alignment):
-                    prepare(codec.decode(Alignment, codec.encode(outcome)))
+                    prepare(decode(Alignment, encode(outcome)))
 
     with tempfile.TemporaryDirectory() as corpus:
         for number, (_, text) in enumerate(seeds):

@@ -2,10 +2,10 @@
 
 import pytest
 
-from fewsteps.data.costs import CostModel, Partition, StepMatrix
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel, Partition, StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.formats import read_alignment
+from fewsteps.scoring.prepare import prepare
 
 ROWS = "a 0120\nb 2-01\nc 1212\n"
 NEXUS = f"#NEXUS begin data; dimensions nchar=4; charlabels w x-ray y z; matrix\n{ROWS}; end;\n"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fewsteps
-from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment, write_newick
+from fewsteps.scoring.prepare import prepare
 from tests.twins import sankoff
 from tests.twins.genomes import Outbreak
 from tests.twins.trees import random_tree

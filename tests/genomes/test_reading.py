@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from fewsteps import InputError
-from fewsteps.data.differences import LETTERS
 from fewsteps.data.patterns import compress
 from fewsteps.formats import read_alignment
+from fewsteps.genomes.differences import LETTERS
 from tests.twins.genomes import Outbreak
 
 REFERENCE = ">chr\nACGTACGTAC\n"

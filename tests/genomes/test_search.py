@@ -3,11 +3,12 @@ import random
 import pytest
 
 import fewsteps
-from fewsteps.data.prepare import prepare
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.formats import read_alignment, read_trees, write_newick
-from fewsteps.search.genome_result import genome_result
-from fewsteps.search.genomes import GenomeSearch, GenomeSettings, GenomeState, new_rearranger
-from fewsteps.server import codec
+from fewsteps.genomes.result import genome_result
+from fewsteps.genomes.search import GenomeSearch, GenomeSettings, GenomeState, new_rearranger
+from fewsteps.scoring.prepare import prepare
 from tests.search.helpers import clades
 from tests.twins import sankoff
 from tests.twins.genomes import Outbreak
@@ -72,7 +73,7 @@ def test_the_result_does_not_depend_on_where_slices_end():
     while saved is None or saved.stopped_by is None:
         sliced = GenomeSearch(problem, settings, 0, saved)
         sliced.advance(0, lambda progress: True)
-        saved = codec.decode(GenomeState, codec.encode(sliced.save()))
+        saved = decode(GenomeState, encode(sliced.save()))
     one, other = (genome_result(problem, settings, [state]) for state in (whole.save(), saved))
     assert write_newick(one.trees[0]) == write_newick(other.trees[0])
     assert write_newick(one.consensus) == write_newick(other.consensus)

@@ -6,14 +6,14 @@ import random
 import numpy as np
 import pytest
 
-from fewsteps.analysis.common import reconstruct_common
-from fewsteps.analysis.consensus import strict_clades
-from fewsteps.data.costs import CostModel
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel
 from fewsteps.formats import read_alignment
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
+from fewsteps.scoring.common import reconstruct_common
 from fewsteps.scoring.lengths import pattern_steps
+from fewsteps.scoring.prepare import prepare
 from fewsteps.scoring.reconstruction import reconstruct
+from fewsteps.trees.consensus import strict_clades
 from tests.twins.trees import random_tree, tree_of
 
 

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import fewsteps
-from fewsteps.data.costs import CostModel
+from fewsteps.data.costs.model import CostModel
 from fewsteps.data.matching import match
-from fewsteps.data.prepare import prepare
 from fewsteps.formats import read_alignment, read_trees
 from fewsteps.scoring import report, score_patterns, tree_lengths
+from fewsteps.scoring.prepare import prepare
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_request
 
 

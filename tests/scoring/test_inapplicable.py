@@ -5,13 +5,13 @@ import random
 import numpy as np
 import pytest
 
-from fewsteps.analysis.rooting import root_on_outgroup
-from fewsteps.data.costs import CostModel
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel
 from fewsteps.scoring import step_limits
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.lengths import pattern_steps
+from fewsteps.scoring.prepare import prepare
 from fewsteps.scoring.reconstruction import reconstruct
+from fewsteps.trees.rooting import root_on_outgroup
 from tests.twins import sankoff
 from tests.twins.problems import STANDARD, alignment_of, random_problem
 from tests.twins.trees import random_tree, tree_of, unrooted_shapes

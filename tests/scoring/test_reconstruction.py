@@ -4,10 +4,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fewsteps.data.prepare import prepare
 from fewsteps.scoring import tree_lengths
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
+from fewsteps.scoring.prepare import prepare
 from fewsteps.scoring.reconstruction import reconstruct
 from tests.twins.problems import SANKOFF_KINDS, STANDARD, alignment_of, random_problem
 from tests.twins.reconstructions import branch_steps, reconstructions

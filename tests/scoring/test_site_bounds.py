@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from fewsteps.data.alignment import PROTEIN, Alphabet
-from fewsteps.data.costs import CostModel, StepMatrix
+from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.data.patterns import compress
-from fewsteps.data.prepare import prepare
-from fewsteps.data.problem import FORBIDDEN
 from fewsteps.errors import InputError
 from fewsteps.scoring import check_feasible, classify_sites, score_patterns, step_limits
+from fewsteps.scoring.prepare import prepare
+from fewsteps.scoring.problem import FORBIDDEN
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_matrix, random_problem
 from tests.twins.trees import rooted_shapes, tree_of
 

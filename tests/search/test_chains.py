@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from fewsteps.data.prepare import prepare
+from fewsteps.data.encoding import encode
 from fewsteps.formats import write_newick
+from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search import Search, SearchSettings, search_result
-from fewsteps.search.shared_progress import ChainReport, SharedProgress
-from fewsteps.server import codec
 from fewsteps.server.store.kinds import KINDS
+from tests.problems import topologies
 from tests.search.helpers import clades, run, through_the_store, tree_set
-from tests.store.problems import topologies
 from tests.twins.problems import alignment_of, random_problem
 
 
@@ -85,7 +85,7 @@ def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
     if fault == "older engine":
         saved = replace(state, engine=1)
     else:
-        saved = KINDS["search"].decode_state(codec.encode(state).replace(b'"hits"', b'"misses"'))
+        saved = KINDS["search"].decode_state(encode(state).replace(b'"hits"', b'"misses"'))
     assert search_result(problem, settings, [saved]).score == state.best.length
     result = search_result(problem, settings, [finished(Search(problem, settings, 0, saved))])
     assert (result.stopped_by, result.score <= state.best.length) == ("converged", True)

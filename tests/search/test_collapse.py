@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fewsteps import _kernels
-from fewsteps.analysis.consensus import contracted
-from fewsteps.data.prepare import prepare
+from fewsteps.scoring.prepare import prepare
 from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.space import TreeSpace
+from fewsteps.trees.consensus import contracted
 from tests.search.helpers import clades, collected
 from tests.twins.problems import KINDS, alignment_of, random_problem
 from tests.twins.sankoff import pattern_steps

@@ -7,10 +7,10 @@ import zipfile
 import numpy as np
 import pytest
 
-from fewsteps.data.costs import CostModel
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel
 from fewsteps.formats import read_alignment
 from fewsteps.scoring import report, score_patterns, tree_lengths
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search import Search, SearchSettings, chain, search_result, steer
 from tests.search.helpers import clades, run, tree_set
 from tests.search.test_steering import every_tree, random_demands

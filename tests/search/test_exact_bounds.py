@@ -6,13 +6,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fewsteps.data.costs import CostModel, StepMatrix
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel, StepMatrix
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.formats import read_alignment
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search import exact
 from fewsteps.search.exact import Exact, ExactState, Part, start_exact
 from fewsteps.search.space import TreeSpace
-from fewsteps.server import codec
 from tests.search.helpers import clades
 from tests.twins.problems import KINDS, alignment_of, random_problem
 
@@ -125,9 +126,9 @@ def test_a_search_restored_at_every_step_does_the_same_work(monkeypatch):
     unbroken = states_of(space, tree_limit=3)
     state = start_exact(space, ANY_LENGTH)
     for expected in unbroken:
-        restored = codec.decode(ExactState, codec.encode(state))
+        restored = decode(ExactState, encode(state))
         state = Exact(space, restored, exhaustive=False, tree_limit=3).step()
-        assert codec.encode(state) == codec.encode(expected)
+        assert encode(state) == encode(expected)
     assert len(unbroken) > 3
 
 

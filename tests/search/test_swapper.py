@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from fewsteps import _kernels
-from fewsteps.data.prepare import prepare
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search.reach import Reaches
 from fewsteps.search.space import TreeSpace
 from tests.search.helpers import clades, collected

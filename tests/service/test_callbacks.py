@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import pytest
 
 from fewsteps.server.destinations import Destination
+from tests.problems import random_fasta
 from tests.servers import Service, eventually
-from tests.store.problems import random_fasta
 
 SECRET = "shared-secret"
 

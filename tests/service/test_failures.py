@@ -10,6 +10,7 @@ import redis
 
 import fewsteps
 from fewsteps.server.store import Store
+from tests.problems import random_fasta
 from tests.servers import (
     Process,
     Service,
@@ -21,7 +22,6 @@ from tests.servers import (
     parts_of,
     patiently,
 )
-from tests.store.problems import random_fasta
 
 SCORE = {"alignment": ">a\nA\n>b\nA\n>c\nC\n>d\nC\n", "tree": "((a,b),(c,d));"}
 ENDLESS = {"alignment": random_fasta(40), "method": "branch_and_bound"}

@@ -8,8 +8,8 @@ import pytest
 
 from fewsteps.server.settings import Settings
 from service.memory import MemoryBudget, Share
+from tests.problems import random_fasta
 from tests.servers import Service, parts_of
-from tests.store.problems import random_fasta
 
 LIMITS = {
     "BODY_BYTES": 100_000,

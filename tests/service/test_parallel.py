@@ -4,8 +4,8 @@ import time
 
 import pytest
 
+from tests.problems import random_fasta
 from tests.servers import Service
-from tests.store.problems import random_fasta
 
 
 @pytest.fixture(scope="module")

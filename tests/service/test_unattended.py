@@ -12,6 +12,7 @@ import pytest
 import redis
 
 from fewsteps.server.append_only import files_of
+from tests.problems import random_fasta
 from tests.servers import (
     FEWSTEPS,
     Process,
@@ -21,7 +22,6 @@ from tests.servers import (
     free_port,
     redis_server,
 )
-from tests.store.problems import random_fasta
 
 ENDLESS = {"alignment": random_fasta(40), "method": "branch_and_bound"}
 SCORE = {"alignment": ">a\nAAG\n>b\nAAA\n>c\nGGA\n>d\nAGA\n", "tree": "((a,b),(c,d));"}

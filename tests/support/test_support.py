@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fewsteps.analysis.groups import Groups
-from fewsteps.data.costs import CostModel
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel
 from fewsteps.formats import write_newick
 from fewsteps.scoring import tree_lengths
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search.exact import Exact, start_exact
 from fewsteps.search.space import TreeSpace, is_rooted
 from fewsteps.support import Support, SupportSettings, support_key, support_result, support_settings
 from fewsteps.support.resampling import replicate_trees, resampled
+from fewsteps.trees.groups import Groups
 from tests.search.helpers import clades, through_the_store
 from tests.twins.problems import alignment_of, random_request
 from tests.twins.trees import random_tree, rooted_shapes, tree_of, unrooted_shapes

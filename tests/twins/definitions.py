@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import product
 
-from fewsteps.data.costs import TransitionTransversion
+from fewsteps.data.costs.model import TransitionTransversion
 
 
 def site_steps(alignment, cost_model, tree, site, costs=None):

@@ -19,8 +19,8 @@ from fewsteps.data.alignment import (
     Alphabet,
     Cell,
 )
-from fewsteps.data.costs import CostModel, Partition, StepMatrix, TransitionTransversion
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel, Partition, StepMatrix, TransitionTransversion
+from fewsteps.scoring.prepare import prepare
 
 STANDARD = Alphabet("standard", tuple("0123"))
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fewsteps.data.problem import FORBIDDEN
+from fewsteps.scoring.problem import FORBIDDEN
 
 
 def pattern_steps(problem, tree):

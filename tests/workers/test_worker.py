@@ -6,13 +6,13 @@ import signal
 import pytest
 import redis
 
-from fewsteps.data.costs import CostModel, StepMatrix
-from fewsteps.data.prepare import prepare
+from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.formats import read_alignment
+from fewsteps.scoring.prepare import prepare
 from fewsteps.search import SearchSettings
 from fewsteps.server.store import JobStatus, Store, keys
+from tests.problems import endless, expected_result, quick, random_fasta, topologies
 from tests.servers import children, eventually, is_alive, worker
-from tests.store.problems import endless, expected_result, quick, random_fasta, topologies
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
 
-from fewsteps.data.differences import N
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.genomes.sequences import CELL_OF_BYTE
 from fewsteps.formats.text import shown
+from fewsteps.genomes.differences import N
 
 NOT_CALLED = 1 << 63
 _MISSING = bytes([N])

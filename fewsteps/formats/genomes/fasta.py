@@ -7,16 +7,6 @@ import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.differences import (
-    Cells,
-    Differences,
-    N,
-    Rows,
-    cells_in,
-    check_samples,
-    check_size,
-)
-from fewsteps.data.genomes import genome_alignment, is_complete, usual_bases
 from fewsteps.data.patterns import MOST_CELLS_OF_A_MATRIX
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.fasta import names_in
@@ -28,6 +18,16 @@ from fewsteps.formats.genomes.sequences import (
     records_in,
 )
 from fewsteps.formats.text import shown
+from fewsteps.genomes.alignment import genome_alignment, is_complete, usual_bases
+from fewsteps.genomes.differences import (
+    Cells,
+    Differences,
+    N,
+    Rows,
+    cells_in,
+    check_samples,
+    check_size,
+)
 
 LEAST_CELLS = 10_000_000
 _LEAST_TAXA = 500

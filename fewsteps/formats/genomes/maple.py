@@ -12,14 +12,21 @@ import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.differences import LETTERS, Cells, Differences, Rows, check_samples, check_size
-from fewsteps.data.genomes import genome_alignment, is_complete
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.genomes.sequences import (
     CELL_OF_BYTE,
     check_names,
     line_of_site,
     reference_from,
+)
+from fewsteps.genomes.alignment import genome_alignment, is_complete
+from fewsteps.genomes.differences import (
+    LETTERS,
+    Cells,
+    Differences,
+    Rows,
+    check_samples,
+    check_size,
 )
 
 _SAMPLES = re.compile(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from fewsteps.data.differences import DASH, LETTERS, MOST_SITES, Cells, N
 from fewsteps.errors import InputError, errors_in_field, limits
 from fewsteps.formats.text import load, shown, unrecognised
+from fewsteps.genomes.differences import DASH, LETTERS, MOST_SITES, Cells, N
 
 _CELLS = {letter: cell for cell, letter in enumerate(LETTERS) if cell}
 _CELLS |= {"U": _CELLS["T"], "X": N, "~": DASH}

@@ -12,7 +12,12 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.differences import (
+from fewsteps.errors import InputError, limits
+from fewsteps.formats.genomes.alleles import NOT_CALLED, Alleles, alleles_of
+from fewsteps.formats.genomes.sequences import check_length, check_names
+from fewsteps.formats.text import shown
+from fewsteps.genomes.alignment import genome_alignment, is_complete
+from fewsteps.genomes.differences import (
     LETTERS,
     MOST_SITES,
     Cells,
@@ -21,11 +26,6 @@ from fewsteps.data.differences import (
     check_samples,
     check_size,
 )
-from fewsteps.data.genomes import genome_alignment, is_complete
-from fewsteps.errors import InputError, limits
-from fewsteps.formats.genomes.alleles import NOT_CALLED, Alleles, alleles_of
-from fewsteps.formats.genomes.sequences import check_length, check_names
-from fewsteps.formats.text import shown
 
 _START = re.compile(rb"\s*+(?:##fileformat=VCF|(?>##.*+\n)*+#CHROM\s++POS\s)", re.IGNORECASE)
 _CONTIG = re.compile(rb"##contig=<(?=.*\bID=([^,>]++))(?=.*\blength=([0-9]{1,18})\b)")

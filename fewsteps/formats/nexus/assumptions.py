@@ -15,7 +15,7 @@ from decimal import Decimal
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType
 from fewsteps.data.choices import Polymorphism
-from fewsteps.data.costs import StepMatrix
+from fewsteps.data.costs.model import StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import UNORDERED, Draft
 from fewsteps.formats.commands import Command

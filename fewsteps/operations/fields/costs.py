@@ -22,7 +22,7 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.data.costs import Partition, StepMatrix, TransitionTransversion
+    from fewsteps.data.costs.model import Partition, StepMatrix, TransitionTransversion
 
 TRANSITION_TRANSVERSION = "transition_transversion"
 
@@ -54,7 +54,7 @@ class CostTableSchema(Schema):
 
     @post_load
     def _build(self, given: dict[str, Any], **_: object) -> StepMatrix:
-        from fewsteps.data.costs import StepMatrix
+        from fewsteps.data.costs.model import StepMatrix
 
         return StepMatrix.parse(given["states"], given["costs"])
 
@@ -66,7 +66,7 @@ class NamedCostsSchema(Schema):
 
     @post_load
     def _build(self, given: dict[str, Any], **_: object) -> TransitionTransversion:
-        from fewsteps.data.costs import TransitionTransversion
+        from fewsteps.data.costs.model import TransitionTransversion
 
         del given["name"]
         return TransitionTransversion(**given)
@@ -84,7 +84,7 @@ class StepMatrixField(fields.Field["StepMatrix | TransitionTransversion"]):
     def _deserialize(
         self, value: object, *args: Any, **kwargs: Any
     ) -> StepMatrix | TransitionTransversion:
-        from fewsteps.data.costs import StepMatrix, TransitionTransversion
+        from fewsteps.data.costs.model import StepMatrix, TransitionTransversion
         from fewsteps.formats import read_step_matrix
 
         try:
@@ -120,7 +120,7 @@ class PartitionSchema(Schema):
 
     @post_load
     def _build(self, given: dict[str, Any], **_: object) -> Partition:
-        from fewsteps.data.costs import Partition
+        from fewsteps.data.costs.model import Partition
 
         try:
             return Partition(**given)

@@ -5,18 +5,18 @@ import zipfile
 
 import orjson
 
-from fewsteps.data.problem import Problem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import TooLargeError
 from fewsteps.figures.converting import as_pdf
 from fewsteps.formats import write_newick, write_table
 from fewsteps.formats.nexus.trees import write_annotated_tree
 from fewsteps.operations.context import Context
+from fewsteps.operations.outputs.job_results import with_lengths_of
 from fewsteps.operations.report import pictures, tables
 from fewsteps.operations.report.findings import Findings
 from fewsteps.operations.report.page import write_report
 from fewsteps.operations.report.reply import describe_analysis
-from fewsteps.operations.shared.job_results import with_lengths_of
+from fewsteps.scoring.problem import Problem
 
 
 def report_of(findings: Findings, title: str | None) -> str:

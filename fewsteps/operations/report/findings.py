@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from fewsteps.analysis.groups import Groups, node_groups
+from fewsteps.analysis import StudyResult
+from fewsteps.analysis.summary import Mapped
 from fewsteps.data.matching import with_labels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.operations import replies
-from fewsteps.operations.shared import methods
-from fewsteps.operations.shared.job_results import JobOutcome
-from fewsteps.study import StudyResult
-from fewsteps.study.summary import Mapped
+from fewsteps.operations.outputs.job_results import JobOutcome
+from fewsteps.operations.provenance import methods
+from fewsteps.trees.groups import Groups, node_groups
 
 TITLES = {
     "bootstrap": "bootstrap",

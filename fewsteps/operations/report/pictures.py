@@ -2,10 +2,10 @@
 
 from string import ascii_lowercase
 
-from fewsteps.analysis.groups import ladder_order, ladderized
-from fewsteps.analysis.rogues import Rogues
 from fewsteps.figures import Figure, draw
 from fewsteps.operations.report.findings import TITLES, Findings
+from fewsteps.trees.groups import ladder_order, ladderized
+from fewsteps.trees.rogues import Rogues
 
 _MOST_LETTERS = 6
 

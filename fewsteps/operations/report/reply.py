@@ -4,9 +4,9 @@ from fewsteps.errors import TooLargeError
 from fewsteps.formats import write_newick
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
+from fewsteps.operations.outputs.describing import clade_names, describe_rogues
+from fewsteps.operations.outputs.job_results import describe_search, describe_support
 from fewsteps.operations.report.findings import Findings
-from fewsteps.operations.shared.describing import clade_names, describe_rogues
-from fewsteps.operations.shared.job_results import describe_search, describe_support
 
 
 def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisResult:

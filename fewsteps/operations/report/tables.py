@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fewsteps.analysis.settings import Matrix
 from fewsteps.data.numbers import unscaled
-from fewsteps.data.problem import Problem
+from fewsteps.operations.outputs.describing import MOST_LISTED_SITES
+from fewsteps.operations.provenance.methods import site_models
 from fewsteps.operations.report.findings import Findings
-from fewsteps.operations.shared.describing import MOST_LISTED_SITES
-from fewsteps.operations.shared.methods import site_models
 from fewsteps.scoring import report, score_patterns
-from fewsteps.study.settings import Matrix
+from fewsteps.scoring.problem import Problem
 
 Columns = dict[str, Sequence[object]]
 

@@ -11,9 +11,9 @@ from typing import Any, Self, TypeVar
 from redis import Redis
 from rq import Worker
 
-from fewsteps.analysis.comparison import TreeSteps
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.scoring import PatternScores
+from fewsteps.scoring.paired_sites import TreeSteps
 from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import keys

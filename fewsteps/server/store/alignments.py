@@ -1,7 +1,7 @@
 """One owner's alignments, each kept for a time after its last use."""
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.server.codec import encode
+from fewsteps.data.encoding import encode
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.ledger import Ledger

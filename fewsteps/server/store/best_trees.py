@@ -4,8 +4,8 @@ import math
 import time
 from functools import partial
 
-from fewsteps.search.memory import KnownTree
-from fewsteps.server.codec import encode
+from fewsteps.data.encoding import encode
+from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.ledger import Ledger

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 from redis import ConnectionError as LostConnectionError
 from redis import Redis, RedisError
 
-from fewsteps.server.codec import encode
+from fewsteps.data.encoding import encode
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply

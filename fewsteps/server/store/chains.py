@@ -11,12 +11,12 @@ from redis.client import Pipeline
 from rq import Worker
 from rq.worker_registration import REDIS_WORKER_KEYS, WORKERS_BY_QUEUE_KEY
 
-from fewsteps.data.problem import Problem
+from fewsteps.data.encoding import encode
+from fewsteps.jobs.shared_progress import ChainReport, Exchange, SharedProgress
+from fewsteps.jobs.slices import Work
 from fewsteps.operations.jobs import JobStatus
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import Progress
-from fewsteps.search.shared_progress import ChainReport, Exchange, SharedProgress
-from fewsteps.search.slices import Work
-from fewsteps.server.codec import encode
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.kinds import KINDS

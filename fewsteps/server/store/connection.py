@@ -6,8 +6,8 @@ from typing import ParamSpec, TypeVar, cast
 
 from redis import Redis, RedisError
 
+from fewsteps.data.decoding import decode
 from fewsteps.errors import FewstepsError
-from fewsteps.server.codec import decode
 from fewsteps.server.store.version import NewerFormatError, greet
 
 P = ParamSpec("P")

@@ -9,11 +9,11 @@ from typing import cast
 from redis.client import Pipeline
 
 from fewsteps.data.digest import digest
-from fewsteps.data.problem import Problem
+from fewsteps.data.encoding import encode
 from fewsteps.errors import FewstepsError, InputError
+from fewsteps.operations.job_kinds import JobResult, JobSettings, kind_of
 from fewsteps.operations.jobs import JobStatus
-from fewsteps.operations.shared.job_kinds import JobResult, JobSettings, kind_of
-from fewsteps.server.codec import encode
+from fewsteps.scoring.problem import Problem
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import REPLY_SECONDS, decode_reply, guarded
 from fewsteps.server.store.ledger import Ledger

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from fewsteps.data.problem import Problem
+from fewsteps.analysis import StudyResult
+from fewsteps.analysis.chains import StudyState
+from fewsteps.analysis.shortest import Shortest
+from fewsteps.analysis.summary import SummaryState
+from fewsteps.data.decoding import UnreadableDataError, decode
+from fewsteps.data.encoding import encode
 from fewsteps.data.tree_batch import TreeBatch
-from fewsteps.operations.shared.job_kinds import ANALYSIS, GENOME_SEARCH, SEARCH, SUPPORT, JobKind
+from fewsteps.genomes.search import GenomeState
+from fewsteps.operations.job_kinds import ANALYSIS, GENOME_SEARCH, SEARCH, SUPPORT, JobKind
+from fewsteps.scoring.problem import Problem
 from fewsteps.search import SearchResult
 from fewsteps.search.found import Found
-from fewsteps.search.genomes import GenomeState
 from fewsteps.search.state import ChainState
-from fewsteps.server.codec import UnreadableDataError, decode, encode
-from fewsteps.study import StudyResult
-from fewsteps.study.chains import StudyState
-from fewsteps.study.shortest import Shortest
-from fewsteps.study.summary import SummaryState
 from fewsteps.support import SupportResult
 from fewsteps.support.chain import Rival, SupportState
 from fewsteps.support.tally import StrictTally, Tally

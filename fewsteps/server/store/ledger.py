@@ -15,10 +15,11 @@ from redis import Redis, ResponseError
 from redis.client import Pipeline
 from rq import Queue
 
-from fewsteps.data.problem import Problem
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.errors import TooLargeError
 from fewsteps.operations.jobs import JobStatus
-from fewsteps.server.codec import decode, encode
+from fewsteps.scoring.problem import Problem
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import StoreFullError, decode_reply

@@ -1,0 +1,97 @@
+"""The chains of an analysis. Each does the work of another kind of job, or a step between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fewsteps.analysis.settings import StudySettings
+from fewsteps.analysis.shortest import Gathering, Shortest
+from fewsteps.analysis.summary import Summary, SummaryState
+from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.shared_progress import Exchange
+from fewsteps.jobs.slices import Watcher, Work
+from fewsteps.scoring.problem import Problem
+from fewsteps.search import Progress, Search
+from fewsteps.search.state import ChainState
+from fewsteps.support import Support
+from fewsteps.support.chain import SupportState
+
+
+@dataclass(frozen=True, eq=False)
+class StudyState:
+    """A chain's number, and the state of its one task."""
+
+    chain: int
+    search: ChainState | None = None
+    shortest: Shortest | None = None
+    summary: SummaryState | None = None
+    support: SupportState | None = None
+
+
+def start_chain(
+    problem: Problem,
+    settings: StudySettings,
+    chain: int,
+    saved: StudyState | None,
+    exchange: Exchange,
+    earlier: Callable[[int], StudyState],
+) -> Work:
+    role, saved = settings.roles[chain], saved or StudyState(chain)
+    if role.task == "search":
+        search = Search(problem, settings.search, role.part, saved.search, exchange)
+        return _Part(search, chain, "search", "searching")
+    if role.task == "consensus":
+        searched = [state for part in range(chain) if (state := earlier(part).search)]
+        gathering = Gathering(problem, settings.search, searched, saved.shortest)
+        return _Part(gathering, chain, "shortest", None, max(own.seconds for own in searched))
+    shortest = earlier(settings.search.chains).shortest
+    assert shortest is not None
+    seconds = shortest.brief.seconds
+    if role.task == "summary":
+        summary = Summary(problem, settings, shortest, saved.summary)
+        return _Part(summary, chain, "summary", None, seconds)
+    if role.task == "weighting":
+        weighting = settings.weightings[role.index]
+        search = Search(weighting.of(problem), settings.other_searches, 0, saved.search)
+        stage = f"searching with k = {weighting.implied.concavity:g}"
+        return _Part(search, chain, "search", stage, seconds, has_own_scores=True)
+    measured = shortest.measuring(settings.supports[role.index])
+    support = Support(problem, measured, role.part, saved.support, shortest.brief)
+    return _Part(support, chain, "support", None, seconds)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """`field` is that of `StudyState`, and `stage` stands for the work's own stages.
+
+    `seconds` went before it. A search under another concavity `has_own_scores`, not the job's.
+    """
+
+    work: Work
+    chain: int
+    field: str
+    stage: str | None
+    seconds: float = 0.0
+    has_own_scores: bool = False
+
+    @property
+    def finished(self) -> bool:
+        return self.work.finished
+
+    def save(self) -> StudyState:
+        state: dict[str, Any] = {self.field: self.work.save()}
+        return StudyState(self.chain, **state)
+
+    def best_tree(self) -> KnownTree | None:
+        return None if self.has_own_scores else self.work.best_tree()
+
+    def advance(self, seconds: float, watch: Watcher) -> None:
+        self.work.advance(seconds, lambda progress: watch(self._as_the_job_s(progress)))
+
+    def _as_the_job_s(self, progress: Progress) -> Progress:
+        return replace(
+            progress,
+            best_score=None if self.has_own_scores else progress.best_score,
+            stage=self.stage or progress.stage,
+            seconds=self.seconds + progress.seconds,
+        )

@@ -1,0 +1,115 @@
+"""What an analysis has found, put together from the saved states of its chains."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fewsteps.analysis.chains import StudyState
+from fewsteps.analysis.settings import Matrix, Role, StudySettings
+from fewsteps.analysis.summary import Changes
+from fewsteps.data.tree import Tree
+from fewsteps.scoring.problem import Problem
+from fewsteps.search import SearchResult, search_result
+from fewsteps.support import SupportResult, support_result
+from fewsteps.trees.groups import Groups, ladderized
+from fewsteps.trees.rogues import Rogues
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedSearch:
+    """The `result` keeps only one of its `tree_count` trees."""
+
+    concavity: float
+    result: SearchResult
+    tree_count: int
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """Until the job ends, all but the `search` may be missing.
+
+    The supports and the changes are on `consensus`, and `required` are its nodes whose groups were
+    constraints. The changes and the rogues come from `tie_count` resolved trees, which
+    `are_all_ties` or not. `weightings` has a search for each concavity, if there are several.
+    """
+
+    search: SearchResult
+    consensus: Tree
+    matrix: Matrix
+    seconds: float
+    required: tuple[int, ...] = ()
+    supports: tuple[SupportResult, ...] = ()
+    weightings: tuple[WeightedSearch, ...] = ()
+    changes: Changes | None = None
+    rogues: Rogues | None = None
+    tie_count: int = 0
+    are_all_ties: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def score(self) -> int | float:
+        return self.search.score
+
+
+def study_result(
+    problem: Problem, settings: StudySettings, saved: Sequence[StudyState]
+) -> StudyResult | None:
+    roles = settings.roles
+
+    def states(role: Role) -> list[StudyState]:
+        return [state for state in saved if replace(roles[state.chain], part=0) == role]
+
+    searched = [state.search for state in states(Role("search")) if state.search]
+    shortest = next((state.shortest for state in states(Role("consensus"))), None)
+    more = (shortest.shorter or shortest.ties) if shortest else None
+    search = search_result(problem, settings.search, searched, more) if searched else None
+    if search is None:
+        return None
+    consensus = shortest.brief.consensus if shortest else ladderized(search.consensus)
+    groups = Groups.of([consensus], rooted=search.rooted)
+    required = tuple(
+        node
+        for entry, node in enumerate(groups.nodes.tolist())
+        if settings.search.steering.requires(groups.members(entry).tolist(), problem)
+    )
+    result = StudyResult(search, consensus, settings.matrix, search.seconds, required)
+    if shortest is None:
+        return result
+
+    supports = []
+    for index, support in enumerate(settings.supports):
+        parts = [state.support for state in states(Role("support", index)) if state.support]
+        if parts and (
+            found := support_result(problem, shortest.measuring(support), parts, shortest.brief)
+        ):
+            supports.append(found)
+    weightings = []
+    for index, weighting in enumerate(settings.weightings):
+        own = [state.search for state in states(Role("weighting", index)) if state.search]
+        if other := search_result(weighting.of(problem), settings.other_searches, own):
+            weightings.append(_brief(weighting.implied.concavity, other))
+    summary = next((state.summary for state in states(Role("summary"))), None)
+    seconds = search.seconds + (summary.seconds if summary else 0)
+    seconds += sum(own.seconds for own in supports) + sum(own.result.seconds for own in weightings)
+    if weightings and problem.implied:
+        weightings.insert(0, _brief(problem.implied.concavity, search))
+    warnings = []
+    if shortest.shorter:
+        warnings.append(
+            f"A tree with a score of {problem.score(shortest.shorter.length)} turned up after the "
+            "search, so these are not the shortest trees. Raise effort or any time_limit."
+        )
+    return replace(
+        result,
+        seconds=round(seconds, 3),
+        supports=tuple(supports),
+        weightings=tuple(weightings),
+        changes=summary.changes if summary else None,
+        rogues=summary.rogues if summary else None,
+        tie_count=len(shortest.ties.trees),
+        are_all_ties=shortest.are_all and bool(search.consensus_stable),
+        warnings=tuple(warnings),
+    )
+
+
+def _brief(concavity: float, result: SearchResult) -> WeightedSearch:
+    return WeightedSearch(concavity, replace(result, trees=result.trees[:1]), len(result.trees))

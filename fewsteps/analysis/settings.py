@@ -1,0 +1,107 @@
+"""What an analysis is asked to do, and which of its chains does what."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps.data.costs.implied_weights import ImpliedWeights
+from fewsteps.data.digest import digest
+from fewsteps.data.encoding import encode
+from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
+from fewsteps.search import SearchSettings, search_key
+from fewsteps.support import SupportSettings, support_key
+
+ENGINE_VERSION = 1
+"""Part of every analysis's key. Raise it when the same settings can give another summary."""
+
+Task = Literal["search", "consensus", "summary", "weighting", "support"]
+_STAGES: dict[Task, int] = {"search": 0, "consensus": 1, "summary": 2, "weighting": 2, "support": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """What a report says of the caller's matrix, and the way from the patterns to its sites.
+
+    `root` says why the trees are rooted as they are.
+    """
+
+    pattern_of_site: NDArray[np.int64]
+    site_weights: NDArray[np.int64]
+    character_labels: tuple[str, ...]
+    state_labels: tuple[tuple[tuple[str, str], ...], ...]
+    file_format: str | None
+    datatype: str
+    root: Literal["outgroup", "first_taxon", "costs"]
+
+    def prepared(self, problem: Problem) -> Prepared:
+        return Prepared(problem, self.pattern_of_site, self.site_weights, ())
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """What a problem has of its own under another concavity."""
+
+    implied: ImpliedWeights
+    key: str
+
+    def of(self, problem: Problem) -> Problem:
+        return replace(problem, implied=self.implied, key=self.key)
+
+
+@dataclass(frozen=True)
+class Role:
+    """A chain's task. `index` picks the support or the weighting, and `part` is its share of it."""
+
+    task: Task
+    index: int = 0
+    part: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class StudySettings:
+    """The `supports` get their tree from the search. `remarks` is a digest of what the report says
+    of the request, so that no one gets a report that speaks of another's file."""
+
+    search: SearchSettings
+    supports: tuple[SupportSettings, ...]
+    weightings: tuple[Weighting, ...]
+    matrix: Matrix
+    remarks: str
+
+    @property
+    def roles(self) -> list[Role]:
+        return [
+            *(Role("search", part=part) for part in range(self.search.chains)),
+            Role("consensus"),
+            Role("summary"),
+            *(Role("weighting", index) for index in range(len(self.weightings))),
+            *(
+                Role("support", index, part)
+                for index, support in enumerate(self.supports)
+                for part in range(support.chains)
+            ),
+        ]
+
+    def stages(self) -> list[int]:
+        return [_STAGES[role.task] for role in self.roles]
+
+    @property
+    def other_searches(self) -> SearchSettings:
+        """Under the other concavities. A score to stop at is one of the first."""
+        return replace(self.search, parallel=1, pieces=1, stop_at_score=None)
+
+
+def study_key(problem: Problem, settings: StudySettings) -> str:
+    """Equal for analyses that must give the same result and the same report."""
+    return digest(
+        "analysis",
+        ENGINE_VERSION,
+        search_key(problem, settings.search),
+        [support_key(problem, support) for support in settings.supports],
+        [weighting.key for weighting in settings.weightings],
+        np.frombuffer(encode(settings.matrix), dtype=np.uint8),
+        settings.remarks,
+    )

@@ -1,0 +1,175 @@
+"""What the shortest trees have in common: their synapomorphies, and their rogue taxa."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps.analysis.settings import StudySettings
+from fewsteps.analysis.shortest import Shortest
+from fewsteps.data.tree import Tree
+from fewsteps.jobs.slices import SlicedWork
+from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
+from fewsteps.scoring.common import with_another_tree
+from fewsteps.scoring.lengths import pattern_steps
+from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.reconstruction import Reconstruction, with_lengths
+from fewsteps.search import Progress
+from fewsteps.search.shared_splits import SharedSplits
+from fewsteps.search.space import is_rooted
+from fewsteps.trees.groups import ladderized
+from fewsteps.trees.rogues import Rogues, find_rogues
+
+_MOST_CELLS = 100_000_000
+"""The nodes times patterns of all the trees that are reconstructed, beyond the kept ones."""
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """A synapomorphy of a node of the consensus, with the states that its parent can have."""
+
+    node: int
+    start: str
+    change: Synapomorphy
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """What holds in each of `tree_count` trees. The consensus `tree` has their mean lengths.
+
+    `steps` has each pattern's fewest and most. The `witnesses` are a few of the trees, which have
+    the same consensus and the same synapomorphies in common.
+    """
+
+    tree: Tree
+    synapomorphies: tuple[Mapped, ...]
+    steps: NDArray[np.int64]
+    tree_count: int
+    witnesses: tuple[Tree, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SummaryState:
+    """`common`, `steps` and `witnesses` are of the first `done` trees. `changes` replace them."""
+
+    done: int = 0
+    common: Reconstruction | None = None
+    steps: NDArray[np.int64] | None = None
+    witnesses: tuple[int, ...] = ()
+    changes: Changes | None = None
+    rogues: Rogues | None = None
+    seconds: float = 0.0
+
+
+class Summary(SlicedWork[SummaryState]):
+    def __init__(
+        self,
+        problem: Problem,
+        settings: StudySettings,
+        shortest: Shortest,
+        saved: SummaryState | None,
+    ) -> None:
+        self._state = saved or SummaryState()
+        super().__init__(self._state.seconds)
+        self._settings, self._shortest = settings, shortest
+        self._prepared = settings.matrix.prepared(problem)
+        cells = 2 * len(problem.taxa) * len(problem.weights)
+        affordable = max(_MOST_CELLS // max(cells, 1), settings.search.max_trees)
+        self._count = min(len(shortest.ties.trees), affordable)
+
+    @property
+    def finished(self) -> bool:
+        return self._state.rogues is not None
+
+    def save(self) -> SummaryState:
+        return replace(self._state, seconds=self._seconds)
+
+    def best_tree(self) -> None:
+        return None
+
+    @cached_property
+    def _trees(self) -> tuple[Tree, ...]:
+        return self._shortest.trees(self._prepared.problem, self._settings.search)
+
+    @cached_property
+    def _of_consensus(self) -> list[int]:
+        """A few of the trees that have the consensus of them all."""
+        ties = self._shortest.ties.trees
+        witnesses = {tree.tobytes() for tree in SharedSplits.of(ties).witnesses}
+        return [number for number, tree in enumerate(ties) if tree.tobytes() in witnesses]
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """The trees to reconstruct: those, and others from all over the list."""
+        spread = np.linspace(0, len(self._shortest.ties.trees) - 1, self._count).round()
+        return list(dict.fromkeys(self._of_consensus + spread.astype(int).tolist()))
+
+    def _step(self) -> None:
+        if self._state.changes:
+            self._find_rogues()
+        elif self._state.done < len(self._order):
+            self._reconstruct()
+        else:
+            self._state = SummaryState(self._state.done, changes=self._changes())
+
+    def _reconstruct(self) -> None:
+        state, prepared, consensus = self._state, self._prepared, self._shortest.brief.consensus
+        number = self._order[state.done]
+        tree = self._trees[number]
+        common = with_another_tree(prepared, state.common, tree, number + 1, consensus, "mpr")
+        steps = np.stack([pattern_steps(prepared.problem, tree)] * 2)
+        if state.steps is not None:
+            steps = np.stack(
+                [np.minimum(steps[0], state.steps[0]), np.maximum(steps[1], state.steps[1])]
+            )
+        is_witness = state.done < len(self._of_consensus) or _claims(common) != _claims(
+            state.common
+        )
+        witnesses = state.witnesses + (number,) * is_witness
+        self._state = SummaryState(state.done + 1, common, steps, witnesses)
+
+    def _changes(self) -> Changes:
+        state, prepared, tree = self._state, self._prepared, self._shortest.brief.consensus
+        assert state.common is not None
+        assert state.steps is not None
+        common = replace(state.common, lengths=state.common.lengths / state.done)
+        ancestors = Ancestors(prepared, tree, common, np.arange(len(prepared.site_weights)))
+        mapped: list[Mapped] = []
+        for node, changes in enumerate(ancestors.synapomorphies()):
+            starts = ancestors.states_before(node, [change.site - 1 for change in changes])
+            mapped += (Mapped(node, *pair) for pair in zip(starts, changes, strict=True))
+        return Changes(
+            with_lengths(prepared.problem, tree, common),
+            tuple(mapped),
+            state.steps,
+            state.done,
+            tuple(ladderized(self._trees[number]) for number in state.witnesses),
+        )
+
+    def _find_rogues(self) -> None:
+        problem, search = self._prepared.problem, self._settings.search
+        outgroup = search.steering.outgroup or search.shown_on
+        rogues = find_rogues(
+            self._trees,
+            rooted=is_rooted(problem),
+            outgroup=[] if is_rooted(problem) else [problem.taxa[taxon] for taxon in outgroup],
+            protected=outgroup if self._settings.matrix.root == "outgroup" else (),
+            on_progress=self._on_progress,
+        )
+        self._state = replace(self._state, rogues=rogues)
+
+    def _progress(self) -> Progress:
+        stage = "rogues" if self._state.changes else "synapomorphies"
+        return Progress(None, stage, self._seconds, self._state.done / (len(self._order) + 1))
+
+
+def _claims(common: Reconstruction | None) -> tuple[int, ...]:
+    """The numbers of synapomorphies and of unique ones, which more trees can only lower."""
+    if common is None:
+        return ()
+    derived, values = common.synapomorphies, common.values
+    counts = (len(derived.nodes), int(derived.unique.sum())) if derived else ()
+    return counts + (
+        (int(np.count_nonzero(values.signs)), int(values.unique.sum())) if values else ()
+    )

@@ -1,0 +1,1 @@
+"""Models of change, step matrices, weights and exclusions."""

@@ -1,0 +1,1 @@
+"""What every kind of job shares: slices, the clock with its stop rules, and shared progress."""

@@ -1,0 +1,131 @@
+"""The slicing and the clock that every kind of job shares.
+
+A job has one or more chains. A chain is a series of short steps, run a slice at a time, and it can
+be saved between any two steps and go on in another process. Each chain belongs to a stage, and
+begins when all those of the earlier stages have ended.
+"""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Protocol, TypeVar
+
+from fewsteps.jobs.known_trees import KnownTree
+
+State = TypeVar("State")
+
+_WATCH_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Progress:
+    best_score: int | float | None
+    stage: str
+    seconds: float
+    fraction: float | None
+
+
+Watcher = Callable[[Progress], bool]
+"""Sees a chain's progress, and says whether it may go on. It may call the chain's `save`."""
+
+
+class Interrupted(Exception):  # noqa: N818 (not an error)
+    """Abandons the step under way."""
+
+
+class Work(Protocol):
+    """What those who run a chain need of it."""
+
+    @property
+    def finished(self) -> bool: ...
+    def save(self) -> Any: ...
+    def best_tree(self) -> KnownTree | None: ...
+    def advance(self, seconds: float, watch: Watcher) -> None: ...
+
+
+class SlicedWork(ABC, Generic[State]):
+    """One chain. A long step calls `_on_progress` often, and lets `Interrupted` pass."""
+
+    def __init__(self, seconds: float) -> None:
+        """`seconds` is the time that earlier slices took."""
+        self._seconds = seconds
+        self._clocked = self._watched = self._slice_end = time.monotonic()
+        self._watch: Watcher = lambda progress: True
+        self._is_told_to_stop = False
+
+    @property
+    @abstractmethod
+    def finished(self) -> bool: ...
+
+    @abstractmethod
+    def save(self) -> State: ...
+
+    @abstractmethod
+    def best_tree(self) -> KnownTree | None: ...
+
+    @abstractmethod
+    def _step(self) -> None: ...
+
+    @abstractmethod
+    def _progress(self) -> Progress: ...
+
+    def advance(self, seconds: float, watch: Watcher) -> None:
+        """Take steps for about `seconds`, or until `watch`, called every 50 ms, returns False."""
+        self._watch, self._is_told_to_stop = watch, False
+        self._clocked = time.monotonic()
+        self._slice_end = self._clocked + seconds
+        with suppress(Interrupted):
+            self._take_steps()
+
+    def _take_steps(self) -> None:
+        while not self.finished:
+            self._step()
+            self._on_progress()
+            if self._clocked >= self._slice_end:
+                break
+
+    def _on_progress(self) -> None:
+        self._clock()
+        if self._is_watcher_due:
+            self._tell_watcher()
+
+    def _clock(self) -> None:
+        now = time.monotonic()
+        self._seconds += now - self._clocked
+        self._clocked = now
+
+    @property
+    def _is_watcher_due(self) -> bool:
+        return self._is_told_to_stop or self._clocked - self._watched >= _WATCH_SECONDS
+
+    def _tell_watcher(self) -> None:
+        self._watched = self._clocked
+        if self._is_told_to_stop or not self._watch(self._progress()):
+            self._is_told_to_stop = True
+            raise Interrupted
+
+
+def open_chains(stages: Sequence[int], done: Sequence[bool]) -> list[int]:
+    """The chains of the first stage that has not ended, or else those of the last."""
+    pairs = zip(stages, done, strict=True)
+    stage = min((stage for stage, is_done in pairs if not is_done), default=max(stages))
+    return [chain for chain, own in enumerate(stages) if own == stage]
+
+
+def overall_progress(
+    reports: Sequence[Progress | None], stages: Sequence[int], done: Sequence[bool]
+) -> Progress:
+    """The best score of any chain, and how far the open stage is. A chain must have reported."""
+    known = [report for report in reports if report]
+    best = min(known, key=lambda report: (report.best_score is None, report.best_score or 0))
+    best = replace(best, seconds=max(report.seconds for report in known))
+    chains = [(reports[chain], done[chain]) for chain in open_chains(stages, done)]
+    if max(stages):
+        busy = (report.stage for report, is_done in chains if report and not is_done)
+        best = replace(best, stage=next(busy, known[-1].stage), fraction=None)
+    if all(report is None or report.fraction is None for report, _ in chains):
+        return best
+    shares = (1.0 if is_done else (report and report.fraction) or 0.0 for report, is_done in chains)
+    return replace(best, fraction=sum(shares) / len(chains))

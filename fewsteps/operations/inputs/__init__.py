@@ -1,0 +1,1 @@
+"""Turns a request into data. These modules load NumPy and the kernels."""

@@ -1,0 +1,93 @@
+"""The reconstruction that a reply or a figure shows: of one tree, or common to several."""
+
+from dataclasses import replace
+from functools import partial
+
+from fewsteps.data.matching import inner_labels, match, with_labels
+from fewsteps.data.site_ranges import parse_sites
+from fewsteps.errors import InputError
+from fewsteps.operations.context import Context
+from fewsteps.operations.fields.ancestors import AncestorFields
+from fewsteps.operations.inputs import work
+from fewsteps.operations.inputs.matched import MatchedInput, matched_input, matched_tree
+from fewsteps.operations.inputs.steering import file_outgroup
+from fewsteps.scoring import tree_lengths
+from fewsteps.scoring.ancestors import Ancestors
+from fewsteps.scoring.common import common_key, reconstruct_common
+from fewsteps.scoring.problem import FORBIDDEN
+from fewsteps.scoring.reconstruction import Reconstruction, reconstruct, reconstruction_key
+from fewsteps.search.space import nodes_shorten
+from fewsteps.trees.consensus import rooted_alike, strict_clades
+from fewsteps.trees.rooting import root_on_outgroup
+
+
+def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
+    """One tree or, with `common`, all of them with their roots alike."""
+    if not request.common:
+        return _on_file_outgroup(matched_tree(request, context), request)
+    matched = _on_file_outgroup(matched_input(request, context).in_full(), request)
+    problem, trees, warnings = matched.prepared.problem, matched.trees, matched.warnings
+    work.check_tree_walk(trees)
+    work.check_reconstruction(problem, matched.node_count)
+    if not (problem.rooted or rooted_alike(trees)):
+        first = matched.alignment.taxa[0]
+        trees = tuple(root_on_outgroup(tree, [first]) for tree in trees)
+        warnings += (
+            f"The trees have different roots, so all were rooted on {first!r}. Name an outgroup "
+            "to choose the direction of the changes.",
+        )
+    if len(lengths := set(tree_lengths(problem, trees)) - {FORBIDDEN}) > 1:
+        least, most = problem.score(min(lengths)), problem.score(max(lengths))
+        spread = f"score {least} to {most}" if problem.implied else f"take {least} to {most} steps"
+        warnings += (f"The trees are not equally short: they {spread}.",)
+    return replace(matched, trees=trees, warnings=warnings)
+
+
+def _on_file_outgroup(matched: MatchedInput, request: AncestorFields) -> MatchedInput:
+    """Trees that come without a root are given the one that the alignment's file names."""
+    is_unrooted = all((tree.parents == 0).sum() > 2 for tree in matched.trees)
+    if (
+        matched.prepared.problem.rooted
+        or not is_unrooted
+        or nodes_shorten(matched.prepared.problem)
+    ):
+        return matched
+    outgroup, rooting = file_outgroup(matched, request.outgroup)
+    if not outgroup:
+        return rooting
+    work.check_tree_walk(matched.trees)
+    labelled = [
+        with_labels(tree, inner_labels(own, tree.names))
+        for tree, own in zip(matched.trees, matched.given, strict=True)
+    ]
+    try:
+        given = tuple(root_on_outgroup(tree, outgroup) for tree in labelled)
+    except InputError:
+        given = tuple(root_on_outgroup(tree, outgroup[:1]) for tree in labelled)
+        rooting = rooting.warning(
+            f"The outgroup is not a group, so the root is on {outgroup[0]!r}."
+        )
+    return replace(rooting, given=given, trees=match(matched.alignment, given).trees)
+
+
+def ancestors_of(
+    matched: MatchedInput, request: AncestorFields, sites: str | None, context: Context
+) -> tuple[Ancestors, bool]:
+    """The reconstruction at these sites, and whether it came from the cache."""
+    prepared, trees, optimization = matched.prepared, matched.trees, request.optimization
+    problem = prepared.problem
+    chosen = parse_sites(sites or "all", matched.alignment.site_count, field="sites")
+    work.check_reconstruction(problem, matched.node_count)
+    if request.common:
+        tree = strict_clades(trees)
+        key = partial(common_key, problem, trees, optimization)
+        compute = partial(reconstruct_common, prepared, trees, tree, optimization)
+    else:
+        tree = trees[0]
+        key = partial(reconstruction_key, problem, tree, optimization)
+        compute = partial(reconstruct, problem, tree, optimization)
+    found, cached = context.cached(Reconstruction, key, compute)
+    given = matched.given[0]
+    has_labels = not request.common and (given.labels >= 0).sum() > len(given.tips)
+    labels = inner_labels(given, problem.taxa) if has_labels else ()
+    return Ancestors(prepared, tree, found, chosen, labels), cached

@@ -1,0 +1,1 @@
+"""Turns results into the parts of replies, and into tables and files."""

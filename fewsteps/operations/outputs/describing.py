@@ -1,0 +1,115 @@
+"""The parts that several replies have."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import TableFormat
+from fewsteps.data.costs.site_costs import sites_of
+from fewsteps.data.numbers import unscaled
+from fewsteps.data.tree import Tree
+from fewsteps.formats import write_newick, write_table
+from fewsteps.operations import replies
+from fewsteps.operations.document import TABLE_TYPES, Document
+from fewsteps.operations.inputs import work
+from fewsteps.operations.inputs.matched import MatchedInput
+from fewsteps.operations.outputs.mutations import recurrent_sites
+from fewsteps.scoring.prepare import Prepared
+from fewsteps.trees.rogues import Rogues
+
+MOST_LISTED_SITES = 1_000_000
+_MOST_RECURRENT = 50
+
+
+def as_table(
+    columns: Mapping[str, Sequence[object]], table_format: TableFormat, warnings: tuple[str, ...]
+) -> Document:
+    return Document(write_table(columns, table_format), TABLE_TYPES[table_format], warnings)
+
+
+def listed_sites(alignment: Alignment) -> NDArray[np.int64] | None:
+    """Of a very long genome, a reply lists just the sites at which the samples differ."""
+    own = alignment.differences
+    return own.tallies.sites if own and alignment.site_count > MOST_LISTED_SITES else None
+
+
+def describe_recurrent(prepared: Prepared, steps: NDArray[np.int64]) -> list[replies.RecurrentSite]:
+    """`steps` are by pattern."""
+    sites, scale = recurrent_sites(prepared, steps)[:_MOST_RECURRENT], prepared.problem.cost_scale
+    pairs = zip(sites.tolist(), steps[prepared.pattern_of_site[sites]].tolist(), strict=True)
+    return [{"site": site + 1, "steps": unscaled(own, scale)} for site, own in pairs]
+
+
+def describe_labels(alignment: Alignment, sites: Sequence[int] | None = None) -> replies.Labelled:
+    sites = range(alignment.site_count) if sites is None else sites
+    names, states = alignment.character_labels, alignment.state_labels
+    return {
+        "character_labels": [names[site] or None for site in sites] if names else None,
+        "state_labels": [dict(states[site]) for site in sites] if states else None,
+    }
+
+
+def clade_names(tree: Tree, nodes: list[int]) -> list[list[str]]:
+    """The sorted taxa below each node, of a tree whose first names are its sorted taxa."""
+    ends = np.cumulative_sum([len(name) + 3 for name in tree.taxa], include_initial=True)
+    firsts, lasts = tree.tips.searchsorted(np.array([nodes, tree.ends[nodes]]))
+    size, members = int((ends[lasts] - ends[firsts]).sum()), int((lasts - firsts).sum())
+    work.check_reply(size, "the Newick text has them all", values=members, records=3 * len(nodes))
+    names = np.array(tree.names, dtype=object)
+    return [names[np.sort(tree.clade(node))].tolist() for node in nodes]
+
+
+def describe_partitions(
+    matched: MatchedInput, steps: NDArray[np.int64]
+) -> list[replies.PartitionScore]:
+    """`steps` are by pattern."""
+    alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
+    genes = {gene.name for gene in alignment.genes}
+    partitions = [
+        (own.name or str(number), own)
+        for number, own in enumerate(matched.cost_model.partitions, 1)
+        if own.name or own.sites not in genes
+    ]
+    sites = chain(
+        ((gene.name, np.arange(gene.start, gene.end)) for gene in alignment.genes),
+        ((name, sites_of(partition, alignment)) for name, partition in partitions),
+    )
+    terms = problem.terms(steps)
+    return [
+        {
+            "name": name,
+            "site_count": len(own),
+            "score": problem.score(
+                int(terms[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
+            ),
+            "steps": problem.in_steps(
+                int(steps[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
+            ),
+        }
+        for name, own in sites
+    ]
+
+
+def describe_rogues(found: Rogues) -> replies.ReducedConsensus:
+    names, places = found.reduced.names, found.attachments
+    clades = clade_names(found.reduced, [place.node for place in places]) if places else []
+    return {
+        "rogues": [names[taxon] for taxon in found.taxa],
+        "newick": write_newick(found.reduced),
+        "groups_before": found.groups_before,
+        "groups_after": found.groups_after,
+        "tree_count": found.tree_count,
+        "attachments": [
+            {
+                "taxon": names[place.taxon],
+                "taxa": taxa,
+                "position": "branch" if place.is_on_branch else "node",
+                "count": place.count,
+                "frequency": round(100 * place.count / found.tree_count, 4),
+            }
+            for place, taxa in zip(places, clades, strict=True)
+        ],
+    }

@@ -1,0 +1,85 @@
+"""What a result records of its request, so that it can be repeated and written up."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import orjson
+
+from fewsteps import __version__
+from fewsteps.operations import replies
+from fewsteps.operations.fields.request import Request, declarations
+from fewsteps.operations.fields.trees import RootingFields
+from fewsteps.operations.provenance import methods
+
+_NOT_SETTINGS = ("alignment", "alignment_id", "callback_url", "name")
+_LONGEST_SETTING = 20_000
+
+
+@dataclass(frozen=True)
+class Record:
+    """`data` is the sentences about the matrix and its costs. A job stores this as JSON."""
+
+    version: str
+    input_hash: str
+    settings: dict[str, Any]
+    data: str = ""
+    hints: Sequence[str] = ()
+
+    def to_json(self) -> str:
+        return orjson.dumps(self).decode()
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(**orjson.loads(text))
+
+    def saying(self, sentence: str) -> Self:
+        return replace(self, data=f"{self.data} {sentence}".strip())
+
+    def describe(self, *sentences: str) -> replies.Provenance:
+        text, references = methods.paragraph(self.version, *filter(None, (self.data, *sentences)))
+        return {
+            "version": self.version,
+            "input_hash": self.input_hash,
+            "seed": self.settings.get("seed"),
+            "settings": self.settings,
+            "methods": text,
+            "references": references,
+        }
+
+
+def of_matrix(request: Request, input_hash: str, about_data: str, hints: Sequence[str]) -> Record:
+    return Record(__version__, input_hash, _settings(request), about_data, hints)
+
+
+def of_trees(request: RootingFields) -> Record:
+    """For a request without an alignment, whose input is its trees."""
+    settings = _settings(request)
+    return Record(__version__, settings["tree"]["sha256"], settings)
+
+
+def _settings(request: Request) -> dict[str, Any]:
+    declared = declarations(type(request)).items()
+    values = {name: getattr(request, name) for name, own in declared if own.always_recorded}
+    values |= request.given
+    return {name: _kept(name, values[name]) for name in sorted(values) if name not in _NOT_SETTINGS}
+
+
+def _kept(name: str, value: object) -> object:
+    """The value as a request would give it, or the digest of a tree file or of what is too long."""
+    if isinstance(value, int):
+        return value
+    if name == "samples":
+        files: list[Any] = value if isinstance(value, list) else [value]
+        texts = (own["text"] if isinstance(own, dict) else own for own in files)
+        parts = (own if isinstance(own, bytes) else own.encode(errors="replace") for own in texts)
+        return {"sha256": hashlib.sha256(b"".join(parts)).hexdigest()}
+    data = value.encode(errors="replace") if isinstance(value, str) else value
+    data = data if isinstance(data, bytes) else orjson.dumps(value)
+    if name == "tree" or len(data) > _LONGEST_SETTING:
+        return {"sha256": hashlib.sha256(data).hexdigest()}
+    try:
+        return data.decode() if isinstance(value, bytes) else value
+    except UnicodeDecodeError:
+        return {"sha256": hashlib.sha256(data).hexdigest()}

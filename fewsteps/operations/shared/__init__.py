@@ -1,1 +1,0 @@
-"""The steps that several operations share. These modules load NumPy and the kernels."""

@@ -1,7 +1,0 @@
-"""A whole analysis as one job: search, consensus, supports, rogues and synapomorphies."""
-
-from fewsteps.study.chains import start_chain
-from fewsteps.study.result import StudyResult, study_result
-from fewsteps.study.settings import StudySettings, study_key
-
-__all__ = ["StudyResult", "StudySettings", "start_chain", "study_key", "study_result"]

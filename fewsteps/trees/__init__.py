@@ -1,0 +1,1 @@
+"""What needs trees alone: rooting, consensus, rogue taxa and distances."""

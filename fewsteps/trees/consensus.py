@@ -1,0 +1,151 @@
+"""The groups that several trees agree on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fewsteps.data.choices import ConsensusMethod
+from fewsteps.data.tree import Tree
+from fewsteps.data.tree_batch import TreeBatch
+from fewsteps.errors import limits
+from fewsteps.trees.conflicts import GroupRuns
+from fewsteps.trees.groups import Groups, annotated, as_label, node_groups, tree_of
+from fewsteps.trees.rooting import root_on_outgroup
+
+_ROUNDING = 1e-9
+"""Weights that add up to exactly half may seem to be more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Consensus:
+    """`counts` has the number of trees with the group of each of the tree's `nodes`.
+
+    `frequencies` are their weighted shares, in percent.
+    """
+
+    tree: Tree
+    nodes: list[int]
+    counts: list[int]
+    frequencies: list[float]
+
+
+def consensus(
+    trees: Sequence[Tree],
+    rule: ConsensusMethod,
+    *,
+    rooted: bool,
+    outgroup: Sequence[str] = (),
+    weights: Sequence[float] | None = None,
+    threshold: float = 50,
+) -> Consensus:
+    """The groups that every tree has, that none contradicts, or that most have.
+
+    The trees are as `match` returns them, and their order makes no difference. A majority rule's
+    nodes are labelled in percent. An unrooted consensus is shown on the `outgroup`, or with the
+    root that all the trees share.
+    """
+    counted = Groups.of(trees, rooted=rooted)
+    shaping = Groups.of(trees, rooted=True) if not rooted and _have_one_root(trees) else counted
+    votes = np.ones(len(trees)) if weights is None else np.array(weights, dtype=float)
+    _, firsts, counts, shares = _tally(shaping, votes)
+    if rule == "semistrict":
+        kept = firsts[_are_uncontradicted(shaping, firsts)]
+    else:
+        kept = firsts[counts == len(trees) if rule == "strict" else is_majority(shares, threshold)]
+    sizes = shaping.sizes[kept]
+    limits.spend(10 * float(sizes.sum()) + 15_000 * len(sizes))
+    tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
+    tree = root_on_outgroup(tree, outgroup) if outgroup else tree
+    own = Groups.of([tree], rooted=rooted)
+    hashes, _, counts, shares = _tally(counted, votes)
+    counts, shares = (column[hashes.searchsorted(own.hashes)] for column in (counts, shares))
+    if rule == "majority":
+        labels = map(as_label, shares.tolist())
+        tree = annotated(tree, dict(zip(own.hashes.tolist(), labels, strict=True)), rooted=rooted)
+    return Consensus(tree, own.nodes.tolist(), counts.tolist(), shares.tolist())
+
+
+def is_majority(shares: NDArray[np.float64], threshold: float) -> NDArray[np.bool_]:
+    """More than half, and at least the `threshold`. Both are in percent."""
+    return (shares > 50 + _ROUNDING) & (shares >= threshold - _ROUNDING)
+
+
+def _are_uncontradicted(groups: Groups, distinct: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Bremer (1990). Each round settles the groups of one tree, and all that contradict them."""
+    hashes, everything = groups.hashes[distinct], np.arange(len(distinct))
+    numbers, runs = hashes.searchsorted(groups.hashes), GroupRuns.of(groups, distinct)
+    is_open, is_kept = np.ones((2, len(distinct)), dtype=bool)
+    while is_open.any():
+        limits.spend(15 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers))
+        tree = groups.trees[int(np.bincount(groups.owners, is_open[numbers]).argmax())]
+        own = Groups.of([tree], rooted=groups.rooted)
+        own_numbers = hashes.searchsorted(own.hashes)
+        for part, conflicts in runs.conflicts(everything, own):
+            is_kept[part[conflicts.any(axis=1)]] = is_kept[own_numbers[conflicts.any(axis=0)]] = (
+                False
+            )
+        is_open[own_numbers] = False
+        is_open &= is_kept
+    kept: NDArray[np.bool_] = is_kept
+    return kept
+
+
+def _tally(groups: Groups, votes: NDArray[np.float64]) -> tuple[NDArray[Any], ...]:
+    """The distinct groups' hashes, first entries, numbers of trees, and shares of the votes."""
+    hashes, firsts, numbers, counts = np.unique(
+        groups.hashes, return_index=True, return_inverse=True, return_counts=True
+    )
+    return hashes, firsts, counts, 100 * np.bincount(numbers, votes[groups.owners]) / votes.sum()
+
+
+def strict_clades(trees: Sequence[Tree]) -> Tree:
+    """`strict_consensus` for trees as `match` returns them, where a node may have one child."""
+    if any((np.bincount(tree.parents[1:]) == 1).any() for tree in trees):
+        return consensus(trees, "strict", rooted=True).tree
+    return strict_consensus(trees)
+
+
+def rooted_alike(trees: Sequence[Tree]) -> bool:
+    """Whether each split that all the trees have is the same clade in all of them."""
+    counts = np.unique(Groups.of(trees, rooted=False).hashes, return_counts=True)[1]
+    kept = Groups.of([strict_clades(trees)], rooted=False)
+    return bool((counts == len(trees)).sum() == len(kept.hashes))
+
+
+def _have_one_root(trees: Sequence[Tree]) -> bool:
+    """Whether each root has two children, with the same taxa in every tree."""
+    sides = set()
+    for tree in trees:
+        children = np.flatnonzero(tree.parents == 0)
+        if len(children) != 2:
+            return False
+        halves = np.split(tree.labels, [children[1]])
+        side = halves[bool((halves[0] == 0).any())]
+        sides.add(np.sort(side[side >= 0]).tobytes())
+    return len(sides) == 1
+
+
+def strict_consensus(trees: Sequence[Tree]) -> Tree:
+    """The clades that are in every tree, in the first tree's order.
+
+    The trees share their `names`, have no inner labels or nodes with one child, and are rooted in
+    the same place, as those of a search are.
+    """
+    first = trees[0]
+    hashes, _ = node_groups(TreeBatch.of(trees), len(first.names), rooted=True)
+    clades, counts = np.unique(hashes, return_counts=True)
+    own = hashes[: len(first.parents)]
+    return contracted(first, (own == 0) | np.isin(own, clades[counts == len(trees)]))
+
+
+def contracted(tree: Tree, kept: NDArray[np.bool_]) -> Tree:
+    """The tree without the branches above the nodes that are not kept. The root must be."""
+    nearest_kept = np.where(kept, np.arange(len(kept)), tree.parents)
+    while not kept[nearest_kept].all():
+        nearest_kept = nearest_kept[nearest_kept]
+    parents = (np.cumsum(kept, dtype=np.int32) - 1)[nearest_kept[tree.parents[kept]]]
+    parents[0] = -1
+    return Tree(parents, tree.labels[kept], tree.names)

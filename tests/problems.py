@@ -1,0 +1,38 @@
+"""Searches for the tests of jobs: one that ends at once and one that does not end."""
+
+import random
+
+from fewsteps.formats import read_alignment
+from fewsteps.scoring.prepare import prepare
+from fewsteps.search import Search, SearchSettings
+from fewsteps.server.store.kinds import KINDS
+
+
+def random_fasta(taxa, sites=60, seed=0):
+    generator = random.Random(seed)
+    return "".join(f">t{n}\n{''.join(generator.choices('ACGT', k=sites))}\n" for n in range(taxa))
+
+
+def quick(seed=0):
+    return prepare(read_alignment(random_fasta(6, seed=seed))).problem, SearchSettings()
+
+
+def endless():
+    problem = prepare(read_alignment(random_fasta(40))).problem
+    return problem, SearchSettings(method="branch_and_bound")
+
+
+def final_state(problem, settings):
+    """As the store keeps it."""
+    search = Search(problem, settings)
+    while not search.finished:
+        search.advance(1, lambda progress: True)
+    return KINDS["search"].encode_state(search.save())
+
+
+def expected_result(problem, settings):
+    return KINDS["search"].combine(problem, settings, [final_state(problem, settings)])
+
+
+def topologies(result):
+    return [(tree.parents.tolist(), tree.taxa) for tree in result.trees]
