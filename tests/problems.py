@@ -4,7 +4,8 @@ import random
 
 from fewsteps.formats import read_alignment
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import Search, SearchSettings
+from fewsteps.search.chain import Search
+from fewsteps.search.settings import SearchSettings
 from fewsteps.server.store.kinds import KINDS
 
 

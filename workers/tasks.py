@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from fewsteps.errors import FewstepsError
 from fewsteps.jobs.shared_progress import ChainReport
-from fewsteps.search import Progress
+from fewsteps.jobs.slices import Progress
 from fewsteps.server import logs
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import Store, StoreUnavailableError

@@ -9,12 +9,11 @@ from fewsteps.analysis.shortest import Gathering, Shortest
 from fewsteps.analysis.summary import Summary, SummaryState
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.shared_progress import Exchange
-from fewsteps.jobs.slices import Watcher, Work
+from fewsteps.jobs.slices import Progress, Watcher, Work
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import Progress, Search
+from fewsteps.search.chain import Search
 from fewsteps.search.state import ChainState
-from fewsteps.support import Support
-from fewsteps.support.chain import SupportState
+from fewsteps.support.chain import Support, SupportState
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,10 @@ from fewsteps.analysis.chains import StudyState
 from fewsteps.analysis.settings import Matrix, Role, StudySettings
 from fewsteps.analysis.summary import Changes
 from fewsteps.data.tree import Tree
+from fewsteps.jobs.search_result import SearchResult
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import SearchResult, search_result
-from fewsteps.support import SupportResult, support_result
+from fewsteps.search.result import search_result
+from fewsteps.support.result import SupportResult, support_result
 from fewsteps.trees.groups import Groups, ladderized
 from fewsteps.trees.rogues import Rogues
 

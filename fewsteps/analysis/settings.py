@@ -11,8 +11,8 @@ from fewsteps.data.digest import digest
 from fewsteps.data.encoding import encode
 from fewsteps.scoring.prepare import Prepared
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import SearchSettings, search_key
-from fewsteps.support import SupportSettings, support_key
+from fewsteps.search.settings import SearchSettings, search_key
+from fewsteps.support.settings import SupportSettings, support_key
 
 ENGINE_VERSION = 1
 """Part of every analysis's key. Raise it when the same settings can give another summary."""

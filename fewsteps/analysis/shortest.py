@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.jobs.known_trees import KnownTree
-from fewsteps.jobs.slices import SlicedWork
+from fewsteps.jobs.search_result import SearchResult
+from fewsteps.jobs.slices import Progress, SlicedWork
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import Progress, SearchResult, SearchSettings, search_result
 from fewsteps.search.found import Found
-from fewsteps.search.result import tied_trees, with_root
+from fewsteps.search.result import search_result, tied_trees, with_root
 from fewsteps.search.sampling import more_ties
+from fewsteps.search.settings import SearchSettings
 from fewsteps.search.space import TreeSpace
 from fewsteps.search.state import ChainState
-from fewsteps.support import SupportSettings
+from fewsteps.support.settings import SupportSettings
 from fewsteps.trees.groups import ladderized
 
 _MOST_LISTED = 2000

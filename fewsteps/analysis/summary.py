@@ -9,15 +9,13 @@ from numpy.typing import NDArray
 from fewsteps.analysis.settings import StudySettings
 from fewsteps.analysis.shortest import Shortest
 from fewsteps.data.tree import Tree
-from fewsteps.jobs.slices import SlicedWork
+from fewsteps.jobs.slices import Progress, SlicedWork
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.common import with_another_tree
 from fewsteps.scoring.lengths import pattern_steps
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.problem import Problem, is_rooted
 from fewsteps.scoring.reconstruction import Reconstruction, with_lengths
-from fewsteps.search import Progress
 from fewsteps.search.shared_splits import SharedSplits
-from fewsteps.search.space import is_rooted
 from fewsteps.trees.groups import ladderized
 from fewsteps.trees.rogues import Rogues, find_rogues
 

@@ -16,7 +16,7 @@ from fewsteps.operations.catalog import OPERATIONS
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.request import Request, declarations
 from fewsteps.operations.result import ResultRequest, result
-from fewsteps.scoring import ScoreReport
+from fewsteps.scoring.indices import ScoreReport
 
 
 @dataclass(frozen=True)

@@ -20,12 +20,11 @@ from fewsteps.client.errors import UnavailableError
 from fewsteps.client.progress import ProgressLine
 from fewsteps.errors import InputError
 from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
-from fewsteps.jobs.slices import open_chains, overall_progress
+from fewsteps.jobs.slices import Progress, open_chains, overall_progress
 from fewsteps.operations import replies
 from fewsteps.operations.context import usable_cores
 from fewsteps.operations.job_kinds import JobResult, JobSettings, kind_of
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import Progress
 
 _SLICE_SECONDS = 1.0
 _WAIT_SECONDS = 0.1

@@ -6,12 +6,12 @@ import numpy as np
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import Downpass
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.numbers import unscaled
 from fewsteps.errors import InputError
 from fewsteps.figures.content import SIGNS, Mark, Trace
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.passes import cost_vectors, first_pass
-from fewsteps.scoring.problem import FORBIDDEN
 
 _CLASSES = 5
 """A continuous character is coloured by this many equal parts of its range."""

@@ -5,13 +5,14 @@ from numpy.typing import NDArray
 
 from fewsteps.data.alignment import DNA, Alignment
 from fewsteps.data.costs.character_types import Rule, character_type
+from fewsteps.data.costs.characters import CharacterGroup
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.costs.site_costs import SiteCosts
 from fewsteps.data.digest import digest
 from fewsteps.data.patterns import genome_hash, rows_by_name
 from fewsteps.genomes.alignment import known_or_missing
 from fewsteps.genomes.differences import BASES, Differences, N
-from fewsteps.scoring.problem import CharacterGroup, Problem
+from fewsteps.scoring.problem import Problem
 
 _CONSTANT_PATTERNS = np.append(BASES, np.uint8(N))
 """They follow the variable ones. In the last, every taxon is missing."""

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.data.tree import Tree
 from fewsteps.genomes.search import GenomeSettings, GenomeState, best_of, new_rearranger, splits_of
+from fewsteps.jobs.search_result import SearchResult, first_reason, improvements
 from fewsteps.scoring.indices import ensemble_indices
 from fewsteps.scoring.problem import Problem
-from fewsteps.search.result import SearchResult, first_reason, improvements
 from fewsteps.trees.rooting import root_on_outgroup
 
 _ABOUT_TIES = (

@@ -18,10 +18,10 @@ from fewsteps.data.digest import digest
 from fewsteps.data.tree import Tree
 from fewsteps.genomes.differences import N
 from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.search_result import StoppedBy
 from fewsteps.jobs.shared_progress import ChainReport, Exchange
 from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
 from fewsteps.scoring.problem import Problem
-from fewsteps.search.state import StoppedBy
 
 ENGINE_VERSION = 1
 """Part of every such search's key. Raise it when the same settings can give other trees."""

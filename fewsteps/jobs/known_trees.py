@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.tree import Tree
-from fewsteps.scoring.problem import FORBIDDEN, Problem
-from fewsteps.search.space import is_rooted, nodes_shorten
+from fewsteps.scoring.problem import Problem, is_rooted, nodes_shorten
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ from fewsteps.operations.support import MOST_REPLICATES, SupportResultSchema
 
 if TYPE_CHECKING:
     from fewsteps.operations.inputs.matched import MatchedInput
-    from fewsteps.search import SearchSettings
-    from fewsteps.support import SupportSettings
+    from fewsteps.search.settings import SearchSettings
+    from fewsteps.support.settings import SupportSettings
 
 _METHODS: tuple[SupportMethod, ...] = get_args(SupportMethod)
 _MOST_CONCAVITIES = 30
@@ -155,7 +155,7 @@ def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
     from fewsteps.operations.inputs.matched import matched_input_without_trees
     from fewsteps.operations.provenance import methods
     from fewsteps.scoring.prepare import prepare
-    from fewsteps.search import check_search
+    from fewsteps.search.settings import check_search
 
     first, *others = request.concavity or [None]
     one_search = replace(request, concavity=first)  # type: ignore[arg-type]
@@ -200,7 +200,7 @@ def _supports(
     request: AnalysisRequest, matched: MatchedInput, search: SearchSettings, context: Context
 ) -> tuple[tuple[SupportSettings, ...], MatchedInput]:
     """They are measured under the search's constraints."""
-    from fewsteps.support import SupportSettings, shared_among, support_settings
+    from fewsteps.support.settings import SupportSettings, shared_among, support_settings
 
     prepared, supports = matched.prepared, []
     workers = min(max(context.worker_count(), request.parallel), MOST_CHAINS)

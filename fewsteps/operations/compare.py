@@ -153,7 +153,7 @@ def _distances(
 ) -> tuple[list[int], list[list[int]] | None]:
     """Each tree's distance from the reference and, unless they are too many, from each other."""
     from fewsteps.operations.inputs import work
-    from fewsteps.scoring.paired_sites import robinson_foulds
+    from fewsteps.trees.distances import robinson_foulds
 
     work.check_groups(trees)
     if len(trees) > _MOST_TREES_FOR_ALL_PAIRS:

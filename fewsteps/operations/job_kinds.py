@@ -4,14 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fewsteps.analysis import StudyResult, StudySettings, start_chain, study_key, study_result
+from fewsteps.analysis.chains import start_chain
+from fewsteps.analysis.result import StudyResult, study_result
+from fewsteps.analysis.settings import StudySettings, study_key
 from fewsteps.genomes.result import genome_result
 from fewsteps.genomes.search import GenomeSearch, GenomeSettings, genome_search_key
+from fewsteps.jobs.search_result import SearchResult
 from fewsteps.jobs.shared_progress import Exchange
 from fewsteps.jobs.slices import Work
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import Search, SearchResult, SearchSettings, search_key, search_result
-from fewsteps.support import Support, SupportResult, SupportSettings, support_key, support_result
+from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings, search_key
+from fewsteps.support.chain import Support
+from fewsteps.support.result import SupportResult, support_result
+from fewsteps.support.settings import SupportSettings, support_key
 
 JobSettings = SearchSettings | GenomeSettings | SupportSettings | StudySettings
 JobResult = SearchResult | SupportResult | StudyResult

@@ -19,7 +19,7 @@ from fewsteps.operations.fields.types import (
 )
 
 if TYPE_CHECKING:
-    from fewsteps.analysis import StudyResult
+    from fewsteps.analysis.result import StudyResult
     from fewsteps.operations.outputs.job_results import JobOutcome
 
 
@@ -57,10 +57,10 @@ class ResultRequest(Request):
 def result(
     request: ResultRequest, outcome: JobOutcome, context: Context
 ) -> replies.SearchResult | replies.SupportResult | replies.AnalysisResult | Document:
-    from fewsteps.analysis import StudyResult
+    from fewsteps.analysis.result import StudyResult
     from fewsteps.formats import write_newick, write_nexus_trees
+    from fewsteps.jobs.search_result import SearchResult
     from fewsteps.operations.outputs import job_results
-    from fewsteps.search import SearchResult
 
     found = outcome.result
     if isinstance(found, StudyResult):

@@ -81,7 +81,8 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
     from fewsteps.operations.inputs.matched import matched_input
     from fewsteps.operations.outputs import describing
     from fewsteps.operations.provenance import methods
-    from fewsteps.scoring import PatternScores, report, score_key, score_patterns
+    from fewsteps.scoring.indices import report
+    from fewsteps.scoring.lengths import PatternScores, score_key, score_patterns
 
     matched = matched_input(request, context)
     alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees

@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from fewsteps.operations.inputs.matched import MatchedInput
     from fewsteps.operations.job_kinds import JobSettings
     from fewsteps.scoring.problem import Problem
-    from fewsteps.search import SearchSettings, Steering
+    from fewsteps.search.settings import SearchSettings
+    from fewsteps.search.space import Steering
 
 
 _MOST_TREES = 1_000_000
@@ -196,9 +197,9 @@ def search_settings(
     """The checked settings, and the input with what there is to say of them."""
     from fewsteps.operations.inputs.files import settings_from
     from fewsteps.operations.inputs.steering import file_outgroup, steered
-    from fewsteps.scoring import check_feasible
-    from fewsteps.search import SearchSettings, check_search
+    from fewsteps.scoring.site_bounds import check_feasible
     from fewsteps.search.pieces import in_pieces
+    from fewsteps.search.settings import SearchSettings, check_search
 
     matched = matched.in_full()
     problem, warnings = matched.prepared.problem, list[str]()

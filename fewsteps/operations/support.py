@@ -117,8 +117,8 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
     from fewsteps.operations.inputs.files import settings_from
     from fewsteps.operations.inputs.matched import matched_input_without_trees, matched_tree
     from fewsteps.operations.inputs.steering import file_outgroup, steered
-    from fewsteps.scoring import check_feasible
-    from fewsteps.support import SupportSettings, shared_among, support_settings
+    from fewsteps.scoring.site_bounds import check_feasible
+    from fewsteps.support.settings import SupportSettings, shared_among, support_settings
 
     # The job itself roots its result, so the tree is taken as it comes.
     outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)

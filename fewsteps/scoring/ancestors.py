@@ -9,11 +9,11 @@ from operator import attrgetter, itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.continuous import spelled_range
 from fewsteps.scoring.prepare import Prepared
-from fewsteps.scoring.problem import FORBIDDEN
 from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.scoring.site_bounds import require_finite
 from fewsteps.scoring.synapomorphies import synapomorphies_of

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.choices import Optimization
+from fewsteps.data.costs.characters import ContinuousGroup
 from fewsteps.data.numbers import DECIMALS
 from fewsteps.data.tree import Tree
-from fewsteps.scoring.problem import ContinuousGroup
 
 BranchLengths = tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]
 

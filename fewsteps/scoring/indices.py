@@ -7,11 +7,12 @@ from itertools import repeat
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.costs.step_limits import OUT_OF_REACH
 from fewsteps.data.numbers import unscaled
 from fewsteps.scoring.lengths import PatternScores
 from fewsteps.scoring.prepare import Prepared
-from fewsteps.scoring.problem import FORBIDDEN, Problem
+from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.site_bounds import require_finite
 
 Value = int | float | None

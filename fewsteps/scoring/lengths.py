@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.costs.character_types import longest_site
+from fewsteps.data.costs.characters import FORBIDDEN, CharacterGroup
 from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.data.digest import digest
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.genomes.differences import Differences
-from fewsteps.scoring.problem import FORBIDDEN, CharacterGroup, Problem
+from fewsteps.scoring.problem import Problem
 
 ENGINE_VERSION = 1
 """Part of every score's key. Raise it whenever a change can alter a `PatternScores`."""

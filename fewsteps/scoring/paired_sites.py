@@ -1,4 +1,4 @@
-"""Whether trees differ by more than chance in their lengths, and by how many groups."""
+"""Whether trees differ by more than chance in their lengths."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,6 @@ from fewsteps.scoring.lengths import pattern_steps, score_key
 from fewsteps.scoring.prepare import Prepared
 from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.site_bounds import require_finite
-from fewsteps.trees.groups import Groups
 
 _MOST_PERMUTED = 13
 
@@ -89,19 +88,3 @@ def _tests(differences: NDArray[np.int64]) -> tuple[float, float, float]:
         ways[rank:] += ways[:-rank].copy()
     smaller = int(min(doubled[differences > 0].sum(), doubled[differences < 0].sum()))
     return smaller / 2, min(2 * float(ways[: smaller + 1].sum()) / 2**count, 1.0), signs_p
-
-
-def robinson_foulds(
-    trees: Sequence[Tree], others: Sequence[int], *, rooted: bool
-) -> list[list[int]]:
-    """For each of the `others`, how many groups only it or only each tree has."""
-    groups = Groups.of(trees, rooted=rooted)
-    sizes = np.bincount(groups.owners, minlength=len(trees))
-    distinct, numbers = np.unique(groups.hashes, return_inverse=True)
-    distances = []
-    for other in others:
-        has = np.zeros(len(distinct), dtype=bool)
-        has[numbers[groups.owners == other]] = True
-        shared = np.bincount(groups.owners[has[numbers]], minlength=len(trees))
-        distances.append((sizes + sizes[other] - 2 * shared).tolist())
-    return distances

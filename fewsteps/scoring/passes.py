@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.tree import Tree
-from fewsteps.scoring.problem import FORBIDDEN, Problem
+from fewsteps.scoring.problem import Problem
 
 _INFINITE = 2**61
 

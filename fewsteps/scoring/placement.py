@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.genomes.search import varying_weights
 from fewsteps.scoring.lengths import pattern_steps, tree_lengths
-from fewsteps.scoring.problem import FORBIDDEN, Problem
-from fewsteps.search.space import nodes_shorten
+from fewsteps.scoring.problem import Problem, nodes_shorten
 
 _NODES_AT_ONCE = 2_000_000
 

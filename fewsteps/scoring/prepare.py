@@ -18,6 +18,7 @@ from fewsteps.data.costs.character_types import (
     state_set,
     triangle_warning,
 )
+from fewsteps.data.costs.characters import CharacterGroup, ContinuousGroup
 from fewsteps.data.costs.continuous import Measurements
 from fewsteps.data.costs.grouping import group_of, sort_by_rule
 from fewsteps.data.costs.implied_weights import ImpliedWeights
@@ -30,7 +31,7 @@ from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns, compress
 from fewsteps.errors import InputError
 from fewsteps.genomes.problem import genome_problem, suits_differences
-from fewsteps.scoring.problem import CharacterGroup, ContinuousGroup, Problem
+from fewsteps.scoring.problem import Problem
 
 _DEFAULT_COSTS = CostModel()
 _TNT_RANGES = "TNT's reading of an ordered [02] as the range 0 to 2"

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.choices import Optimization
+from fewsteps.data.costs.characters import FORBIDDEN, CharacterType
 from fewsteps.data.digest import digest
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.continuous import NodeValues, reconstruct_values
-from fewsteps.scoring.problem import FORBIDDEN, CharacterType, Problem
+from fewsteps.scoring.problem import Problem
 
 ENGINE_VERSION = 1
 """Part of every reconstruction's key. Raise it whenever a change can alter a `Reconstruction`."""

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.choices import SiteClass
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.data.patterns import SitePatterns
 from fewsteps.errors import InputError
 from fewsteps.scoring.prepare import Prepared, prepare_patterns
-from fewsteps.scoring.problem import FORBIDDEN
 
 _CLASSES: tuple[SiteClass, ...] = ("constant", "uninformative", "informative")
 

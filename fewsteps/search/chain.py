@@ -12,6 +12,7 @@ import numpy as np
 from fewsteps.data.digest import digest
 from fewsteps.errors import InputError
 from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.search_result import StoppedBy
 from fewsteps.jobs.shared_progress import ChainReport, Exchange
 from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
 from fewsteps.scoring.problem import Problem
@@ -23,7 +24,7 @@ from fewsteps.search.heuristic import Heuristic
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import TreeSpace
-from fewsteps.search.state import ChainState, StoppedBy, restore
+from fewsteps.search.state import ChainState, restore
 from fewsteps.search.survey import Survey, start_survey
 
 _FIRST_TREE_SHARE = 0.5

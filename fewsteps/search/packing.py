@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.costs.characters import CharacterGroup, ContinuousGroup
 from fewsteps.data.costs.inapplicable import Applicability
-from fewsteps.scoring.problem import CharacterGroup, ContinuousGroup
 
 FiniteCosts = tuple[NDArray[np.int64], NDArray[np.int64]]
 """A character type's costs and root costs, with a price on each forbidden change."""

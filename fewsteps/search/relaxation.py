@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fewsteps.scoring.problem import CharacterGroup, Problem
+from fewsteps.data.costs.characters import CharacterGroup
+from fewsteps.scoring.problem import Problem
 
 
 def nested_as_unordered(problem: Problem) -> Problem | None:

@@ -1,22 +1,20 @@
 """What a search has found, put together from the saved states of its chains."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.choices import SearchMethod
-from fewsteps.data.costs.step_limits import OUT_OF_REACH
+from fewsteps.data.costs.step_limits import OUT_OF_REACH, step_limits
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring import step_limits
-from fewsteps.scoring.indices import Value, ensemble_indices
+from fewsteps.jobs.search_result import ScoreCount, SearchResult, first_reason, improvements
+from fewsteps.scoring.indices import ensemble_indices
 from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.long_branches import long_branch_warnings
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.problem import Problem, nodes_shorten
 from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.search.chain import enumerates
 from fewsteps.search.collapse import Collapsing
@@ -25,21 +23,12 @@ from fewsteps.search.pieces import as_parts
 from fewsteps.search.selection import most_different
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
-from fewsteps.search.space import BinaryTrees, TreeSpace, nodes_shorten
-from fewsteps.search.state import ChainState, StoppedBy, restore
+from fewsteps.search.space import BinaryTrees, TreeSpace
+from fewsteps.search.state import ChainState, restore
 from fewsteps.search.survey import SurveyState, hits_needed
 from fewsteps.trees.consensus import strict_consensus
 from fewsteps.trees.outgroup import rooted_on
 from fewsteps.trees.rooting import root_on_outgroup
-
-_REASONS: tuple[StoppedBy | None, ...] = (
-    None,
-    "stop_at_score",
-    "time_limit",
-    "converged",
-    "completed",
-)
-"""A search has stopped for the first of these that holds for any of its chains."""
 
 _MOST_STATES_FOR_A_BOUND = 6
 """The work to find a site's least steps under a step matrix is exponential in its states."""
@@ -49,69 +38,6 @@ _MOST_CELLS_IN_A_HURRY = 2_000_000
 
 _MOST_CANDIDATES = 1000
 """The listed trees among which those with the fewest groups in common are sought."""
-
-_DOUBT = "so the consensus may show groups that some shortest tree lacks, and trees may be missing"
-_WHY_UNSTABLE: dict[StoppedBy | None, str] = {
-    None: f"The search has not run to its end, {_DOUBT}. Let it finish.",
-    "time_limit": f"The time limit cut the search short, {_DOUBT}. Raise time_limit.",
-    "stop_at_score": f"The search stopped at the given score, {_DOUBT}. Leave out stop_at_score.",
-}
-_FEW_HITS = f"Independent searches have not confirmed these trees, {_DOUBT}. Raise effort."
-
-
-@dataclass(frozen=True)
-class Improvement:
-    seconds: float
-    score: int | float
-
-
-@dataclass(frozen=True)
-class ScoreCount:
-    score: int | float
-    trees: int
-
-
-@dataclass(frozen=True, eq=False)
-class SearchResult:
-    """`method` is the one that gave the trees, never `auto`. `stopped_by` is None until the end.
-
-    `all_trees_found` says that no shortest tree is missing. `has_outgroup` says that the trees are
-    rooted on one, whether or not the costs make them `rooted`.
-
-    `consensus` is that of all the shortest trees that were seen, of which `trees` may be a few.
-    `consensus_stable` is None in the results of releases whose consensus was only that of `trees`.
-    Under implied weights, tied trees can differ in their `steps`, which with the indices are the
-    first tree's.
-    """
-
-    score: int | float
-    trees: tuple[Tree, ...]
-    truncated: bool
-    consensus: Tree
-    rooted: bool
-    method: SearchMethod
-    proven_optimal: bool
-    lower_bound: int | float | None
-    seed: int
-    stopped_by: StoppedBy | None
-    seconds: float
-    history: tuple[Improvement, ...]
-    score_histogram: tuple[ScoreCount, ...] | None
-    hits: int
-    all_trees_found: bool = False
-    has_outgroup: bool = False
-    warnings: tuple[str, ...] = ()
-    consensus_stable: bool | None = None
-    consensus_proven: bool = False
-    consistency_index: Value = None
-    retention_index: Value = None
-    steps: Value = None
-    fit: Value = None
-    is_of_genomes: bool = False
-
-    @property
-    def consensus_warnings(self) -> tuple[str, ...]:
-        return () if self.consensus_stable else (_WHY_UNSTABLE.get(self.stopped_by, _FEW_HITS),)
 
 
 def search_result(
@@ -314,22 +240,6 @@ def _lower_bound(problem: Problem, states: Sequence[ChainState], least: NDArray[
         if not (state.exact and state.exact.finished)
     )
     return max(unseen, problem.length(least.clip(0)))
-
-
-def first_reason(reasons: Iterable[StoppedBy | None]) -> StoppedBy | None:
-    return min(reasons, key=_REASONS.index)
-
-
-def improvements(
-    problem: Problem, histories: Iterable[Iterable[tuple[float, int]]], longest: float = math.inf
-) -> tuple[Improvement, ...]:
-    history, record = [], longest + 1
-    finds = (find for own in histories for find in own)
-    for seconds, length in sorted(finds, key=lambda find: find[0]):
-        if length < record:
-            record = length
-            history.append(Improvement(round(seconds, 4), problem.score(length)))
-    return tuple(history)
 
 
 def _histogram(space: TreeSpace, states: Sequence[ChainState]) -> tuple[ScoreCount, ...]:

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.costs.character_types import triangle_warning
+from fewsteps.data.costs.characters import FORBIDDEN, CharacterGroup, CharacterType
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import FORBIDDEN, CharacterGroup, CharacterType, Problem
+from fewsteps.scoring.problem import Problem, is_rooted
 from fewsteps.search.packing import (
     FiniteCosts,
     continuous_packing,
@@ -65,16 +65,6 @@ class Steering:
 
 
 UNSTEERED = Steering()
-
-
-def is_rooted(problem: Problem) -> bool:
-    return problem.rooted or len(problem.taxa) == 2
-
-
-def nodes_shorten(problem: Problem) -> bool:
-    """Whether a further node on a branch, such as a root, can make a tree shorter."""
-    kinds = (group.type for group in problem.groups)
-    return any(kind.model == "step_matrix" and triangle_warning(kind) for kind in kinds)
 
 
 class TreeSpace:

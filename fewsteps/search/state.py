@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from fewsteps.jobs.search_result import StoppedBy
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.exact import ExactState
 from fewsteps.search.found import Found
@@ -13,7 +14,6 @@ from fewsteps.search.space import TreeSpace
 from fewsteps.search.survey import SurveyState
 
 Stage = Literal["heuristic", "exact", "collecting", "done"]
-StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from fewsteps.data.choices import ConstraintMode
 from fewsteps.data.matching import match_listed, match_names
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import Problem
-from fewsteps.search.space import Steering, TreeSpace, is_rooted
+from fewsteps.scoring.problem import Problem, is_rooted
+from fewsteps.search.space import Steering, TreeSpace
 from fewsteps.search.split_tree import SplitTree, bits_of, clades_of, members_of
 
 _LISTED_TAXA = 8

@@ -10,11 +10,13 @@ from functools import cached_property
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.jobs.known_trees import KnownTree
-from fewsteps.jobs.slices import Interrupted, SlicedWork
-from fewsteps.scoring.problem import Problem
-from fewsteps.search import Progress, Search, SearchResult, SearchSettings, search_result
-from fewsteps.search.chain import enumerates
-from fewsteps.search.space import TreeSpace, is_rooted
+from fewsteps.jobs.search_result import SearchResult
+from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
+from fewsteps.scoring.problem import Problem, is_rooted
+from fewsteps.search.chain import Search, enumerates
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings
+from fewsteps.search.space import TreeSpace
 from fewsteps.search.state import ChainState
 from fewsteps.search.steering import starting_from
 from fewsteps.support.resampling import replicate_trees

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from fewsteps.data.choices import SupportMethod
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring import tree_lengths
-from fewsteps.scoring.problem import Problem
-from fewsteps.search import SearchResult
-from fewsteps.search.space import is_rooted
+from fewsteps.jobs.search_result import SearchResult
+from fewsteps.scoring.lengths import tree_lengths
+from fewsteps.scoring.problem import Problem, is_rooted
 from fewsteps.support.chain import SupportState, shortest_trees
 from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, is_quick
 from fewsteps.support.settings import SupportSettings

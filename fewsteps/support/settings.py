@@ -19,9 +19,9 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.scoring.prepare import Prepared
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import SearchSettings, Steering, check_search
 from fewsteps.search import settings as search_settings
-from fewsteps.search.space import UNSTEERED
+from fewsteps.search.settings import SearchSettings, check_search
+from fewsteps.search.space import UNSTEERED, Steering
 from fewsteps.trees.rooting import root_on_outgroup
 
 ENGINE_VERSION = 3

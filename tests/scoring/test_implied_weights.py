@@ -12,7 +12,8 @@ import fewsteps
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.matching import match
 from fewsteps.formats import read_alignment, read_trees
-from fewsteps.scoring import report, score_patterns, tree_lengths
+from fewsteps.scoring.indices import report
+from fewsteps.scoring.lengths import score_patterns, tree_lengths
 from fewsteps.scoring.prepare import prepare
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_request
 

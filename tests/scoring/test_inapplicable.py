@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fewsteps.data.costs.model import CostModel
-from fewsteps.scoring import step_limits
+from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.prepare import prepare

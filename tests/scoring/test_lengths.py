@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from fewsteps.data.alignment import Alphabet
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.data.tree import Tree
-from fewsteps.scoring import score_key, score_patterns, tree_lengths
+from fewsteps.scoring.lengths import score_key, score_patterns, tree_lengths
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.problem import FORBIDDEN
 from tests.twins import definitions, sankoff
 from tests.twins.problems import (
     KINDS,

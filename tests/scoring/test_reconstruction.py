@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fewsteps.scoring import tree_lengths
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
+from fewsteps.scoring.lengths import tree_lengths
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 from fewsteps.scoring.prepare import prepare
 from fewsteps.scoring.reconstruction import reconstruct

@@ -8,7 +8,8 @@ from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.data.matching import match
 from fewsteps.errors import InputError
 from fewsteps.formats import read_alignment, read_trees
-from fewsteps.scoring import report, score_patterns
+from fewsteps.scoring.indices import report
+from fewsteps.scoring.lengths import score_patterns
 from fewsteps.scoring.prepare import prepare
 from tests.twins.problems import STANDARD, alignment_of, random_matrix
 from tests.twins.trees import tree_of

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from fewsteps.data.alignment import PROTEIN, Alphabet
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.costs.model import CostModel, StepMatrix
+from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.data.patterns import compress
 from fewsteps.errors import InputError
-from fewsteps.scoring import check_feasible, classify_sites, score_patterns, step_limits
+from fewsteps.scoring.lengths import score_patterns
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.problem import FORBIDDEN
+from fewsteps.scoring.site_bounds import check_feasible, classify_sites
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_matrix, random_problem
 from tests.twins.trees import rooted_shapes, tree_of
 

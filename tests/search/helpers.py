@@ -2,7 +2,9 @@ import math
 from collections import Counter
 
 from fewsteps import _kernels
-from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings
 from fewsteps.search.space import TreeSpace
 from fewsteps.server.store.kinds import KINDS
 

@@ -9,7 +9,9 @@ from fewsteps.data.encoding import encode
 from fewsteps.formats import write_newick
 from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings
 from fewsteps.server.store.kinds import KINDS
 from tests.problems import topologies
 from tests.search.helpers import clades, run, through_the_store, tree_set

@@ -9,9 +9,14 @@ import pytest
 
 from fewsteps.data.costs.model import CostModel
 from fewsteps.formats import read_alignment
-from fewsteps.scoring import report, score_patterns, tree_lengths
+from fewsteps.scoring.indices import report
+from fewsteps.scoring.lengths import score_patterns, tree_lengths
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import Search, SearchSettings, chain, search_result, steer
+from fewsteps.search import chain
+from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings
+from fewsteps.search.steering import steer
 from tests.search.helpers import clades, run, tree_set
 from tests.search.test_steering import every_tree, random_demands
 from tests.twins.problems import KINDS, alignment_of, random_problem, random_request

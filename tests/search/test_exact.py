@@ -5,7 +5,7 @@ import pytest
 from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import SearchSettings, check_search
+from fewsteps.search.settings import SearchSettings, check_search
 from tests.search.helpers import clades, histogram_of, run, tree_set
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_problem
 from tests.twins.sankoff import tree_length

@@ -3,7 +3,9 @@ import random
 import pytest
 
 from fewsteps import _kernels
-from fewsteps.search import Search, SearchSettings, search_result
+from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
+from fewsteps.search.settings import SearchSettings
 from tests.search.helpers import run, tree_set
 from tests.twins.problems import KINDS, random_problem
 from tests.twins.sankoff import tree_length

@@ -7,9 +7,9 @@ import pytest
 
 from fewsteps.errors import InputError
 from fewsteps.formats import read_trees, write_newick
-from fewsteps.scoring import tree_lengths
-from fewsteps.search import steer
+from fewsteps.scoring.lengths import tree_lengths
 from fewsteps.search.space import TreeSpace
+from fewsteps.search.steering import steer
 from tests.search.helpers import clades, histogram_of, run, tree_set
 from tests.twins.problems import KINDS, random_problem
 from tests.twins.trees import random_shape, rooted_shapes, tree_of, unrooted_shapes

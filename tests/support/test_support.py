@@ -9,12 +9,15 @@ from scipy import stats
 
 from fewsteps.data.costs.model import CostModel
 from fewsteps.formats import write_newick
-from fewsteps.scoring import tree_lengths
+from fewsteps.scoring.lengths import tree_lengths
 from fewsteps.scoring.prepare import prepare
+from fewsteps.scoring.problem import is_rooted
 from fewsteps.search.exact import Exact, start_exact
-from fewsteps.search.space import TreeSpace, is_rooted
-from fewsteps.support import Support, SupportSettings, support_key, support_result, support_settings
+from fewsteps.search.space import TreeSpace
+from fewsteps.support.chain import Support
 from fewsteps.support.resampling import replicate_trees, resampled
+from fewsteps.support.result import support_result
+from fewsteps.support.settings import SupportSettings, support_key, support_settings
 from fewsteps.trees.groups import Groups
 from tests.search.helpers import clades, through_the_store
 from tests.twins.problems import alignment_of, random_request

@@ -5,8 +5,8 @@ import pytest
 from dendropy.calculate import treecompare
 
 from fewsteps.formats import read_trees, write_newick
-from fewsteps.scoring.paired_sites import robinson_foulds
 from fewsteps.trees.consensus import consensus, strict_consensus
+from fewsteps.trees.distances import robinson_foulds
 from tests.search.helpers import clades
 from tests.twins.trees import random_tree
 

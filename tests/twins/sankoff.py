@@ -2,7 +2,7 @@
 
 import math
 
-from fewsteps.scoring.problem import FORBIDDEN
+from fewsteps.data.costs.characters import FORBIDDEN
 
 
 def pattern_steps(problem, tree):

@@ -9,7 +9,7 @@ import redis
 from fewsteps.data.costs.model import CostModel, StepMatrix
 from fewsteps.formats import read_alignment
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import SearchSettings
+from fewsteps.search.settings import SearchSettings
 from fewsteps.server.store import JobStatus, Store, keys
 from tests.problems import endless, expected_result, quick, random_fasta, topologies
 from tests.servers import children, eventually, is_alive, worker

@@ -9,9 +9,9 @@ import numpy as np
 
 from fewsteps.data.alignment import GAP, MAX_STATES, STOP, Alphabet, Cell
 from fewsteps.data.choices import GapMode, NamedModel
+from fewsteps.data.costs.characters import FORBIDDEN, CharacterType, Model
 from fewsteps.data.costs.model import Costs, StepMatrix, TransitionTransversion
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import FORBIDDEN, CharacterType, Model
 
 _STANDARD_SYMBOLS = tuple(string.digits + string.ascii_uppercase)
 

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.costs.characters import ContinuousGroup
 from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns
-from fewsteps.scoring.problem import ContinuousGroup
 
 _FINEST_RESCALING = 10**7
 """Rescaled values are rounded to this many parts, which leaves room for weights and constraints."""

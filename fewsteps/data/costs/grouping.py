@@ -13,12 +13,12 @@ from fewsteps.data.costs.character_types import (
     origin_surcharge,
     settle_rule,
 )
+from fewsteps.data.costs.characters import CharacterGroup
 from fewsteps.data.costs.inapplicable import Applicability
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.costs.site_costs import SiteCosts
 from fewsteps.data.patterns import SitePatterns
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import CharacterGroup
 
 _MOST_TAGS = 2**16
 

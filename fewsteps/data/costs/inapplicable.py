@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.scoring.problem import CharacterGroup
+from fewsteps.data.costs.characters import CharacterGroup
 
 _GAPS_THAT_PART_REGIONS = 3
 """Inapplicable nodes between two regions must outvote both, which takes this many gaps."""

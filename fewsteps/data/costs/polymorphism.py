@@ -7,10 +7,10 @@ import numpy as np
 from fewsteps.data.alignment import Alignment, Cell
 from fewsteps.data.choices import Polymorphism
 from fewsteps.data.costs.character_types import Rule, character_type, state_set
+from fewsteps.data.costs.characters import CharacterGroup
 from fewsteps.data.costs.step_limits import group_limits
 from fewsteps.data.patterns import SitePatterns, compress
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import CharacterGroup
 
 _MOST_CELLS = 2**16
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.costs.characters import CharacterGroup
 from fewsteps.data.costs.inapplicable import inapplicable_limits
 from fewsteps.genomes.differences import BASES, Differences, N
-from fewsteps.scoring.problem import CharacterGroup, Problem
+from fewsteps.scoring.problem import Problem
 
 OUT_OF_REACH = -2
 """Stands for least steps that would take too long to find."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.matching import inner_labels, match, with_labels
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
@@ -11,12 +12,11 @@ from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.inputs import work
 from fewsteps.operations.inputs.matched import MatchedInput, matched_input, matched_tree
 from fewsteps.operations.inputs.steering import file_outgroup
-from fewsteps.scoring import tree_lengths
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.common import common_key, reconstruct_common
-from fewsteps.scoring.problem import FORBIDDEN
+from fewsteps.scoring.lengths import tree_lengths
+from fewsteps.scoring.problem import nodes_shorten
 from fewsteps.scoring.reconstruction import Reconstruction, reconstruct, reconstruction_key
-from fewsteps.search.space import nodes_shorten
 from fewsteps.trees.consensus import rooted_alike, strict_clades
 from fewsteps.trees.rooting import root_on_outgroup
 

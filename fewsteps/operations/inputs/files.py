@@ -19,8 +19,8 @@ from fewsteps.operations.fields.request import Request
 from fewsteps.operations.fields.trees import OneTreeFields, RootingFields
 from fewsteps.operations.fields.types import File
 from fewsteps.operations.inputs.work import check_tree_walk
-from fewsteps.search import SearchSettings
-from fewsteps.support import SupportSettings
+from fewsteps.search.settings import SearchSettings
+from fewsteps.support.settings import SupportSettings
 from fewsteps.trees.rooting import root_on_outgroup
 
 Settings = TypeVar("Settings", CostModel, SearchSettings, GenomeSettings, SupportSettings)

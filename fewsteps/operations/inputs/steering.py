@@ -9,7 +9,7 @@ from fewsteps.operations.fields.trees import ConstraintFields
 from fewsteps.operations.inputs.files import read_single_tree
 from fewsteps.operations.inputs.matched import MatchedInput
 from fewsteps.operations.provenance import methods
-from fewsteps.search import Steering
+from fewsteps.search.space import Steering
 from fewsteps.search.steering import steer
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import Optimization
+from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.numbers import unscaled
 from fewsteps.errors import InputError
 from fewsteps.formats.fasta import write_fasta
@@ -18,7 +19,6 @@ from fewsteps.operations import replies
 from fewsteps.operations.outputs.mutations import kinds_of_change, mutation_of, recurrent_sites
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
-from fewsteps.scoring.problem import FORBIDDEN
 
 
 def describe_nodes(

@@ -8,6 +8,7 @@ import numpy as np
 from fewsteps.data.choices import Optimization
 from fewsteps.data.tree import Tree
 from fewsteps.formats import write_newick
+from fewsteps.jobs.search_result import SearchResult
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.inputs import work
@@ -17,8 +18,7 @@ from fewsteps.operations.provenance import methods
 from fewsteps.operations.provenance.record import Record
 from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.reconstruction import reconstruct, with_lengths
-from fewsteps.search import SearchResult
-from fewsteps.support import SupportResult
+from fewsteps.support.result import SupportResult
 
 
 @dataclass(frozen=True, eq=False)

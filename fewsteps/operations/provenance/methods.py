@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from fewsteps.data.choices import DEFAULT_CHANGE, ConsensusMethod
 from fewsteps.data.numbers import unscaled
 from fewsteps.data.site_ranges import describe_sites
+from fewsteps.jobs.search_result import SearchResult
 from fewsteps.scoring.prepare import Prepared
-from fewsteps.search import SearchResult
-from fewsteps.support import SupportResult
+from fewsteps.support.result import SupportResult
 from fewsteps.trees.rogues import Rogues
 
 _WORKS = {

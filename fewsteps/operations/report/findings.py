@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fewsteps.analysis import StudyResult
+from fewsteps.analysis.result import StudyResult
 from fewsteps.analysis.summary import Mapped
 from fewsteps.data.matching import with_labels
 from fewsteps.data.tree import Tree

@@ -9,7 +9,8 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.operations.outputs.describing import MOST_LISTED_SITES
 from fewsteps.operations.provenance.methods import site_models
 from fewsteps.operations.report.findings import Findings
-from fewsteps.scoring import report, score_patterns
+from fewsteps.scoring.indices import report
+from fewsteps.scoring.lengths import score_patterns
 from fewsteps.scoring.problem import Problem
 
 Columns = dict[str, Sequence[object]]

@@ -12,7 +12,7 @@ from redis import Redis
 from rq import Worker
 
 from fewsteps.operations.jobs import JobStatus
-from fewsteps.scoring import PatternScores
+from fewsteps.scoring.lengths import PatternScores
 from fewsteps.scoring.paired_sites import TreeSteps
 from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.server.settings import Settings

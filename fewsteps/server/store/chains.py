@@ -13,10 +13,9 @@ from rq.worker_registration import REDIS_WORKER_KEYS, WORKERS_BY_QUEUE_KEY
 
 from fewsteps.data.encoding import encode
 from fewsteps.jobs.shared_progress import ChainReport, Exchange, SharedProgress
-from fewsteps.jobs.slices import Work
+from fewsteps.jobs.slices import Progress, Work
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import Progress
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.kinds import KINDS

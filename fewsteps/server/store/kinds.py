@@ -5,21 +5,21 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from fewsteps.analysis import StudyResult
 from fewsteps.analysis.chains import StudyState
+from fewsteps.analysis.result import StudyResult
 from fewsteps.analysis.shortest import Shortest
 from fewsteps.analysis.summary import SummaryState
 from fewsteps.data.decoding import UnreadableDataError, decode
 from fewsteps.data.encoding import encode
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.genomes.search import GenomeState
+from fewsteps.jobs.search_result import SearchResult
 from fewsteps.operations.job_kinds import ANALYSIS, GENOME_SEARCH, SEARCH, SUPPORT, JobKind
 from fewsteps.scoring.problem import Problem
-from fewsteps.search import SearchResult
 from fewsteps.search.found import Found
 from fewsteps.search.state import ChainState
-from fewsteps.support import SupportResult
 from fewsteps.support.chain import Rival, SupportState
+from fewsteps.support.result import SupportResult
 from fewsteps.support.tally import StrictTally, Tally
 
 

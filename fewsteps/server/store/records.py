@@ -5,9 +5,8 @@ import time
 from dataclasses import dataclass, replace
 from typing import Self
 
-from fewsteps.jobs.slices import open_chains, overall_progress
+from fewsteps.jobs.slices import Progress, open_chains, overall_progress
 from fewsteps.operations.jobs import JobStatus
-from fewsteps.search import Progress
 from fewsteps.server.store.keys import NO_OWNER
 
 

@@ -8,7 +8,8 @@ import redis
 from rq import Queue
 
 from fewsteps.formats import read_alignment
-from fewsteps.search import Progress, SearchSettings
+from fewsteps.jobs.slices import Progress
+from fewsteps.search.settings import SearchSettings
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import JobStatus, Origin, Store, StoreUnavailableError, keys
 from fewsteps.server.store.chains import Lease

@@ -1,0 +1,102 @@
+"""What a search has found, whichever engine ran it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from fewsteps.data.choices import SearchMethod
+from fewsteps.data.tree import Tree
+from fewsteps.scoring.indices import Value
+from fewsteps.scoring.problem import Problem
+
+StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
+_REASONS: tuple[StoppedBy | None, ...] = (
+    None,
+    "stop_at_score",
+    "time_limit",
+    "converged",
+    "completed",
+)
+"""A search has stopped for the first of these that holds for any of its chains."""
+
+_DOUBT = "so the consensus may show groups that some shortest tree lacks, and trees may be missing"
+
+_WHY_UNSTABLE: dict[StoppedBy | None, str] = {
+    None: f"The search has not run to its end, {_DOUBT}. Let it finish.",
+    "time_limit": f"The time limit cut the search short, {_DOUBT}. Raise time_limit.",
+    "stop_at_score": f"The search stopped at the given score, {_DOUBT}. Leave out stop_at_score.",
+}
+
+_FEW_HITS = f"Independent searches have not confirmed these trees, {_DOUBT}. Raise effort."
+
+
+@dataclass(frozen=True)
+class Improvement:
+    seconds: float
+    score: int | float
+
+
+@dataclass(frozen=True)
+class ScoreCount:
+    score: int | float
+    trees: int
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    """`method` is the one that gave the trees, never `auto`. `stopped_by` is None until the end.
+
+    `all_trees_found` says that no shortest tree is missing. `has_outgroup` says that the trees are
+    rooted on one, whether or not the costs make them `rooted`.
+
+    `consensus` is that of all the shortest trees that were seen, of which `trees` may be a few.
+    `consensus_stable` is None in the results of releases whose consensus was only that of `trees`.
+    Under implied weights, tied trees can differ in their `steps`, which with the indices are the
+    first tree's.
+    """
+
+    score: int | float
+    trees: tuple[Tree, ...]
+    truncated: bool
+    consensus: Tree
+    rooted: bool
+    method: SearchMethod
+    proven_optimal: bool
+    lower_bound: int | float | None
+    seed: int
+    stopped_by: StoppedBy | None
+    seconds: float
+    history: tuple[Improvement, ...]
+    score_histogram: tuple[ScoreCount, ...] | None
+    hits: int
+    all_trees_found: bool = False
+    has_outgroup: bool = False
+    warnings: tuple[str, ...] = ()
+    consensus_stable: bool | None = None
+    consensus_proven: bool = False
+    consistency_index: Value = None
+    retention_index: Value = None
+    steps: Value = None
+    fit: Value = None
+    is_of_genomes: bool = False
+
+    @property
+    def consensus_warnings(self) -> tuple[str, ...]:
+        return () if self.consensus_stable else (_WHY_UNSTABLE.get(self.stopped_by, _FEW_HITS),)
+
+
+def first_reason(reasons: Iterable[StoppedBy | None]) -> StoppedBy | None:
+    return min(reasons, key=_REASONS.index)
+
+
+def improvements(
+    problem: Problem, histories: Iterable[Iterable[tuple[float, int]]], longest: float = math.inf
+) -> tuple[Improvement, ...]:
+    history, record = [], longest + 1
+    finds = (find for own in histories for find in own)
+    for seconds, length in sorted(finds, key=lambda find: find[0]):
+        if length < record:
+            record = length
+            history.append(Improvement(round(seconds, 4), problem.score(length)))
+    return tuple(history)

@@ -1,0 +1,24 @@
+"""How far apart trees are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fewsteps.data.tree import Tree
+from fewsteps.trees.groups import Groups
+
+
+def robinson_foulds(
+    trees: Sequence[Tree], others: Sequence[int], *, rooted: bool
+) -> list[list[int]]:
+    """For each of the `others`, how many groups only it or only each tree has."""
+    groups = Groups.of(trees, rooted=rooted)
+    sizes = np.bincount(groups.owners, minlength=len(trees))
+    distinct, numbers = np.unique(groups.hashes, return_inverse=True)
+    distances = []
+    for other in others:
+        has = np.zeros(len(distinct), dtype=bool)
+        has[numbers[groups.owners == other]] = True
+        shared = np.bincount(groups.owners[has[numbers]], minlength=len(trees))
+        distances.append((sizes + sizes[other] - 2 * shared).tolist())
+    return distances
