@@ -1,8 +1,8 @@
-"""What a matrix's own file says about its sites' types and weights, and about what is left out."""
+"""What a matrix file says about the types and weights of its sites, and about exclusions."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,7 @@ class FileType:
 
 @dataclass(frozen=True)
 class Remark:
-    """What became of one command of the file.
+    """Whether one command of the file was applied, skipped or found to be faulty.
 
     A `fault` is an error only for a request that relies on the file for that aspect, so a matrix
     can be used in spite of it. `source` names the file of a joined gene, or is `COMMANDS`.
@@ -73,7 +73,7 @@ class Remark:
 
     @property
     def command(self) -> str:
-        """Its name, without any words on what it has done."""
+        """The name of the command, without the description of its effect."""
         name = self.text.split()[0].removesuffix(":")
         return name if name in _DESCRIBED_COMMANDS else self.text
 
@@ -103,8 +103,18 @@ class Assumptions:
     constraint: str | None = added_field()
     constraint_mode: ConstraintMode | None = added_field()
 
+    @classmethod
+    def default(cls, file_format: str, site_count: int) -> Self:
+        """Every site is unordered, included and of weight 1."""
+        zeros = np.zeros(site_count, dtype=np.uint32)
+        return cls(file_format, (FileType("unordered"),), zeros, ("1",), zeros, zeros > 0, None, ())
+
+    def has_model(self, model: NamedModel | None) -> NDArray[np.bool_]:
+        """Whether each site has this model. None stands for a step matrix."""
+        return np.array([kind.model == model for kind in self.types])[self.site_types]
+
     def applied(self, aspects: Collection[Aspect] | None = None) -> tuple[str, ...]:
-        """What a request without its own settings takes from the file, in all or these aspects."""
+        """Describe the commands that were applied, for all aspects or just the given ones."""
         has_ccode = any(remark.text.startswith("ccode") for remark in self.remarks)
         effects = self._ccode_effects() if has_ccode else {}
         described: dict[tuple[str, str | None], list[Remark]] = {}
@@ -125,12 +135,10 @@ class Assumptions:
             plural = "s" * (len(sites) > 1)
             return f"ccode {verb} character{plural} {describe_sites(sites)}, counted from 1"
 
-        is_ordered = np.array([kind.model == "ordered" for kind in self.types])
-        has_matrix = np.array([kind.model is None for kind in self.types])
         is_weighted = np.array([float(weight) != 1 for weight in self.weights])
         return {
-            CCODE_ORDER: effect("orders", is_ordered[self.site_types]),
-            CCODE_STEP_MATRICES: effect("gives a step matrix to", has_matrix[self.site_types]),
+            CCODE_ORDER: effect("orders", self.has_model("ordered")),
+            CCODE_STEP_MATRICES: effect("gives a step matrix to", self.has_model(None)),
             CCODE_EXCLUSIONS: effect("excludes", self.excluded),
             CCODE_WEIGHTS: effect("gives a weight other than 1 to", is_weighted[self.site_weights]),
         }

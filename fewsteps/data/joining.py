@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell, Gene
-from fewsteps.data.assumptions import Aspect, Assumptions, FileType
+from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.matching import list_names
 from fewsteps.errors import InputError, limits
 
 T = TypeVar("T")
 
 _MOST_CODES = 2**16
-_OF_ALL_SITES: dict[Aspect, tuple[str, ...]] = {
+_WHOLE_MATRIX_SETTINGS: dict[Aspect, tuple[str, ...]] = {
     "gaps": ("gaps",),
     "concavity": ("concavity",),
     "extension": ("extended_weights",),
@@ -47,7 +47,7 @@ def recoded(part: Alignment, numbers: Mapping[Cell, int]) -> NDArray[np.uint16]:
 def joined(genes: Mapping[str, Alignment]) -> Alignment:
     """A taxon that a gene lacks is missing there. An underscore in a name is taken for a blank.
 
-    Alignments of equal length that share no taxon are rather the rows of one gene.
+    Alignments of equal length that share no taxon are stacked as rows of one gene instead.
     """
     parts = list(genes.values())
     taxa, rows = _taxa_and_rows(parts)
@@ -59,13 +59,13 @@ def joined(genes: Mapping[str, Alignment]) -> Alignment:
     limits.check("max_taxa", len(taxa), "the joined matrix has {} taxa")
     limits.check("max_cells", shape[0] * shape[1], "the joined matrix has {} cells")
 
-    has_holes = not is_stacked and any(len(own) < len(taxa) for own in rows)
+    has_holes = not is_stacked and any(len(gene_rows) < len(taxa) for gene_rows in rows)
     numbers = common_codes(parts, *[MISSING_CELL] * has_holes)
     codes = np.full(shape, numbers.get(MISSING_CELL, 0), dtype=np.uint16)
     is_marked = any(part.polymorphic is not None for part in parts)
     polymorphic = np.zeros(shape, dtype=bool) if is_marked else None
-    for part, own, start in zip(parts, rows, starts, strict=True):
-        place = own, slice(start, start + part.site_count)
+    for part, gene_rows, start in zip(parts, rows, starts, strict=True):
+        place = gene_rows, slice(start, start + part.site_count)
         codes[place] = recoded(part, numbers)
         if polymorphic is not None and part.polymorphic is not None:
             polymorphic[place] = part.polymorphic
@@ -78,14 +78,14 @@ def joined(genes: Mapping[str, Alignment]) -> Alignment:
         codes=codes,
         cells=tuple(numbers),
         polymorphic=polymorphic,
-        warnings=(*_few(warnings), *_about_names(genes, taxa, rows, is_stacked=is_stacked)),
+        warnings=(*_truncated(warnings), *_name_warnings(genes, taxa, rows, is_stacked=is_stacked)),
         file_format=formats.pop() if len(formats) == 1 else "mixed",
         headers=tuple(header for part in parts for header in part.headers),
         trees=(),
         definitions=(),
     )
     if is_stacked:
-        widest = max(parts, key=lambda part: sum(len(own.symbols) for own in part.alphabets))
+        widest = max(parts, key=lambda part: sum(len(each.symbols) for each in part.alphabets))
         return replace(whole, alphabets=widest.alphabets, site_alphabets=widest.site_alphabets)
     alphabets, site_alphabets = _pooled([(part.alphabets, part.site_alphabets) for part in parts])
     spans = zip(genes, starts, widths, strict=True)
@@ -115,7 +115,7 @@ def _taxa_and_rows(parts: Sequence[Alignment]) -> tuple[tuple[str, ...], list[li
     return tuple(taxa), rows
 
 
-def _about_names(
+def _name_warnings(
     genes: Mapping[str, Alignment], taxa: Sequence[str], rows: list[list[int]], *, is_stacked: bool
 ) -> list[str]:
     if is_stacked:
@@ -126,13 +126,13 @@ def _about_names(
     if alike := [taxon for taxon, key in zip(taxa, plain, strict=True) if counts[key] > 1]:
         names = list_names(alike)
         warnings.append(f"Names that differ only in case or punctuation were kept apart: {names}.")
-    held = np.bincount(np.concatenate(rows))
-    if alone := [name for name, own in zip(genes, rows, strict=True) if held[own].max() == 1]:
+    gene_counts = np.bincount(np.concatenate(rows))
+    if alone := [name for name, at in zip(genes, rows, strict=True) if gene_counts[at].max() == 1]:
         warnings.append(f"No other gene has any taxon of {list_names(alone)}. Check the names.")
     return warnings
 
 
-def _few(warnings: list[str], most: int = 30) -> list[str]:
+def _truncated(warnings: list[str], most: int = 30) -> list[str]:
     more = [f"The files have {len(warnings) - most} more warnings."] * (len(warnings) > most)
     return [*warnings[:most], *more]
 
@@ -140,7 +140,7 @@ def _few(warnings: list[str], most: int = 30) -> list[str]:
 def _pooled(
     parts: Sequence[tuple[Sequence[T], NDArray[Any]]],
 ) -> tuple[tuple[T, ...], NDArray[np.uint32]]:
-    """From each gene's distinct values and which of them each site has, the same for all sites."""
+    """Merge each gene's distinct values, and its sites' indices into them, into one such pair."""
     numbers: dict[T, int] = {}
     columns = [
         np.array([numbers.setdefault(value, len(numbers)) for value in values], np.uint32)[chosen]
@@ -151,17 +151,20 @@ def _pooled(
 
 def _labels(labels: Sequence[tuple[T, ...]], widths: Sequence[int], blank: T) -> tuple[T, ...]:
     pairs = zip(labels, widths, strict=True) if any(labels) else ()
-    return tuple(label for own, width in pairs for label in own or [blank] * width)
+    return tuple(label for given, width in pairs for label in given or [blank] * width)
 
 
 def _assumptions(genes: Mapping[str, Alignment]) -> Assumptions | None:
     first = next((part.assumptions for part in genes.values() if part.assumptions), None)
     if first is None:
         return None
-    files = {name: part.assumptions or _plain(part.site_count) for name, part in genes.items()}
+    files = {
+        name: part.assumptions or Assumptions.default("", part.site_count)
+        for name, part in genes.items()
+    }
     settings: dict[str, Any] = {"gaps": None}
     disputed = set()
-    for aspect, names in _OF_ALL_SITES.items():
+    for aspect, names in _WHOLE_MATRIX_SETTINGS.items():
         values = {tuple(getattr(file, name) for name in names) for file in files.values()}
         if len(values) == 1:
             settings |= zip(names, values.pop(), strict=True)
@@ -190,8 +193,3 @@ def _assumptions(genes: Mapping[str, Alignment]) -> Assumptions | None:
         remarks=tuple(dict.fromkeys(remarks)),
         **settings,
     )
-
-
-def _plain(site_count: int) -> Assumptions:
-    zeros = np.zeros(site_count, dtype=np.uint32)
-    return Assumptions("", (FileType("unordered"),), zeros, ("1",), zeros, zeros > 0, None, ())

@@ -53,9 +53,9 @@ def match_trees(
 
 def inner_labels(given: Tree, taxa: Sequence[str]) -> list[str | None]:
     """The labels that `match` takes off the inner nodes, by node of the tree that it returns."""
-    strangers = np.array(taxon_indices(given.names, taxa))[given.labels[given.tips]] < 0
+    is_unmatched = np.array(taxon_indices(given.names, taxa))[given.labels[given.tips]] < 0
     labels = given.labels.copy()
-    labels[given.tips[strangers]] = -1
+    labels[given.tips[is_unmatched]] = -1
     tree = keep_tips(Tree(given.parents, labels, given.names))
     labels = tree.labels
     labels[tree.tips] = -1
@@ -81,20 +81,20 @@ def _match(
     if not faulty:
         return tuple(relabelled), ()
 
-    shared, strangers = set(taxa), set()
+    shared, unmatched = set(taxa), set()
     for number in faulty:
         subject = "the tree" if len(trees) == 1 else f"tree {number + 1}"
         extra, absent = _differences(trees[number], relabelled[number], subject, field)
         if not prune:
             raise InputError(_mismatch(subject, owner, extra, absent), field=field)
-        strangers.update(extra)
+        unmatched.update(extra)
         shared.difference_update(absent)
     if len(shared) < 2:
         cause = f"fewer than two taxa are left after pruning; {owner} has"
         raise InputError(f"{cause} {list_names(taxa)}", field=field)
     warnings = []
-    if strangers:
-        warnings.append(f"Pruned tips that {owner} lacks: {list_names(sorted(strangers))}.")
+    if unmatched:
+        warnings.append(f"Pruned tips that {owner} lacks: {list_names(sorted(unmatched))}.")
     if dropped := [taxon for taxon in listed if taxon not in shared]:
         warnings.append(f"Pruned taxa that a tree lacks: {list_names(dropped)}.")
     return _pruned(relabelled, shared), tuple(warnings)

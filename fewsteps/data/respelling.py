@@ -15,29 +15,29 @@ from fewsteps.data.tree import Tree
 _SHORTEST_CUT = 4
 _PHYLIP_CUT = 10
 _LISTED = 10
-_SIGNS = re.compile(r"[\W_]++")
+_PUNCTUATION = re.compile(r"[\W_]++")
 
 
 def respelled(trees: Sequence[Tree], alignment: Alignment, warnings: list[str]) -> tuple[Tree, ...]:
-    """The trees, with each tip that is surely one taxon by another spelling named as that taxon."""
+    """Rename each tip that is unambiguously another spelling of a taxon's name."""
     sharing: dict[int, list[Tree]] = {}
     for tree in trees:
         sharing.setdefault(id(tree.names), []).append(tree)
     renamed: dict[int, tuple[str, ...]] = {}
     found: dict[str, str] = {}
-    for key, own in sharing.items():
-        names = own[0].names
+    for key, group in sharing.items():
+        names = group[0].names
         indices = np.array(taxon_indices(names, alignment.taxa))
         if (indices >= 0).all():
             continue
-        labels = np.unique(np.concatenate([tree.tip_labels for tree in own]))
+        labels = np.unique(np.concatenate([tree.tip_labels for tree in group]))
         labels = labels[labels >= 0]
         taken = set(indices[labels].tolist())
         free = [taxon for index, taxon in enumerate(alignment.taxa) if index not in taken]
-        strangers = [names[label] for label in labels[indices[labels] < 0].tolist()]
-        if strangers and free:
+        unmatched = [names[label] for label in labels[indices[labels] < 0].tolist()]
+        if unmatched and free:
             longest = max(len(names[label]) for label in labels.tolist())
-            found |= (spellings := _spellings(strangers, longest, free, alignment))
+            found |= (spellings := _spellings(unmatched, longest, free, alignment))
             renamed[key] = tuple(spellings.get(name, name) for name in names)
     if found:
         pairs = [f"{tip!r:.90} for {taxon!r:.90}" for tip, taxon in list(found.items())[:_LISTED]]
@@ -59,13 +59,15 @@ def _spellings(
     is_free = set(free)
     headers = ((header, header.split()[0]) for header in alignment.headers)
     texts = [*zip(free, free, strict=True), *(pair for pair in headers if pair[1] in is_free)]
-    known = sorted({(_plain(text), taxon, _plain(text.split(" ")[0])) for text, taxon in texts})
+    known = sorted(
+        {(_match_key(text), taxon, _match_key(text.split(" ")[0])) for text, taxon in texts}
+    )
     # In strict PHYLIP it is the alignment's names that are cut short.
     is_phylip = alignment.file_format == "phylip" and max(map(len, alignment.taxa)) == _PHYLIP_CUT
     cut_taxa = {taxon.replace(" ", "_"): taxon for taxon in free if is_phylip}
     fits = {}
     for tip in tips:
-        plain, equal, longer = _plain(tip), set(), set()
+        plain, equal, longer = _match_key(tip), set(), set()
         start = bisect_left(known, (plain,))
         for text, taxon, first_word in known[start : start + _LISTED] if plain else ():
             if text == plain:
@@ -81,7 +83,7 @@ def _spellings(
 
 
 def _may_be_cut(tip: str, longest_tip: int, rest: str) -> bool:
-    """Programs cut all names to one length. `sample_1` is unlikely to be `sample_12` cut."""
+    """Programs truncate all names to one length. `sample_1` is seldom a truncated `sample_12`."""
     splits_a_number = tip[-1].isdigit() and rest[0].isdigit()
     is_usual_length = len(tip) == _PHYLIP_CUT or len(tip) >= 2 * _PHYLIP_CUT
     return len(tip) >= max(longest_tip - 1, _SHORTEST_CUT) and (
@@ -89,6 +91,6 @@ def _may_be_cut(tip: str, longest_tip: int, rest: str) -> bool:
     )
 
 
-def _plain(name: str) -> str:
-    """Programs turn the signs that Newick reserves into underscores."""
-    return _SIGNS.sub("_", name).strip("_")
+def _match_key(name: str) -> str:
+    """Programs turn the characters that Newick reserves into underscores."""
+    return _PUNCTUATION.sub("_", name).strip("_")

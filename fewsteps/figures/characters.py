@@ -1,4 +1,4 @@
-"""From a reconstruction to what a figure shows of it."""
+"""Turns a reconstruction into the marks, traces and notes of a figure."""
 
 from dataclasses import replace
 
@@ -105,11 +105,12 @@ def downpass_of(ancestors: Ancestors, site: int, kind: Downpass) -> tuple[list[s
     """What the pass from the tips to the root finds at each node, and a line for the legend."""
     problem, pattern = ancestors.prepared.problem, int(ancestors.prepared.pattern_of_site[site])
     if pattern >= problem.first_continuous:
-        raise InputError(f"is about states, but site {site + 1} is continuous", field="downpass")
+        raise InputError(f"needs states, but site {site + 1} is continuous", field="downpass")
     vectors = cost_vectors(problem, ancestors.tree, pattern)
     if kind == "sets":
         sets = ancestors.spelled(first_pass(vectors)[None], np.array([pattern]))[0].tolist()
-        return [f"{{{own}}}" for own in sets], "In braces: the cheapest states after the downpass."
+        legend = "In braces: the cheapest states after the downpass."
+        return [f"{{{text}}}" for text in sets], legend
     texts = [
         " ".join("∞" if c == FORBIDDEN else f"{unscaled(c, problem.cost_scale):g}" for c in costs)
         for costs in vectors.tolist()

@@ -1,4 +1,4 @@
-"""What a figure shows. Sequences are by node."""
+"""What a figure shows. Sequences are indexed by node."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,8 +26,8 @@ class Mark:
 class Trace:
     """One character along the tree.
 
-    `states` are each node's possible ones, and `observed` the tips' own, with none for missing
-    data. `names` has each state's entry in the legend, in order.
+    `states` are each node's possible states, and `observed` are the tips' cells, which are empty
+    for missing data. `names` has each state's entry in the legend, in order.
     """
 
     title: str
@@ -56,7 +56,7 @@ class Figure:
 
 
 def along(figure: Figure, tree: Tree, paths: Sequence[Sequence[int]]) -> Figure:
-    """The figure on a part of its tree, each of whose branches is a path down the whole."""
+    """Restrict the figure to `tree`, each of whose branches is one of the `paths` of nodes."""
 
     def kept(by_node: Sequence[T]) -> list[T]:
         return [by_node[path[-1]] for path in paths] if by_node else []

@@ -13,7 +13,7 @@ _LONGEST_PAGE = 14_400
 
 _MOST_PIXELS = 40_000_000
 _LONGEST_IMAGE = 60_000
-_BEYOND_THE_FONT = re.compile("[\u0530-\u1cff\u2700-\U0010ffff]")
+_NOT_IN_FONT = re.compile("[\u0530-\u1cff\u2700-\U0010ffff]")
 
 
 def as_pdf(svg: str, warnings: list[str]) -> bytes:
@@ -38,9 +38,9 @@ def as_png(svg: str, dpi: float, warnings: list[str]) -> bytes:
 
 
 def _size(svg: str, warnings: list[str]) -> tuple[int, int]:
-    if found := _BEYOND_THE_FONT.search(svg):
+    if found := _NOT_IN_FONT.search(svg):
         warnings.append(
-            f"The built-in font lacks signs such as {found[0]!r}. Check the figure, or use SVG."
+            f"The built-in font lacks characters such as {found[0]!r}. Check the figure or use SVG."
         )
     size = _SIZE.search(svg)
     assert size is not None

@@ -1,7 +1,7 @@
 """Draws a figure: branches, names, what is written on them, and a legend below.
 
 Each branch is a path with `data-node` and `data-parent`, which number the nodes in preorder, and
-each name has its `data-node`. The web page finds its way by them.
+each name has its `data-node`. The web page uses them to identify branches and tips.
 """
 
 import math
@@ -62,7 +62,7 @@ class _Drawing:
         if figure.trace:
             self._trace(figure.trace)
         for line in figure.legend:
-            self._entry(line, indent=0)
+            self._legend_line(line, indent=0)
         top = -_MARGIN
         if figure.title:
             self._text(figure.title, 14, 0, -10, font_weight="bold")
@@ -70,7 +70,7 @@ class _Drawing:
         width = max(math.ceil(self._right - 0.01 + 2 * _MARGIN), figure.width or 0)
         size = width, math.ceil(self._bottom + _MARGIN - top)
         page = drawsvg.Drawing(*size, origin=(-_MARGIN, top), font_family=lettering.FONT, fill=_INK)
-        if figure.width and width > figure.width:  # The names alone need more, so all shrinks.
+        if figure.width and width > figure.width:  # The names don't fit, so scale it all down.
             page.set_render_size(figure.width, math.ceil(size[1] * figure.width / width))
         page.append(drawsvg.Rectangle(-_MARGIN, top, *size, fill=_PAPER))
         page.extend(self._elements)
@@ -85,7 +85,7 @@ class _Drawing:
         return self._colours[trace.states[node][0]] if len(trace.states[node]) == 1 else _GREY
 
     def _branches(self) -> None:
-        """The bar that joins a node's children has that node's own colour."""
+        """The bar that joins a node's children has that node's colour."""
         paths: dict[str, list[Any]] = {_GREY: []}
         spans: dict[int, tuple[float, float]] = {}
         for node, parent in enumerate(self._parents):
@@ -100,21 +100,21 @@ class _Drawing:
         for node, (low, high) in spans.items():
             stroke = f"M{self._x[node]:.1f} {low:.1f}V{high:.1f}"
             bars.setdefault(self._colour(node), []).append(stroke)
-        for colour, own in paths.items():
+        for colour, strokes in paths.items():
             is_doubtful = colour == _GREY
-            own += [drawsvg.Path("".join(bars[colour]))] if colour in bars else []
+            strokes += [drawsvg.Path("".join(bars[colour]))] if colour in bars else []
             group = drawsvg.Group(
-                own,
+                strokes,
                 fill="none",
                 stroke=colour,
                 stroke_width=1.5 if is_doubtful else 2.5 if self._figure.trace else 1.2,
                 stroke_dasharray=_DASHES if is_doubtful else None,
                 stroke_linecap=None if is_doubtful else "square",
             )
-            self._elements += [group] * bool(own)
+            self._elements += [group] * bool(strokes)
 
     def _names(self) -> dict[int, float]:
-        """Gives where each tip's name ends."""
+        """Draw the tips' names, and return the x at which each one ends."""
         tree, ends = self._figure.tree, {}
         for tip, name in zip(tree.tips.tolist(), tree.taxa, strict=True):
             x, y = self._x[tip], self._y[tip]
@@ -149,12 +149,12 @@ class _Drawing:
                 self._dot(x, y, mark.unique)
                 self._text(str(mark.site), MARK_SIZE, x, y - 5.2, "middle")
                 self._text(mark.state, MARK_SIZE, x, y + 11, "middle")
-        self._dot(6, self._entry("Unique change: the site above, its new state below"), True)
-        self._dot(6, self._entry("Homoplastic change"), False)
+        self._dot(6, self._legend_line("Unique change: the site above, its new state below"), True)
+        self._dot(6, self._legend_line("Homoplastic change"), False)
         if any(mark.state in SIGNS.values() for marks in self._figure.marks for mark in marks):
-            self._entry("A continuous character rises (+) or falls (\N{MINUS SIGN})")
+            self._legend_line("A continuous character rises (+) or falls (\N{MINUS SIGN})")
         if has_counts:
-            y = self._entry("The number of changes, where there is no room to list them")
+            y = self._legend_line("The number of changes, where there is no room to list them")
             self._text("(n)", MARK_SIZE, 6, y + 3, "middle", fill=_NOTE)
 
     def _trace(self, trace: Trace) -> None:
@@ -163,15 +163,15 @@ class _Drawing:
             if node in is_tip or len(states) > 1:
                 shown = trace.observed[node] if node in is_tip else states
                 self._pie(self._x[node], self._y[node], shown)
-        self._entry(trace.title, indent=0, font_weight="bold")
+        self._legend_line(trace.title, indent=0, font_weight="bold")
         for state, name in trace.names.items():
-            self._pie(6, self._entry(name), [state])
+            self._pie(6, self._legend_line(name), [state])
         if any(len(states) > 1 for states in trace.states):
-            y = self._entry("Ambiguous: a node shows each state that it may have")
+            y = self._legend_line("Ambiguous: a node shows each state that it may have")
             line = {"stroke": _GREY, "stroke_width": 1.5, "stroke_dasharray": _DASHES}
             self._elements.append(drawsvg.Line(0, y, 13, y, **line))
         if any(not trace.observed[tip] for tip in is_tip):
-            self._pie(6, self._entry("Missing data"), [])
+            self._pie(6, self._legend_line("Missing data"), [])
 
     def _scale_bar(self) -> None:
         aim = 80 / self._layout.scale
@@ -179,12 +179,12 @@ class _Drawing:
         length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= aim)
         size = length * self._layout.scale
         unit = self._figure.unit.removesuffix("s") if length == 1 else self._figure.unit
-        y = self._entry(f"{length:g} {unit}".strip(), indent=size + 6)
+        y = self._legend_line(f"{length:g} {unit}".strip(), indent=size + 6)
         bar = f"M0 {y - 3:.1f}v6m0 -3h{size:.1f}m0 -3v6"
         self._elements.append(drawsvg.Path(bar, fill="none", stroke=_INK, stroke_width=1.2))
 
-    def _entry(self, text: str, indent: float = 20, **style: str) -> float:
-        """Add a line to the legend, and give the height at which its sign goes."""
+    def _legend_line(self, text: str, indent: float = 20, **style: str) -> float:
+        """Add a line to the legend, and return the y at which its symbol goes."""
         first = self._bottom + _LEGEND_ROW
         room = (self._room or max(self._right, _NARROWEST_LEGEND)) - indent
         for line in lettering.wrapped(text, _LEGEND_SIZE, room):
@@ -214,7 +214,7 @@ class _Drawing:
     def _text(
         self, text: str, size: float, x: float, y: float, anchor: str = "start", **style: str
     ) -> float:
-        """Gives where a text that starts at `x` ends."""
+        """Draw a text, and return the x at which it ends if it starts at `x`."""
         if not text:
             return x
         text = lettering.printable(text)

@@ -1,6 +1,6 @@
 """Where each node of a figure goes. The root is at the left, and the tips are in rows.
 
-No two texts can overlap. Each clade has a horizontal band of its own, which holds all that is
+No two texts can overlap. Each clade has a separate horizontal band, which holds all that is
 written in it. A text that fits its branch stands there, to the left of everything else in the
 band. One that doesn't stands beside the node: after a tip's name, or in a gap that is opened
 between an inner node's children.
@@ -66,7 +66,7 @@ def observed(figure: Figure, tip: int) -> str:
 
 
 def lay_out(figure: Figure, width: float | None) -> Layout:
-    """The names end within `width`, if that leaves the tree its least room."""
+    """Fit the tree and its names into `width`, unless that would make the tree too narrow."""
     tree = figure.tree
     parents, tips = tree.parents.tolist(), tree.tips.tolist()
     cells = {observed(figure, tip) for tip in tips}
@@ -122,7 +122,7 @@ def _aligned(figure: Figure, parents: list[int], room: float | None) -> tuple[li
             low, high = (cap, high) if max(placed(needs, cap)) <= most else (low, cap)
         x = placed(needs, low)
     stretch = room / max(x) if room else 1.0
-    return [own * stretch for own in x], 0.0
+    return [position * stretch for position in x], 0.0
 
 
 def _heights(parents: list[int], widths: list[float]) -> list[float]:
@@ -137,8 +137,9 @@ def _width_of(text: str) -> float:
 
 
 def _texts(figure: Figure, node: int) -> tuple[str, str]:
-    support, note = ((own[node] or "") if own else "" for own in (figure.supports, figure.notes))
-    return support, note
+    support = figure.supports[node] if figure.supports else None
+    note = figure.notes[node] if figure.notes else None
+    return support or "", note or ""
 
 
 def _width_needed(figure: Figure, node: int, lines: int) -> float:
@@ -166,17 +167,17 @@ def _labels(figure: Figure, node: int, length: float) -> Labels:
 
 
 def _rows(figure: Figure, parents: list[int], labels: list[Labels]) -> tuple[list[float], float]:
-    """From the tips to the root, each band is made of its children's, and of its own texts."""
+    """Each node's y, and the total height. A node's band holds its children's and its texts."""
     children: list[list[int]] = [[] for _ in parents]
     for node in range(1, len(parents)):
         children[parents[node]].append(node)
     row = 15 if len(figure.tree.tips) > 20 else 22
     offsets, tops, bottoms = ([0.0] * len(parents) for _ in range(3))
     for node in range(len(parents) - 1, -1, -1):
-        own, below = labels[node], children[node]
+        texts, below = labels[node], children[node]
         top = bottom = row / 2
         if below:
-            gap_before = len(below) // 2 if any(own.beside) else None
+            gap_before = len(below) // 2 if any(texts.beside) else None
             end, middle = 0.0, None
             for number, child in enumerate(below):
                 if number == gap_before:
@@ -186,12 +187,12 @@ def _rows(figure: Figure, parents: list[int], labels: list[Labels]) -> tuple[lis
             bottom = end - top
             for child in below:
                 offsets[child] -= top
-        if own.columns:
-            lines = math.ceil(len(figure.marks[node]) / own.columns)
+        if texts.columns:
+            lines = math.ceil(len(figure.marks[node]) / texts.columns)
             top = max(top, _MARK_HEIGHT)
             bottom = max(bottom, _MARK_HEIGHT + (lines - 1) * MARK_LINE)
-        tops[node] = max(top, _TEXT_HEIGHT * bool(own.above))
-        bottoms[node] = max(bottom, _TEXT_HEIGHT * bool(own.below))
+        tops[node] = max(top, _TEXT_HEIGHT * bool(texts.above))
+        bottoms[node] = max(bottom, _TEXT_HEIGHT * bool(texts.below))
     y = [tops[0]] * len(parents)
     for node in range(1, len(parents)):
         y[node] = y[parents[node]] + offsets[node]

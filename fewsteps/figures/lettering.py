@@ -1,4 +1,4 @@
-"""Users' text as a figure can hold it, and the room that it takes."""
+"""Makes users' text safe for SVG, estimates its width and wraps it."""
 
 import re
 import unicodedata
@@ -20,7 +20,7 @@ def printable(text: str) -> str:
 
 def width(text: str, size: float) -> float:
     """Enough for Helvetica, and for the wider DejaVu Sans that a viewer may use in its place."""
-    return size * sum(_WIDTHS.get(sign) or _usual_width(sign) for sign in text)
+    return size * sum(_WIDTHS.get(letter) or _usual_width(letter) for letter in text)
 
 
 def wrapped(text: str, size: float, room: float) -> list[str]:
@@ -35,9 +35,9 @@ def wrapped(text: str, size: float, room: float) -> list[str]:
     return list(map(" ".join, lines))
 
 
-def _usual_width(sign: str) -> float:
-    if unicodedata.east_asian_width(sign) in "WF":
+def _usual_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF":
         return 1.0
-    if sign.isupper():
-        return 0.79 if sign.isascii() else 0.95
-    return 0.64 if sign.isascii() else 0.78
+    if letter.isupper():
+        return 0.79 if letter.isascii() else 0.95
+    return 0.64 if letter.isascii() else 0.78

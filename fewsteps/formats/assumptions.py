@@ -23,21 +23,19 @@ UNORDERED = FileType("unordered")
 _BY_SITE = ("types", "weights", "exclusions")
 _MOST_REMARKS = 200
 _MOST_PASSES = 300
-"""How often a file may go over all its sites. It keeps reading linear in the file's size."""
+"""How many passes over all sites a file's commands may take. This keeps the reading time linear."""
 
 
 class Draft:
     """Sites are given as ranges, counted from 0. Later settings replace earlier ones.
 
-    It goes on from any assumptions that the alignment has. `source` is that of its remarks.
+    A draft starts from the alignment's assumptions, if any. New remarks get `source` as theirs.
     """
 
     def __init__(self, file_format: str, alignment: Alignment, source: str | None = None) -> None:
         self.site_count = count = alignment.site_count
-        zeros = np.zeros(count, dtype=np.uint32)
-        plain = Assumptions(file_format, (UNORDERED,), zeros, ("1",), zeros, zeros > 0, None, ())
-        self.settings = earlier = alignment.assumptions or plain
-        """Of this, only the settings that are not by site are current."""
+        self.settings = earlier = alignment.assumptions or Assumptions.default(file_format, count)
+        """Only its whole-matrix settings are kept up to date. Those by site are held below."""
         self._source = source
         self._types = {kind: number for number, kind in enumerate(earlier.types)}
         self._weights = {weight: number for number, weight in enumerate(earlier.weights)}
@@ -50,9 +48,9 @@ class Draft:
     def settle(self, aspect: Aspect, text: str | None, line: int, **settings: Any) -> None:
         """Replace what earlier commands said of an aspect. Without `text`, it is the default."""
         self.settings = replace(self.settings, **settings)
-        earlier = [own for own in self._remarks if (own.aspect, own.outcome) == (aspect, "applied")]
-        for remark in earlier:
-            del self._remarks[remark]
+        for remark in list(self._remarks):
+            if (remark.aspect, remark.outcome) == (aspect, "applied"):
+                del self._remarks[remark]
         if text:
             self.note(aspect, text, line)
 
@@ -74,7 +72,7 @@ class Draft:
         self.fill(self._excluded, sites, excluded)
 
     def exclude_taxa(self, taxa: Sequence[str], command: str, line: int) -> None:
-        """The outcome of all the commands on the matter, of which this is the last."""
+        """`taxa` is the net result of all the commands that exclude taxa. `line` is the last's."""
         text = f"{command} leaves out {list_names(taxa)}" if taxa else None
         self.settle("taxa", text, line, excluded_taxa=tuple(taxa) or None)
 
@@ -117,7 +115,7 @@ class Draft:
             self._remark(Remark(aspect, failure, text, error.line or command.line))
 
     def _remark(self, remark: Remark) -> None:
-        """Past a limit, only what has not been applied, or has a bearing on all sites, is kept."""
+        """Past a limit, keep only unapplied commands and those that affect the whole matrix."""
         is_vital = remark.outcome != "applied" or remark.aspect not in _BY_SITE
         if len(self._remarks) < _MOST_REMARKS * (1 + is_vital) or remark.outcome == "fault":
             self._remarks[replace(remark, source=self._source)] = None

@@ -48,8 +48,8 @@ def write_auspice(
         branch: dict[str, Any] = {"mutations": {"nuc": mutations[node]}} if mutations else {}
         if labels and labels[node] and node not in taxa:
             branch["labels"] = {"label": labels[node]}
-        own = {"name": taxa.get(node, f"{stem}{node}"), "node_attrs": attributes}
-        text = orjson.dumps(own | {"branch_attrs": branch})
+        name = taxa.get(node, f"{stem}{node}")
+        text = orjson.dumps({"name": name, "node_attrs": attributes, "branch_attrs": branch})
         whole += b"," * (node > parent + 1)
         whole += text if node in taxa else text[:-1] + b',"children":['
         opened += [] if node in taxa else [node]

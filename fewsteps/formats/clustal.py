@@ -1,6 +1,6 @@
 """Clustal: a title line, then blocks in which each line has a name and a stretch of its sequence.
 
-MUSCLE, MAFFT, T-Coffee, ProbCons and Kalign write it under their own titles. A count of residues
+MUSCLE, MAFFT, T-Coffee, ProbCons and Kalign write it under other titles. A count of residues
 may end a line, and a line of `*`, `:` and `.` under a block marks conservation.
 """
 

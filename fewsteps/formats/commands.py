@@ -69,7 +69,7 @@ class Command:
 
 
 def split_at(command: Command, starts: Iterable[re.Match[str]]) -> list[Command]:
-    """The command, and those that it ran into for want of a semicolon. Each match is a name."""
+    """Split a command where a semicolon is missing. Each match is the next command's name."""
     commands, name, position, line = [], command.name, 0, command.line
     for found in starts:
         commands.append(

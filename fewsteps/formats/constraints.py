@@ -15,7 +15,7 @@ _MOST_MEMBERS = 20_000_000
 
 @dataclass(frozen=True)
 class Constraint:
-    """`groups` hold rows of `taxa`. Only the taxa that it is `among` have a set place."""
+    """`groups` hold rows of `taxa`. Taxa that are not in `among` may go anywhere."""
 
     taxa: Sequence[str]
     groups: Sequence[frozenset[int]]

@@ -34,7 +34,7 @@ _MOST_LAYERS = 3
 _MOST_FILES = 100_000
 _HIDDEN = re.compile(r"/$|^__MACOSX/|(?:^|/)\.[^./][^/]*+$")
 _CHUNK_BYTES = 1 << 20
-_WITHOUT_A_SERVICE = limits.Limit(2**31, "decompress it first")
+_DEFAULT_LIMIT = limits.Limit(2**31, "decompress it first")
 
 
 def unpack(data: bytes, used: int = 0) -> bytes:
@@ -54,8 +54,8 @@ def unpack_all(data: bytes, used: int = 0, layers: int = 0) -> list[bytes]:
         raise InputError(f"the file is compressed more than {_MOST_LAYERS} times over")
     files: list[bytes] = []
     for member in inner:
-        files += (own := unpack_all(member, used, layers + 1))
-        check_size(used := used + sum(map(len, own)))
+        files += (unpacked := unpack_all(member, used, layers + 1))
+        check_size(used := used + sum(map(len, unpacked)))
         _check_count(len(files))
     return files
 
@@ -95,10 +95,10 @@ def _inside(data: bytes, used: int) -> list[bytes] | None:
         _check_count(len(archive.infolist()))
         if "[Content_Types].xml" in archive.namelist():
             return None
-        members = [own for own in archive.infolist() if not _HIDDEN.search(own.filename)]
+        members = [entry for entry in archive.infolist() if not _HIDDEN.search(entry.filename)]
         size = sum(member.file_size for member in members)
         limits.spend(5 * size, 3 * size, "send less")
-        members.sort(key=lambda member: _natural(member.filename))
+        members.sort(key=lambda member: _natural_key(member.filename))
         return [NamedBytes(archive.read(member), member.filename) for member in members]
 
 
@@ -111,11 +111,11 @@ def _in_tar(data: bytes, used: int) -> list[bytes]:
                 check_size(used := used + member.size)
                 stream = archive.extractfile(member)
                 assert stream is not None
-                files.append((_natural(member.name), NamedBytes(stream.read(), member.name)))
+                files.append((_natural_key(member.name), NamedBytes(stream.read(), member.name)))
     return [file for _, file in sorted(files, key=lambda pair: pair[0])]
 
 
-def _natural(name: str) -> str:
+def _natural_key(name: str) -> str:
     """Sorts gene2 before gene10."""
     return re.sub(r"[0-9]++", lambda number: number[0].zfill(20), name)
 
@@ -126,7 +126,7 @@ def _check_count(count: int) -> None:
 
 
 def check_size(size: int) -> None:
-    limit = limits.current("max_body_bytes") or _WITHOUT_A_SERVICE
+    limit = limits.current("max_body_bytes") or _DEFAULT_LIMIT
     if size > limit.most:
         raise TooLargeError(f"decompressed, it is over {limit.most} bytes ({limit.remedy})")
 

@@ -11,7 +11,7 @@ from fewsteps.errors import InputError
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.table import Row, read_table
 
-_DECLARED = re.compile(r"""\s*+"?sep=(.)"?[ \t,;]*+$""", re.MULTILINE)  # Excel's own line.
+_DECLARED = re.compile(r"""\s*+"?sep=(.)"?[ \t,;]*+$""", re.MULTILINE)  # Excel's hint.
 _QUOTED = re.compile(r'"[^"\n]*+"|[({][\w ,]{1,20}+[)}]')
 _SAMPLED_LINES = 30
 
@@ -32,17 +32,17 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
 
 
 def _separator(text: str) -> str | None:
-    """Of the signs in most lines: the tab, or else the one that makes the largest even table."""
+    """Of the separators in most lines, pick the tab or else the one giving the largest table."""
     if (declared := _DECLARED.match(text)) and declared[1] in "\t;,|":
         return declared[1]
     lines = [_QUOTED.sub("_", line) for line in text.split("\n") if line.strip(" \t,;")]
     lines = lines[:: len(lines) // _SAMPLED_LINES + 1]
 
-    counts = {sign: [line.count(sign) for line in lines if sign in line.strip()] for sign in "\t;,"}
-    common = [sign for sign in counts if 2 * len(counts[sign]) >= max(len(lines), 1)]
+    counts = {mark: [line.count(mark) for line in lines if mark in line.strip()] for mark in "\t;,"}
+    common = [mark for mark in counts if 2 * len(counts[mark]) >= max(len(lines), 1)]
     if not common or "\t" in common:
         return common[0] if common else None
-    return max(common, key=lambda sign: math.prod(Counter(counts[sign]).most_common(1)[0]))
+    return max(common, key=lambda mark: math.prod(Counter(counts[mark]).most_common(1)[0]))
 
 
 def _rows(text: str, separator: str, file_format: str) -> Iterator[Row]:

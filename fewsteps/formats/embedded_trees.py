@@ -27,7 +27,7 @@ def read_newick_at(
     except InputError as error:
         line = first + (error.line or 1) - 1
         raise InputError(error.cause, file_format=file_format, line=line) from None
-    # Tips get names of their own, since an inner node's support of 100 is not taxon 100.
+    # Tips get separate entries in `names`, since an inner node's support of 100 is not taxon 100.
     written = trees[0].names
     names = (*written, *map(taxon_of, written))
     for tree in trees:

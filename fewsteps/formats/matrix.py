@@ -25,8 +25,8 @@ class Matrix:
     """Named rows with one character a cell.
 
     `line_of(row, site)` finds a cell in the file, both counted from 0; site -1 is the row's name.
-    It may be slow, because only errors call it. `site_count` is the file's own claim.
-    A part of a matrix has the `sites` that its columns are of the whole.
+    It may be slow, because only errors call it. `site_count` is what the file declares.
+    If this is part of a larger matrix, `sites` gives each column's position in the whole.
     """
 
     file_format: str
@@ -117,7 +117,7 @@ def _continuous(matrix: Matrix, notation: Notation, used: Set[str]) -> Alignment
 
 
 def check_shape(matrix: Matrix) -> None:
-    """Refuse rows without a name of their own, and rows of unequal length."""
+    """Refuse rows with a missing or repeated name, and rows of unequal length."""
     limits.check("max_taxa", len(matrix.taxa), "the matrix has {} taxa")
     limits.check("max_cells", sum(map(len, matrix.rows)), "the matrix has {} cells")
     first_rows: dict[str, int] = {}
@@ -166,8 +166,8 @@ def _legend(matrix: Matrix, notation: Notation, members: dict[str, str]) -> Lege
     hint = "" if notation.datatype else f" (the data looks like {datatype}; if not, set datatype)"
 
     def complaint(symbol: str) -> str:
-        stranger = next(member for member in members[symbol] if member not in key.cells)
-        return f"{stranger!r} is not {key.expected}{hint}"
+        unknown = next(member for member in members[symbol] if member not in key.cells)
+        return f"{unknown!r} is not {key.expected}{hint}"
 
     if invalid := {symbol for symbol in members if not key.cells.keys() >= set(members[symbol])}:
         raise matrix.symbol_error(invalid, complaint)

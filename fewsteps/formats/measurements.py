@@ -1,6 +1,6 @@
 """Continuous cells: a number such as `1.5`, a range such as `1.5-2` or `(1.5 2)`, or `?`.
 
-In the rows of a NEXUS or TNT matrix they are parted by blanks, and may stand beside discrete cells.
+In the rows of a NEXUS or TNT matrix they are separated by blanks, and may adjoin discrete cells.
 """
 
 import re
@@ -11,7 +11,7 @@ from fewsteps.data.alignment import Cell
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command, unquoted
 from fewsteps.formats.matrix import Matrix
-from fewsteps.formats.rows import NAME, StandIns
+from fewsteps.formats.rows import FILLED_LINE, NAME, StandIns
 from fewsteps.formats.text import shown, without_blanks
 
 _NUMBER = r"[-+]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][-+]?[0-9]{1,2})?"
@@ -19,7 +19,6 @@ _RANGE = re.compile(rf"({_NUMBER})(?: ?[-~\N{{EN DASH}}] ?({_NUMBER}))?")
 _LIST = re.compile(rf"[({{\[]\s*+({_NUMBER}(?>[\s,]++{_NUMBER})*+)\s*+[)}}\]]")
 _MEASURED = re.compile(r"\s*+([({][^(){}]*+[)}]|\S++)")
 _DISCRETE = re.compile(r"\s*+([({][^(){}]*+[)}]|\S)")
-_FILLED_LINE = re.compile(r"\S.*")
 _LARGEST = 10**9
 
 
@@ -51,9 +50,9 @@ def read_measured_rows(
 ) -> Matrix:
     """`shape` is the number of rows, and that of their cells if the file gives it."""
     text, (row_count, size) = command.text, shape
-    by_lines = interleaved or size is None or len(_FILLED_LINE.findall(text)) == row_count
+    by_lines = interleaved or size is None or len(FILLED_LINE.findall(text)) == row_count
     names: list[str] = []
-    rows: list[tuple[list[str], list[int]]] = []  # The cells, and where the name and each stands.
+    rows: list[tuple[list[str], list[int]]] = []  # Cells, and offsets of the name and cells.
     numbers: dict[str, int] = {}
     symbols = dict.fromkeys(missing, "?")
     position = 0

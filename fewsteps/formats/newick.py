@@ -49,11 +49,11 @@ def read_trees(text: str) -> tuple[Tree, ...]:
             parents[start:end],
             labels[start:end],
             names,
-            lengths[start:end] if has else None,
+            lengths[start:end] if has_lengths else None,
             None if math.isnan(weight) else weight,
             is_rooted or None,
         )
-        for (start, end), has, weight, is_rooted in zip(
+        for (start, end), has_lengths, weight, is_rooted in zip(
             pairwise(starts), measured, weights, rooted, strict=True
         )
     )

@@ -22,7 +22,7 @@ class ReadOptions:
     reference: Cells | None = None
 
     def choose(self, titles: Sequence[str]) -> tuple[int, tuple[str, ...]]:
-        """The index of the matrix to read, and a warning if the others went unasked."""
+        """The index of the matrix to read, with a warning if none of several was chosen."""
         listed = ", ".join(
             f"{number} ({shown(title)})" if title else str(number)
             for number, title in enumerate(titles[:_LISTED_MATRICES], 1)
@@ -43,5 +43,5 @@ class ReadOptions:
 
 
 def folded(name: str) -> str:
-    """NEXUS and TNT tell neither case nor an underscore from a blank."""
+    """Normalize a name: NEXUS and TNT ignore case, and read an underscore as a blank."""
     return name.replace("_", " ").casefold()

@@ -52,21 +52,19 @@ def _from_sets(text: str) -> list[Partition]:
         nonlocal size
         words = []
         for word in _WORD.findall(listed):
-            if not (
-                known := sites.get(folded(unquoted(word))) or (_RANGES.fullmatch(word) and word)
-            ):
-                raise definition.command.error(
-                    f"{definition.title}: {shown(word)} is no site or CHARSET"
-                )
+            known = sites.get(folded(unquoted(word))) or (_RANGES.fullmatch(word) and word)
+            if not known:
+                cause = f"{definition.title}: {shown(word)} is not a site or a CHARSET"
+                raise definition.command.error(cause)
             if (size := size + len(known)) > _LONGEST:
                 raise definition.command.error("the sets are too long, once they are written out")
             words.append(known)
         sites[folded(name)] = " ".join(words)
         partitions.append(Partition(" ".join(words), name=name))
 
-    for command in (own for block in read_blocks(text, []) for own in block.commands):
+    for command in (each for block in read_blocks(text, []) for each in block.commands):
         if command.name in (*SETS, *SCRIPTED):
-            raise command.error(f"{command.name} is no partition; give it in the field commands")
+            raise command.error(f"{command.name} is not a partition; give it in the field commands")
         if command.name == "CHARSET":
             definition = read_definition(command)
             if "VECTOR" in definition.options:

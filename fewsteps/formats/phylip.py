@@ -5,7 +5,7 @@ blanks. Each row runs on over as many lines as it needs (sequential), or the row
 (interleaved), with or without their names in later blocks. The file doesn't say which, so every
 reading is tried. If two of them give valid and different alignments the file is refused; an `I`
 or `S` after the two numbers settles it, and so does naming the dialect as the format. A file may
-hold several data sets, each with its own first line.
+hold several data sets, each with such a first line.
 
 Ten columns often cut names down to the same text. In a strict file the repeats are numbered
 (`Ranunculus`, `Ranunculus_2`), with a warning.
@@ -64,7 +64,7 @@ class _Reading:
 
 
 class _Body:
-    """The header's claims and the lines after it, without the blank ones."""
+    """The counts that the header declares, and the lines after it, without the blank ones."""
 
     def __init__(self, text: str, header: re.Match[str], dialect: Sequence[str]) -> None:
         self.taxon_count, self.site_count = int(header[1]), int(header[2])
@@ -129,10 +129,10 @@ class _Body:
         # Dialects that find the same names leave the same cells.
         rows = self._interleaved_rows.setdefault((named, *taxa), [])
         for row in range(len(rows), count):
-            own = lines[row::count]
+            pieces = lines[row::count]
             if named:
-                own = [line[len(_name(dialect, line)) :] for line in own]
-            rows.append(without_blanks("".join(own)[0 if named else len(names[row]) :]))
+                pieces = [line[len(_name(dialect, line)) :] for line in pieces]
+            rows.append(without_blanks("".join(pieces)[0 if named else len(names[row]) :]))
             if give_up and len(rows[-1]) != self.site_count:
                 break
         spans = [range(row, len(lines), count) for row in range(count)]

@@ -16,7 +16,7 @@ NAME = re.compile(rf"""\s*+({QUOTED}|"[^"\n]*+"|\S++)""")
 _SET = re.compile(r"(\{[^{}()]*+\}|\([^{}()]*+\))")
 _ANY_SET = re.compile(r"\{[\w ,/&-]++\}|\([\w ,/&-]++\)|\[[\w ,/&-]++\]")
 _REST_OF_SET = re.compile(r"[^{}()]*+[})]")
-_FILLED_LINE = re.compile(r"\S.*")
+FILLED_LINE = re.compile(r"\S.*")
 _NOT_BLANK = re.compile(r"\S")
 
 _FIRST_STAND_IN = 0x100000
@@ -27,16 +27,16 @@ _STAND_IN = re.compile("[\U00100000-\U0010ffff]")
 class StandIns:
     """Makes each set of states or measurement one character of Unicode's last private plane.
 
-    Every cell is then one character. Signs among `symbols` don't part a set's members.
+    Every cell is then one character. Commas, `/` and `&` separate members, unless in `symbols`.
     """
 
     def __init__(self, symbols: str = "") -> None:
-        self._separators = dict.fromkeys(ord(sign) for sign in ",/&" if sign not in symbols)
+        self._separators = dict.fromkeys(ord(mark) for mark in ",/&" if mark not in symbols)
         self._by_meaning: dict[tuple[str, bool] | Cell, str] = {}
         self._by_spelling: dict[str, str] = {}
 
     def added_to(self, notation: Notation) -> Notation:
-        """The notation with the stand-ins, whose members may be symbols of its own `sets`."""
+        """The notation with the stand-ins, whose members may be symbols from `notation.sets`."""
         table = {ord(symbol): members for symbol, members in notation.sets.items()}
         sets, polymorphic, measurements = dict(notation.sets), set(notation.polymorphic), {}
         for meaning, symbol in self._by_meaning.items():
@@ -115,7 +115,7 @@ class RowReader:
         if interleaved:
             return self._matrix(self._interleave(self._lines()))
         size = self._site_count
-        if size is not None and len(_FILLED_LINE.findall(self._text)) != row_count:
+        if size is not None and len(FILLED_LINE.findall(self._text)) != row_count:
             return self._matrix(self._running_rows(size))
         # Read by lines, a short row is reported as such and doesn't swallow the next name.
         by_lines = self._matrix(self._lines())
@@ -130,7 +130,7 @@ class RowReader:
         """Rows without names, which are given their numbers."""
         rows: list[_Row] = []
         if interleaved or self._site_count is None:
-            for number, line in enumerate(_FILLED_LINE.finditer(self._text)):
+            for number, line in enumerate(FILLED_LINE.finditer(self._text)):
                 if number < row_count:
                     rows.append(_Row(str(number + 1), line.start()))
                 self._take(rows[number % row_count], *line.span())

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from fewsteps.data.choices import TableFormat
 
-_FORMULA_SIGNS = ("=", "+", "-", "@")
+_FORMULA_PREFIXES = ("=", "+", "-", "@")
 
 
 def write_table(columns: Mapping[str, Sequence[object]], table_format: TableFormat) -> str:
@@ -14,12 +14,12 @@ def write_table(columns: Mapping[str, Sequence[object]], table_format: TableForm
     text = io.StringIO()
     writer = csv.writer(text, delimiter="," if table_format == "csv" else "\t", lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows(zip(*(map(_inert, column) for column in columns.values()), strict=True))
+    writer.writerows(zip(*(map(_escaped, column) for column in columns.values()), strict=True))
     return text.getvalue()
 
 
-def _inert(value: object) -> object:
+def _escaped(value: object) -> object:
     if not isinstance(value, str):
         return value
     value = " ".join(value.split())
-    return f"'{value}" if value.startswith(_FORMULA_SIGNS) else value
+    return f"'{value}" if value.startswith(_FORMULA_PREFIXES) else value

@@ -90,7 +90,7 @@ def read_state_tree(text: str) -> Table:
 
 
 def costs_along(labels: Sequence[str | None], branches: Sequence[tuple[int, int]]) -> Table:
-    """The steps between states along branches. An unlabelled fork is a state of no taxon."""
+    """The steps between states along branches. An unlabelled fork becomes an extra state."""
     steps = np.where(np.eye(len(labels)), 0, np.inf)
     for one, other in branches:
         steps[one, other] = steps[other, one] = 1
@@ -140,7 +140,7 @@ def _split(text: str) -> list[Row]:
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(" \t,;") and not line.lstrip().startswith("# ")
     ]
-    separator = next((sign for sign in ";\t," if lines and sign in lines[-1][1].strip()), None)
+    separator = next((mark for mark in ";\t," if lines and mark in lines[-1][1].strip()), None)
     rows = []
     for number, line in lines:
         # An empty cell between two separators must keep its place, or the row would shift.

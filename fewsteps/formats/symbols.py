@@ -26,7 +26,7 @@ STANDARD_ORDER = string.digits + string.ascii_uppercase + string.ascii_lowercase
 
 def _cells(states: tuple[str, ...], unknown: str, **codes: str) -> dict[str, Cell]:
     cells = {state: Cell((state,)) for state in states} | dict.fromkeys(unknown, UNKNOWN_CELL)
-    cells["~"] = GAP_CELL  # BioEdit and GCG write the gaps at the ends so.
+    cells["~"] = GAP_CELL  # BioEdit and GCG write terminal gaps this way.
     cells |= {code: Cell(tuple(members)) for code, members in codes.items()}
     return cells | {symbol.lower(): cell for symbol, cell in cells.items()}
 
@@ -202,11 +202,11 @@ def _undeclared(used: Set[str], notation: Notation) -> Legend:
     letters = {state.upper() for state in states.values()} - _DIGITS
     if letters and letters <= {"N", "X"}:
         warnings.append(f"{min(letters)!r} was read as a state; missing data is written '?'.")
-    signs = sorted(used & set(string.punctuation) - set("(){}[]"))
-    if signs and "Z" in letters:
-        warnings.append(f"The signs {' '.join(signs)} were read as states that follow the letters.")
-        states |= {sign: sign for sign in signs}
-        order += "".join(signs)
+    marks = sorted(used & set(string.punctuation) - set("(){}[]"))
+    if marks and "Z" in letters:
+        warnings.append(f"The symbols {' '.join(marks)} were read as states after the letters.")
+        states |= {mark: mark for mark in marks}
+        order += "".join(marks)
     return _standard(order, states, notation, "a digit or a letter", *warnings)
 
 

@@ -85,25 +85,25 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     grid = [row.cells for row in rows]
     lines = [row.line for row in rows[has_header:]]
-    is_turned = has_header and _SITE_HEADING.fullmatch(grid[0][0]) is not None
-    if is_turned:
+    is_transposed = has_header and _SITE_HEADING.fullmatch(grid[0][0]) is not None
+    if is_transposed:
         grid = [list(column) for column in zip(*grid, strict=True)]
         warnings.append(f"Columns were read as taxa, because the first is {shown(grid[0][0])}.")
     if len(grid[0]) < 2 or len(grid) == has_header:
         raise error("the table has names and no cells", rows[0].line)
 
     def line_of(row: int, column: int) -> int:
-        if not is_turned:
+        if not is_transposed:
             return lines[row]
         return lines[column] if column >= 0 else rows[0].line
 
-    if is_turned and len(grid) > 2 and _SUMMARY.fullmatch(grid[-1][0]):
+    if is_transposed and len(grid) > 2 and _SUMMARY.fullmatch(grid[-1][0]):
         warnings.append(f"The column {shown(grid.pop()[0])} was skipped as a summary.")
     elif has_header and len(grid[0]) > 2 and _TOTAL.fullmatch(grid[0][-1]):
         warnings.append(f"The column {shown(grid[0][-1])} was skipped as a summary.")
         grid = [cells[:-1] for cells in grid]
-    if among := next((cells[0] for cells in grid if _TOTAL.fullmatch(cells[0])), None):
-        warnings.append(f"The row {shown(among)} was read as a taxon. Remove it if it is none.")
+    if total := next((cells[0] for cells in grid if _TOTAL.fullmatch(cells[0])), None):
+        warnings.append(f"The row {shown(total)} was read as a taxon. Remove it if it isn't one.")
     body = Body(
         file_format,
         taxa=[" ".join(cells[0].split("\n")) for cells in grid[has_header:]],
@@ -166,7 +166,7 @@ def _check_widths(file_format: str, rows: list[Row], width: int) -> None:
 
 
 def _with_names_first(rows: list[Row], warnings: list[str]) -> list[Row]:
-    """Go by the headings, if they show the column of names or columns of notes."""
+    """Move the names to the first column and drop notes, if the headings identify them."""
     headings = rows[0].cells
     order = list(range(len(headings)))
     if notes := [column for column in order[1:] if _NOTE_HEADING.fullmatch(headings[column])]:
@@ -205,7 +205,7 @@ def _has_header(rows: list[Row]) -> bool | None:
 
 
 def _is_heading(cells: list[str], below: list[Row]) -> bool:
-    """Whether the cells, which stand over the rows' last ones, are unlike them."""
+    """Whether the cells look like headings, compared with the data in the rows below."""
     sample = [cell for row in below[:_SAMPLED_ROWS] for cell in row.cells[1:] if cell]
     if any(map(_DATA_HEADING.fullmatch, cells)):
         return True

@@ -86,7 +86,7 @@ def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
 
 
 def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
-    """Short texts under no telling heading may be sequences, or the states of one trait."""
+    """Short texts whose heading gives no clue may be sequences, or the states of one trait."""
     cells = [row[0] for row in body.cells]
     known = [cell for cell in cells if cell not in _MISSING and cell != "?"]
     letters = set("".join(known).upper()) - set("?-.")
@@ -129,12 +129,12 @@ def _lettered_datatype(rows: list[str], headings: list[str]) -> tuple[Datatype |
     datatype: Datatype = "dna" if is_dna else "protein" if is_protein else "standard"
     if not is_named and (share >= 0.9 if is_dna else len(letters) > 12):
         return datatype, []
-    kind = "states, each of its own" if datatype == "standard" else f"{datatype} codes"
+    kind = "states, one per letter" if datatype == "standard" else f"{datatype} codes"
     return datatype, [f"The letters were read as {kind}; if they are not, set datatype."]
 
 
 def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
-    """Unasked, a column is continuous only if it has decimals, and few whole numbers."""
+    """Without a datatype, a column is continuous only if it has decimals, and few whole numbers."""
     written: set[str] = set().union(*body.cells)
     if datatype == "continuous":
         numbers = {cell for cell in written if is_measurement(cell.replace(",", "."))}
@@ -145,9 +145,10 @@ def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
     columns = []
     for column, cells in enumerate(zip(*body.cells, strict=True)):
         known = [cell for cell in cells if _members(cell) not in ("?", "-")]
-        own = [cell for cell in known if cell in numbers]
-        has_decimals = any("." in cell and not is_state(cell) for cell in own)
-        if (own and datatype == "continuous") or (has_decimals and 2 * len(own) >= len(known)):
+        numeric = [cell for cell in known if cell in numbers]
+        has_decimals = any("." in cell and not is_state(cell) for cell in numeric)
+        is_mostly_numeric = 2 * len(numeric) >= len(known)
+        if (numeric and datatype == "continuous") or (has_decimals and is_mostly_numeric):
             columns.append(column)
     if datatype == "continuous" and not columns:
         raise InputError("is continuous, but no column of the table has numbers", field="datatype")
@@ -156,7 +157,7 @@ def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
 
 def _measurements(body: Body, column: int, stand_ins: StandIns) -> list[str]:
     cells = [row[column] for row in body.cells]
-    # A comma is a decimal sign, unless three digits always follow it, as they do in 1,250.
+    # A comma is a decimal point, unless three digits always follow it, as they do in 1,250.
     has_decimal_commas = any(map(_DECIMAL_COMMA.search, cells))
     symbols = []
     for row, cell in enumerate(cells):
@@ -226,9 +227,9 @@ def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> A
     else:
         columns = [
             _measurements(body, column, stand_ins)
-            if own
+            if is_continuous
             else _column(body, column, symbols, labels)
-            for column, own in enumerate(is_measured)
+            for column, is_continuous in enumerate(is_measured)
         ]
         rows = list(map("".join, zip(*columns, strict=True)))
     if labels.states:
@@ -245,8 +246,7 @@ def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> A
         listed = ", ".join(map(body.name, measured[:10]))
         warnings.append(
             f"Of {len(is_measured)} columns, {len(measured)} were read as continuous, starting "
-            "with "
-            f"{listed}, and the others as states. With datatype continuous, all numbers are "
+            f"with {listed}, and the others as states. With datatype continuous, all numbers are "
             "measurements."
         )
     if "" in written:
@@ -254,7 +254,7 @@ def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> A
     matrix = Matrix(body.file_format, body.taxa, rows, body.line_of)
     notation = stand_ins.added_to(Notation(datatype))
     if measured:
-        kinds: list[Datatype | None] = ["continuous" if own else datatype for own in is_measured]
+        kinds: list[Datatype | None] = ["continuous" if flag else datatype for flag in is_measured]
         runs = [(kind, range(column, column + 1)) for column, kind in enumerate(kinds)]
         alignment = build_mixed(matrix, notation, runs)
     else:

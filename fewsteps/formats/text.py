@@ -59,7 +59,7 @@ def load(source: str | bytes, encoding: str | None = None) -> tuple[str, str | N
 
 
 def _codec(encoding: str) -> str:
-    """Python's name for a character set. Its other codecs, such as zlib or escapes, are not."""
+    """Python's name for a character set. Other codecs, such as zlib, are refused."""
     with suppress(LookupError, ValueError):
         name = codecs.lookup(encoding).name
         if re.match(r"utf-(8|16|32)|ascii|cp\d|iso|mac-|koi8|gb|big5|shift|euc", name):
@@ -69,7 +69,7 @@ def _codec(encoding: str) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """The one in which more of the accents that follow a small letter are small letters too."""
+    """Pick the code page that decodes most bytes after a lower-case letter as lower case too."""
     accents = b"".join(_AFTER_LOWER_CASE.findall(data))
     # Only the classic Mac OS ended lines with a bare carriage return.
     pages = list(_CODE_PAGES)[:: -1 if b"\r" in data and b"\n" not in data else 1]
@@ -105,7 +105,7 @@ def _normalise(text: str) -> str:
 
 
 def _without_zero_bytes(text: str) -> str:
-    """Old Macintosh files are padded with them. Only a format that shows a loss may have them."""
+    """Drop the padding of old Macintosh files, but only in formats that would reveal lost data."""
     stripped = text.rstrip("\0\x1a \t\n")
     stray = stripped.count("\0")
     if not _COUNTED.search(stripped[:_FIRST_CHARACTERS]) or stray > 16 + len(stripped) // 100:

@@ -16,7 +16,7 @@ _MOST_CELLS = 20_000_000
 """Blank cells count: a lone cell far to the right stands for a whole row of them."""
 
 _LAST_ROW = 1_048_576
-_WORK_A_BYTE = 300
+_WORK_PER_BYTE = 300
 """In nanoseconds, for the XML inside."""
 
 # openpyxl warns of styles and extensions that it skips, none of which touches a value.
@@ -48,8 +48,8 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
     sheets = {}
     allowance = _MOST_CELLS
     with zipfile.ZipFile(io.BytesIO(data)) as parts:
-        size = sum(own.file_size for own in parts.infolist() if own.filename.endswith(".xml"))
-    limits.spend(_WORK_A_BYTE * size, 2 * size, "save it as CSV, which is read many times faster")
+        size = sum(part.file_size for part in parts.infolist() if part.filename.endswith(".xml"))
+    limits.spend(_WORK_PER_BYTE * size, 2 * size, "save it as CSV, which is read many times faster")
     try:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         for sheet in book.worksheets:

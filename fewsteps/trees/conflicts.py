@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class GroupRuns:
-    """Groups of any trees, in little room: each is a run of the tips of a tree that has it.
+    """A compact store of groups: each is a run of consecutive tips in a tree that has it.
 
     `positions[rows[group], taxon]` is a taxon's place among that tree's tips, and the group's are
     from `starts` up to `ends`. Where the root plays no part, a run is either side of its split.
@@ -33,10 +33,10 @@ class GroupRuns:
         order = np.argsort(rows, kind="stable")
         bounds = rows[order].searchsorted(np.arange(len(owners) + 1))
         for row, owner in enumerate(owners.tolist()):
-            tree, own = groups.trees[owner], order[bounds[row] : bounds[row + 1]]
+            tree, held = groups.trees[owner], order[bounds[row] : bounds[row + 1]]
             positions[row, tree.tip_labels] = np.arange(positions.shape[1])
-            nodes = groups.nodes[entries[own]]
-            starts[own], ends[own] = tree.tips.searchsorted(np.array([nodes, tree.ends[nodes]]))
+            nodes = groups.nodes[entries[held]]
+            starts[held], ends[held] = tree.tips.searchsorted(np.array([nodes, tree.ends[nodes]]))
         return cls(positions, rows.astype(np.int32), starts, ends)
 
     def followed_by(self, other: Self) -> Self:
@@ -47,7 +47,7 @@ class GroupRuns:
     def conflicts(
         self, chosen: NDArray[np.intp], others: Groups
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.bool_]]]:
-        """Some of the `chosen` at a time, with whether each contradicts each group of one tree."""
+        """Yield batches of the `chosen` groups, with a matrix of their conflicts with `others`."""
         (tree,) = others.trees
         size = len(tree.tips)
         bounds = tree.tips.searchsorted(np.array([others.nodes, tree.ends[others.nodes]]))
@@ -58,10 +58,7 @@ class GroupRuns:
             places = positions[self.rows[part]]
             inside = (starts <= places) & (places < ends)
             running = np.cumulative_sum(inside, axis=1, dtype=np.int32, include_initial=True)
-            shared, own, theirs = (
-                running[:, lasts] - running[:, firsts],
-                ends - starts,
-                lasts - firsts,
-            )
-            overlap = (shared > 0) & (shared < own) & (shared < theirs)
-            yield part, overlap if others.rooted else overlap & (own + theirs - shared < size)
+            shared = running[:, lasts] - running[:, firsts]
+            ours, theirs = ends - starts, lasts - firsts
+            overlap = (shared > 0) & (shared < ours) & (shared < theirs)
+            yield part, overlap if others.rooted else overlap & (ours + theirs - shared < size)

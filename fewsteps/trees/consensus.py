@@ -59,13 +59,13 @@ def consensus(
     limits.spend(10 * float(sizes.sum()) + 15_000 * len(sizes))
     tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
     tree = root_on_outgroup(tree, outgroup) if outgroup else tree
-    own = Groups.of([tree], rooted=rooted)
+    final = Groups.of([tree], rooted=rooted)
     hashes, _, counts, shares = _tally(counted, votes)
-    counts, shares = (column[hashes.searchsorted(own.hashes)] for column in (counts, shares))
+    counts, shares = (column[hashes.searchsorted(final.hashes)] for column in (counts, shares))
     if rule == "majority":
         labels = map(as_label, shares.tolist())
-        tree = annotated(tree, dict(zip(own.hashes.tolist(), labels, strict=True)), rooted=rooted)
-    return Consensus(tree, own.nodes.tolist(), counts.tolist(), shares.tolist())
+        tree = annotated(tree, dict(zip(final.hashes.tolist(), labels, strict=True)), rooted=rooted)
+    return Consensus(tree, final.nodes.tolist(), counts.tolist(), shares.tolist())
 
 
 def is_majority(shares: NDArray[np.float64], threshold: float) -> NDArray[np.bool_]:
@@ -81,13 +81,12 @@ def _are_uncontradicted(groups: Groups, distinct: NDArray[np.intp]) -> NDArray[n
     while is_open.any():
         limits.spend(15 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers))
         tree = groups.trees[int(np.bincount(groups.owners, is_open[numbers]).argmax())]
-        own = Groups.of([tree], rooted=groups.rooted)
-        own_numbers = hashes.searchsorted(own.hashes)
-        for part, conflicts in runs.conflicts(everything, own):
-            is_kept[part[conflicts.any(axis=1)]] = is_kept[own_numbers[conflicts.any(axis=0)]] = (
-                False
-            )
-        is_open[own_numbers] = False
+        tree_groups = Groups.of([tree], rooted=groups.rooted)
+        in_tree = hashes.searchsorted(tree_groups.hashes)
+        for part, conflicts in runs.conflicts(everything, tree_groups):
+            is_kept[part[conflicts.any(axis=1)]] = False
+            is_kept[in_tree[conflicts.any(axis=0)]] = False
+        is_open[in_tree] = False
         is_open &= is_kept
     kept: NDArray[np.bool_] = is_kept
     return kept
@@ -137,8 +136,8 @@ def strict_consensus(trees: Sequence[Tree]) -> Tree:
     first = trees[0]
     hashes, _ = node_groups(TreeBatch.of(trees), len(first.names), rooted=True)
     clades, counts = np.unique(hashes, return_counts=True)
-    own = hashes[: len(first.parents)]
-    return contracted(first, (own == 0) | np.isin(own, clades[counts == len(trees)]))
+    in_first = hashes[: len(first.parents)]
+    return contracted(first, (in_first == 0) | np.isin(in_first, clades[counts == len(trees)]))
 
 
 def contracted(tree: Tree, kept: NDArray[np.bool_]) -> Tree:

@@ -11,7 +11,7 @@ from fewsteps.trees.groups import Groups
 def robinson_foulds(
     trees: Sequence[Tree], others: Sequence[int], *, rooted: bool
 ) -> list[list[int]]:
-    """For each of the `others`, how many groups only it or only each tree has."""
+    """The distance from each tree that `others` indexes to every tree: the unshared groups."""
     groups = Groups.of(trees, rooted=rooted)
     sizes = np.bincount(groups.owners, minlength=len(trees))
     distinct, numbers = np.unique(groups.hashes, return_inverse=True)

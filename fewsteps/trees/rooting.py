@@ -59,10 +59,10 @@ def root_at_midpoint(tree: Tree) -> Tree:
         reach[tip] = (0.0, tip)
     longest, far = -math.inf, 0
     for node in range(len(parents) - 1, 0, -1):
-        own, other = (reach[node][0] + lengths[node], reach[node][1]), reach[parents[node]]
-        reach[parents[node]] = max(own, other)
-        if own[0] + other[0] > longest:
-            longest, (_, far) = own[0] + other[0], max(own, other)
+        through, other = (reach[node][0] + lengths[node], reach[node][1]), reach[parents[node]]
+        reach[parents[node]] = max(through, other)
+        if through[0] + other[0] > longest:
+            longest, (_, far) = through[0] + other[0], max(through, other)
     if not math.isfinite(longest):
         raise InputError("the branches are too long to be added up", field="tree")
     node, left = far, longest / 2
@@ -79,11 +79,11 @@ def _rooted_above(tree: Tree, node: int, distance: float | None, *, clade_first:
         children[parents[child]].append(child)
     lengths = [*([math.nan] * size if tree.lengths is None else tree.lengths.tolist()), math.nan]
     labels = [*tree.labels.tolist(), -1]
-    is_tip = [not own for own in children]
+    is_tip = [not below for below in children]
     names = {
-        n: own
-        for n, own in enumerate(labels)
-        if own >= 0 and not is_tip[n] and not _SUPPORT.fullmatch(tree.names[own])
+        n: label
+        for n, label in enumerate(labels)
+        if label >= 0 and not is_tip[n] and not _SUPPORT.fullmatch(tree.names[label])
     }
     labels = [-1 if node in names else label for node, label in enumerate(labels)]
     old_root = 0

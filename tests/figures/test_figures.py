@@ -97,7 +97,7 @@ def test_a_figure_comes_as_pdf_and_png_of_the_width_that_is_asked():
     for fields, pixels in ({}, 300), ({"dpi": 144}, 600):
         png = LOCAL.figure(tree, format="png", width=300, **fields)
         assert (png[1:4], struct.unpack(">I", png[16:20])) == (b"PNG", (pixels,))
-    assert "lacks signs" in LOCAL.file("figure", "pdf", tree="(a,b,恐龙);")[1][0]
+    assert "lacks characters" in LOCAL.file("figure", "pdf", tree="(a,b,恐龙);")[1][0]
     assert "only" in LOCAL.file("figure", "png", tree=evolved(500)[1], dpi=2400)[1][0]
 
 

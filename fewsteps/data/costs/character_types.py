@@ -66,7 +66,7 @@ def settle_rule(
 
 
 def state_set(cell: Cell, states: tuple[str, ...]) -> int:
-    """The bit mask of a cell. A gap or a stop sign that is not among the states is missing data."""
+    """The bit mask of a cell. A gap or a stop (*) that is not among the states is missing data."""
     if any(symbol in cell.states and symbol not in states for symbol in (GAP, STOP)):
         return (1 << len(states)) - 1
     return sum(
@@ -144,7 +144,7 @@ def triangle_warning(kind: CharacterType) -> str | None:
 
 
 def _units(cost: Fraction | None, scale: int) -> int:
-    # A cost that is cut short here is refused once the longest possible tree is worked out.
+    # A cost that is capped here is refused later, when the longest possible tree is computed.
     return FORBIDDEN if cost is None else min(round(cost * scale), LONGEST)
 
 
@@ -225,7 +225,7 @@ def _labels(matrix: StepMatrix, alphabet: Alphabet, field: str) -> tuple[str, ..
 
 
 def _symbol(label: str, alphabet: Alphabet) -> str:
-    """A state as the readers spell it."""
+    """The state's symbol as the file readers normalize it."""
     if alphabet.datatype == "standard":
         folds = label not in alphabet.symbols and label.swapcase() in alphabet.symbols
         return label.swapcase() if folds else label

@@ -59,7 +59,7 @@ class Measurements:
     def group(
         self, weights: NDArray[np.int64], tags: NDArray[np.int64], cost_scale: int
     ) -> tuple[ContinuousGroup, NDArray[np.int64]]:
-        """The distinct sites, and which of them each is. Sites with other `tags` stay apart."""
+        """The distinct patterns, and each site's pattern. Sites whose `tags` differ stay apart."""
         factor, rest = divmod(cost_scale, self.scale)
         ends = self.ends * factor
         if rest:

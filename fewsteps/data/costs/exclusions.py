@@ -23,7 +23,7 @@ class ChosenTaxa:
 
     @classmethod
     def of(cls, whole: Alignment, cost_model: CostModel) -> Self:
-        """The request's list, or else the file's own."""
+        """Exclude the taxa that the request lists, or else those that the file lists."""
         names, field = cost_model.exclude_taxa, "exclude_taxa"
         if names is None and whole.assumptions and cost_model.assumptions == "apply":
             names, field = whole.assumptions.excluded_taxa, "alignment"

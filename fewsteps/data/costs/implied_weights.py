@@ -49,21 +49,24 @@ class ImpliedWeights:
         least, most = limits
         can_vary = (least != most) & (least >= 0)
         unit = _unit(int(weights[can_vary].sum()))
-        own = np.full(len(least), float(concavity))
+        corrected = np.full(len(least), float(concavity))
         if missing_shares is not None:
-            own /= np.minimum(1 + _HOMOPLASY_OF_MISSING_CELLS * missing_shares, _MOST_CORRECTION)
-        # Whatever a character's own concavity, its first extra step costs the same.
-        heights = unit * ((own + 1) / (concavity + 1)) * can_vary
-        return cls(concavity, missing_shares is not None, unit, least, own * cost_scale, heights)
+            correction = 1 + _HOMOPLASY_OF_MISSING_CELLS * missing_shares
+            corrected /= np.minimum(correction, _MOST_CORRECTION)
+        # Whatever a character's concavity, its first extra step costs the same.
+        heights = unit * ((corrected + 1) / (concavity + 1)) * can_vary
+        return cls(
+            concavity, missing_shares is not None, unit, least, corrected * cost_scale, heights
+        )
 
     def distortions(self, steps: NDArray[np.int64]) -> NDArray[np.int64]:
-        """For the steps of each pattern. `Distortion` in the kernels rounds in just this way."""
+        """Each pattern's distortion at these steps, rounded as by `Distortion` in the kernels."""
         extra = np.maximum(steps - self.least, 0).astype(np.float64)
         return np.asarray(self.heights * extra / (self.concavities + extra) + 0.5, dtype=np.int64)
 
 
 def _unit(total_weight: int) -> int:
-    """As fine as there is room for, and a multiple of as many of 1, 2, 3... as can be.
+    """The largest scale that cannot overflow and is divisible by as many of 1, 2, 3... as fit.
 
     With a whole concavity the usual distortions then need no rounding, so that trees whose scores
     are equal as fractions, such as 1/4 + 3/4 and 1/2 + 1/2, are equal here.

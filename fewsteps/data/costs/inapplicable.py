@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fewsteps import _kernels
 from fewsteps.data.costs.characters import CharacterGroup
 
-_GAPS_THAT_PART_REGIONS = 3
+_GAPS_TO_SEPARATE_REGIONS = 3
 """Inapplicable nodes between two regions must outvote both, which takes this many gaps."""
 
 
@@ -36,8 +36,8 @@ class Applicability:
         every_state = gap - np.uint64(1)
         is_gap, is_applicable = sets == gap, sets & gap == 0
         is_partial = ~is_gap & ~is_applicable & (sets != gap | every_state)
-        counts = (own[group.codes].sum(axis=0) for own in (is_gap, is_applicable, is_partial))
-        gaps, applicable, partial = counts
+        kinds = is_gap, is_applicable, is_partial
+        gaps, applicable, partial = (is_kind[group.codes].sum(axis=0) for is_kind in kinds)
         as_states = np.where(is_gap, every_state, sets & every_state)
         return cls(gaps, applicable, partial, as_states, np.where(is_applicable, sets, every_state))
 
@@ -54,7 +54,7 @@ class Applicability:
     @property
     def is_plain(self) -> NDArray[np.bool_]:
         """Whether Fitch's count of `as_states` gives the steps on every tree."""
-        has_one_region = (self.gaps < _GAPS_THAT_PART_REGIONS) | (self.applicable < 2)
+        has_one_region = (self.gaps < _GAPS_TO_SEPARATE_REGIONS) | (self.applicable < 2)
         return np.asarray(~self.can_hide_partial | (has_one_region & (self.partial == 0)))
 
 

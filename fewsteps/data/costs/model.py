@@ -76,7 +76,7 @@ Costs = NamedModel | StepMatrix | TransitionTransversion
 
 @dataclass(frozen=True)
 class Partition:
-    """Sites with costs or a name of their own. `weight` multiplies the sites' weights."""
+    """A set of sites with separate costs or a name. `weight` multiplies the sites' weights."""
 
     sites: str
     model: NamedModel | None = None
@@ -96,7 +96,7 @@ class Partition:
 class CostModel:
     """The costs of all sites. Those outside every partition take `model` or `step_matrix`.
 
-    What is not given comes from the alignment's own `assumptions`, unless those are ignored.
+    What is not given comes from the alignment's `assumptions`, unless those are ignored.
     """
 
     model: NamedModel | None = None

@@ -18,7 +18,7 @@ _MOST_CELLS = 2**16
 def with_counted_cells(
     patterns: SitePatterns, polymorphism: Polymorphism, warnings: list[str]
 ) -> tuple[SitePatterns, int]:
-    """The patterns, and the first code of the cells that are counted. All later ones are too."""
+    """The patterns, and the cell code from which on polymorphism is counted as steps."""
     alignment = patterns.alignment
     if polymorphism != "as_written":
         return patterns, 0 if polymorphism == "counted" else len(alignment.cells)
@@ -50,7 +50,7 @@ def steps_inside(cell: Cell, rule: Rule, cost_scale: int) -> int:
         return 0
     if rule.model in ("unordered", "inapplicable"):
         return (len(cell.states) - 1) * cost_scale
-    # Each state is made a taxon of its own.
+    # Each state is treated as a separate taxon.
     sets = np.array([state_set(Cell((state,)), states) for state in cell.states], dtype=np.uint64)
     kind = character_type(replace(rule, root_state=None), len(sets), cost_scale)
     codes, zero = np.arange(len(sets), dtype=np.uint16)[:, None], np.zeros(1, dtype=np.int64)

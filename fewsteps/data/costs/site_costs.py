@@ -1,4 +1,4 @@
-"""Which costs and which weight each site takes: the request's, or else its file's own."""
+"""The costs and the weight of each site, taken from the request or else from the file."""
 
 import re
 from collections.abc import Collection
@@ -146,19 +146,19 @@ def sites_of(partition: Partition, alignment: Alignment) -> NDArray[np.intp]:
 
 
 def _check_continuous(cost_model: CostModel, is_continuous: NDArray[np.bool_]) -> None:
-    """Beside discrete sites, continuous ones just keep their own costs."""
+    """Refuse meaningless settings. In a mixed matrix, discrete costs skip the continuous sites."""
     if cost_model.rescale_continuous and not is_continuous.any():
         raise InputError("has no meaning, since no site is continuous", field="rescale_continuous")
     if cost_model.root_state is not None and is_continuous.any():
         raise InputError("has no meaning for continuous sites", field="root_state")
     if is_continuous.all():
-        for name, idle in (
+        for name, harmless in (
             ("model", "ordered"),
             ("step_matrix", None),
             ("gaps", "missing"),
             ("polymorphism", "uncertain"),
         ):
-            if getattr(cost_model, name) not in (None, idle):
+            if getattr(cost_model, name) not in (None, harmless):
                 raise InputError("has no meaning, since every site is continuous", field=name)
 
 
@@ -186,7 +186,7 @@ def _assumptions_in_effect(
             if remark.source == COMMANDS:
                 raise InputError(remark.text, field="commands", line=remark.line)
             raise InputError(
-                f"{remark.text}; set assumptions to ignore to do without the file's own",
+                f"{remark.text}; set assumptions to ignore to skip the file's assumptions",
                 field="alignment",
                 file_format=remark.source or file.file_format,
                 line=remark.line,
@@ -207,7 +207,7 @@ def _without(file: Assumptions, aspects: Collection[Aspect]) -> Assumptions:
 
 
 def _distinct(numbers: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """And each number's place among them. A genome's millions of small ones need no sorting."""
+    """`np.unique` with its inverse. Small numbers are counted, which is faster than sorting."""
     if numbers.max() > len(numbers):
         return np.unique(numbers, return_inverse=True)
     occurs = np.bincount(numbers) > 0
@@ -220,9 +220,9 @@ def _given_weights(
     """The distinct weights, and which of them each site has."""
     weights = cost_model.weights
     if weights is None and file:
-        own = [exact(weight, "a weight", "alignment") for weight in file.weights]
-        chosen = np.where(file.excluded, len(own), file.site_weights)
-        return [*own, Fraction(0)], chosen.astype(np.intp)
+        in_file = [exact(weight, "a weight", "alignment") for weight in file.weights]
+        chosen = np.where(file.excluded, len(in_file), file.site_weights)
+        return [*in_file, Fraction(0)], chosen.astype(np.intp)
     if weights is None:
         return [Fraction(1)], np.zeros(site_count, dtype=np.intp)
     if len(weights) != site_count:

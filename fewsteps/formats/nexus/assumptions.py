@@ -1,9 +1,9 @@
 """The types, weights, exclusions and gap mode that a NEXUS file gives its matrix.
 
 Declarations come first: the default type, and the TYPESET, WTSET and EXSET that have a star. Then
-come the commands of PAUP* and MrBayes, in their blocks or astray. These are scripts, so their
-commands count only if they all come before the first analysis: otherwise each analysis has
-assumptions of its own.
+come the commands of PAUP* and MrBayes, inside their blocks or not. These are scripts, so their
+commands count only if they all come before the first analysis: otherwise the assumptions differ
+between analyses.
 """
 
 import re
@@ -13,7 +13,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.assumptions import Aspect, Assumptions, FileType
+from fewsteps.data.assumptions import Aspect, FileType
 from fewsteps.data.choices import Polymorphism
 from fewsteps.data.costs.model import StepMatrix
 from fewsteps.errors import InputError
@@ -48,7 +48,7 @@ _MODELS = {
     **dict.fromkeys(("irrev", "irrev.up", "irreversible"), FileType("irreversible")),
     **dict.fromkeys(("dollo", "dollo.up"), FileType("dollo")),
 }
-# The options that bear on a tree's length, with the value that is our own behaviour.
+# The options that bear on a tree's length, with the one value that fewsteps supports.
 _FIXED_OPTIONS = {"POLYTCOUNT": "MIN", "IGNORE": "NONE", "ZAP": "NONE", "INCLUDEANC": "N"}
 _MSTAXA: dict[str, Polymorphism] = {
     "UNCERTAIN": "uncertain",
@@ -76,13 +76,13 @@ def with_assumptions(
     reader.declare([command for _, command in known], definitions)
     reader.run([command for block, command in known if block != "MRBAYES"])
     reader.run([command for block, command in known if block == "MRBAYES"])
-    kept = [(own.name, own.text, own.line) for _, own in known if own.name in DEFINITIONS]
-    return replace(alignment, assumptions=reader.finished(), definitions=tuple(kept))
+    kept = [(each.name, each.text, each.line) for _, each in known if each.name in DEFINITIONS]
+    return replace(alignment, assumptions=reader.draft.finished(), definitions=tuple(kept))
 
 
 def _changes_assumptions(command: Command) -> bool:
-    is_idle = command.name == "PSET" and not re.search("GAP|GOL|GK|MST", command.text.upper())
-    return command.name in SCRIPTED and command.name != "OUTGROUP" and not is_idle
+    is_unrelated = command.name == "PSET" and not re.search("GAP|GOL|GK|MST", command.text.upper())
+    return command.name in SCRIPTED and command.name != "OUTGROUP" and not is_unrelated
 
 
 class _Reader:
@@ -101,24 +101,21 @@ class _Reader:
         self._deleted = {row for row, taxon in enumerate(self._taxa) if taxon in left_out}
         self._concavity = Decimal(earlier.concavity or _DEFAULT_GK + 1)
 
-    def finished(self) -> Assumptions | None:
-        return self.draft.finished()
-
     def declare(self, commands: Sequence[Command], earlier: Sequence[Command]) -> None:
-        """The `earlier` definitions can be used, but have had their effect."""
+        """The `earlier` definitions can be referred to, but are not applied again."""
         draft = self.draft
         for command in *earlier, *commands:
             if command.name in DEFINITIONS:
-                with suppress(InputError):  # It is missed if anything uses it.
+                with suppress(InputError):  # The fault is reported if anything uses it.
                     self._define(command)
-        own: list[Definition] = []
+        declared: list[Definition] = []
         for command in commands:
             if command.name in SETS:
                 with draft.trying(SETS[command.name], command):
-                    own.append(read_definition(command))
+                    declared.append(read_definition(command))
             elif command.name == "ANCSTATES":
                 draft.skip("ANCSTATES is not supported; use root_state", command.line)
-        starred = {each.command.name: each for each in own if each.is_starred}
+        starred = {each.command.name: each for each in declared if each.is_starred}
         for command in commands:
             if command.name == "OPTIONS":
                 with draft.trying("types", command):
@@ -132,7 +129,7 @@ class _Reader:
                     draft.set_excluded(self._sets.listed(command.text), True)
                     draft.note("exclusions", "ELIMINATE", command.line)
         assumed = {key for c in commands if c.name == "ASSUME" for key in c.text.upper().split()}
-        for unused in own:
+        for unused in declared:
             kind = unused.command.name
             if kind not in starred and not any(kind in key for key in assumed):
                 text = f"{unused.title}, which has no * to put it into effect"
@@ -147,8 +144,8 @@ class _Reader:
             for command in script
         ):
             defined = {
-                name: own
-                for (kind, name), own in self._definitions.items()
+                name: definition
+                for (kind, name), definition in self._definitions.items()
                 if kind == "CONSTRAINTS"
             }
             read_constraints(script, defined, self._taxa, self._taxon_sets, self.draft)

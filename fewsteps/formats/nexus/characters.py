@@ -35,7 +35,7 @@ def read_characters(
         cause = f"the {block.name} block has no MATRIX; is a semicolon missing before it?"
         raise error(cause, block.line)
     formats = [command for command in block.commands if command.name == "FORMAT"]
-    command = replace(formats[0], text=" ".join(own.text for own in formats)) if formats else None
+    command = replace(formats[0], text=" ".join(each.text for each in formats)) if formats else None
     layout = read_format(command, datatype) if command else Format()
     names = block.find("TAXLABELS") or (taxa_block.find("TAXLABELS") if taxa_block else None)
     listed = names.words() if names else []
@@ -68,12 +68,10 @@ def read_characters(
         )
     elif layout.tokens:
         matrix = read_tokens(rows, layout, row_count, row_size, labels, stand_ins)
-    elif layout.named:
-        reader = RowReader(rows, row_size, stand_ins)
-        matrix = reader.read(row_count, interleaved=layout.interleaved)
     else:
         reader = RowReader(rows, row_size, stand_ins)
-        matrix = reader.read_unnamed(row_count, interleaved=layout.interleaved)
+        read = reader.read if layout.named else reader.read_unnamed
+        matrix = read(row_count, interleaved=layout.interleaved)
     if layout.transposed:
         labels.characters = dict(enumerate(matrix.taxa)) | labels.characters
         matrix = _transposed(matrix, listed[:row_size], site_count)

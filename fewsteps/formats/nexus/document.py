@@ -34,27 +34,25 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     index, warnings = options.choose([block.title for block in document.matrices])
     chosen = document.matrices[index]
     commands = list(document.commands_about(chosen))
-    # Some files keep the characters' labels in a block of their own.
+    # Some files keep the characters' labels in a separate block.
     labels = [command for block, command in commands if block in _MATRIX_BLOCKS]
     taxa_block = document.taxa_block(chosen)
     alignment = read_characters(chosen, taxa_block, labels, options.datatype)
     alignment = with_assumptions(commands, alignment)
-    every = document.named("TREES")
-    own = every
+    relevant = every = document.named("TREES")
     if len(document.named("TAXA")) > 1 and taxa_block:
-        own = [block for block in every if document.taxa_block(block) is taxa_block]
-    if len(own) < len(every):
-        warnings += (f"{len(every) - len(own)} TREES blocks about other taxa were skipped.",)
+        relevant = [block for block in every if document.taxa_block(block) is taxa_block]
+    if len(relevant) < len(every):
+        warnings += (f"{len(every) - len(relevant)} TREES blocks about other taxa were skipped.",)
     alignment = alignment.warning(*document.warnings, *warnings)
-    return with_trees(alignment, lambda: document.trees(own, alignment.taxa, respell=True))
+    return with_trees(alignment, lambda: document.trees(relevant, alignment.taxa, respell=True))
 
 
 def with_commands(alignment: Alignment, text: str) -> Alignment:
     """Apply blocks of assumptions or PAUP* commands that were kept apart from the matrix."""
     warnings: list[str] = []
-    commands = [
-        (block.name, own) for block in read_blocks(text, warnings) for own in block.commands
-    ]
+    blocks = read_blocks(text, warnings)
+    commands = [(block.name, command) for block in blocks for command in block.commands]
     if matrix := next((command for _, command in commands if command.name == "MATRIX"), None):
         raise matrix.error("there is a matrix here; give this file as the alignment")
     return with_assumptions(commands, alignment, COMMANDS).warning(*warnings)
@@ -93,7 +91,7 @@ class _Document:
         return self._taxa_blocks[id(block)]
 
     def commands_about(self, matrix: Block) -> Iterator[tuple[str, Command]]:
-        """With their blocks' names: the commands that name this matrix, or else follow it."""
+        """The commands that name this matrix or else follow it, each with its block's name."""
         titled = {folded(block.title): block for block in self.matrices if block.title}
         is_matrix = {id(block) for block in self.matrices}
         latest = self.matrices[0]

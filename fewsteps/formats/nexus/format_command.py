@@ -43,7 +43,7 @@ _RUN_ON = re.compile(
 """An option that is followed by the next without a blank, or with a comma."""
 
 _DASH = "\N{MINUS SIGN}"
-"""What a state that is written as a hyphen is called, since the hyphen is the gap's name."""
+"""The symbol for a state that is written as a hyphen, since the hyphen stands for the gap."""
 
 _MOST_PARTS = 1000
 
@@ -62,7 +62,7 @@ class Format:
 
 
 def read_format(command: Command, given: Datatype | None) -> Format:
-    """With a datatype that is `given`, the file's own need not be a known one."""
+    """If the request has `given` a datatype, the file's DATATYPE may be an unknown one."""
     if "CONTINUOUS" in command.text.upper():
         command = replace(command, text=_AS_RANGES.sub(" ", command.text))
     mixed = _MIXED.search(command.text)
@@ -119,7 +119,7 @@ def read_format(command: Command, given: Datatype | None) -> Format:
 
 
 def _settings(command: Command) -> dict[str, str]:
-    """The options that are read, under their full names: PAUP* lets them be cut short."""
+    """The options that are read, under their full names: PAUP* allows abbreviations."""
     settings: dict[str, str] = {}
     for key, given in replace(command, text=_RUN_ON.sub(r"\1 ", command.text)).options():
         value = "YES" if given is None else given

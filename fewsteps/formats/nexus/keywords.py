@@ -1,6 +1,6 @@
 """The commands that can change an answer, and how to find one wherever it stands.
 
-Whatever comes before it, and in whichever block, such a command is split off as one of its own. The
+Such a command is split off from the one before it in any block, even without a semicolon. The
 reader of assumptions then applies it or names it in a warning.
 """
 
@@ -64,6 +64,7 @@ _TAIL = 20_000
 
 
 def with_swallowed(command: Command) -> list[Command]:
+    """The command, followed by any that its text holds because a semicolon is missing."""
     is_list = command.name in ("TAXSET", "DELETE", "OUTGROUP")
     is_data = _DATA.fullmatch(command.name)
     start = max(len(command.text) - _TAIL, 0) if command.name in ("MATRIX", "TREE") else 0
@@ -74,7 +75,7 @@ def with_swallowed(command: Command) -> list[Command]:
         for found in (_AMONG_DATA if is_data else _ANYWHERE).finditer(command.text, start)
         if not found["quoted"] and not (is_list and _is_within_a_line(found, "OUTGROUP"))
     ]
-    # The first word after a command's name is its own, unless the command takes none.
+    # The first word after a command's name is an argument, unless the command takes none.
     if starts and command.name not in ("END", "ENDBLOCK") and command.name.isalpha():
         starts = starts[not command.text[: starts[0].start()].strip(" \t*") :]
     return split_at(command, starts)
@@ -85,7 +86,7 @@ def _is_within_a_line(found: re.Match[str], word: str) -> bool:
 
 
 def in_full(word: str, names: Iterable[str]) -> str:
-    """PAUP* and MrBayes take the start of a command or an option for the whole."""
+    """PAUP* and MrBayes accept any prefix of a command or an option as its name."""
     return next((name for name in names if len(word) > 2 and name.startswith(word)), word)
 
 

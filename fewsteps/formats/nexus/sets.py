@@ -74,8 +74,8 @@ class Sets:
         if "VECTOR" not in definition.options:
             return self._ranges(_TOKEN.findall(definition.body), depth)
         flags = self._vector(list("".join(definition.body.split())))
-        if strangers := set(flags) - {"0", "1"}:
-            raise InputError(f"a VECTOR of sites has only 0 and 1, not {min(strangers)!r}")
+        if invalid := set(flags) - {"0", "1"}:
+            raise InputError(f"a VECTOR of sites has only 0 and 1, not {min(invalid)!r}")
         return [range(site, site + 1) for site, flag in enumerate(flags) if flag == "1"]
 
     def assignments(self, text: str, options: frozenset[str]) -> Iterator[tuple[str, list[range]]]:
@@ -94,7 +94,7 @@ class Sets:
             (unquoted(tokens[colon - 1]), tokens[colon + 1 : end - 1])
             for colon, end in zip(colons, [*colons[1:], len(tokens) + 1], strict=False)
         ]
-        # What the others leave over is the same as everything, if it comes before them.
+        # REMAINDER is applied first and to all sites, and the other groups then override it.
         rest = [group for group in groups if "REMAINDER" in map(str.upper, group[1])]
         yield from ((value, self._known["all"]) for value, _ in rest)
         for value, sites in groups:

@@ -1,6 +1,7 @@
 """The constraints that the searches of a PAUP block enforce."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
@@ -30,7 +31,7 @@ def read_constraints(
                 f"{unused.title}, which no search enforces", unused.command.line, "constraint"
             )
         return
-    search = searches[[bool(own) for own in enforced].index(True)]
+    search = next(compress(searches, enforced))
     with draft.trying("constraint", search, "skipped"):
         if len(set(enforced)) > 1 or enforced[0] is None:
             raise InputError("its constraints, since the searches enforce different ones")

@@ -53,7 +53,7 @@ def read_blocks(text: str, warnings: list[str]) -> list[Block]:
     opened: list[tuple[str, list[Command], int]] = [("", [], 1)]
     for statement in _commands(text):
         for number, command in enumerate(with_swallowed(statement)):
-            # Stray text between blocks has no semicolon of its own.
+            # Stray text between blocks needs no semicolon.
             if (
                 number
                 and (opened[-1][0] or command.name != "BEGIN")

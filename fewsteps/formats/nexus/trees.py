@@ -60,7 +60,7 @@ def write_nexus_trees(trees: Sequence[Tree], *, rooted: bool) -> str:
         group = list(run)
         for label in np.unique(np.concatenate([tree.labels[tree.tips] for tree in group])).tolist():
             numbers.setdefault(names[label], str(len(numbers) + 1))
-        # Tips get spellings of their own, since an inner node may share a tip's name.
+        # Tips get separate spellings, since an inner node may share a tip's name.
         spellings = [*map(_word, names), *(numbers.get(name, "") for name in names)]
         for tree in group:
             labels = tree.labels.copy()
@@ -80,9 +80,9 @@ def write_annotated_tree(tree: Tree, values: Sequence[Mapping[str, float]]) -> s
     spellings = ["" if label < 0 else tree.names[label] for label in tree.labels.tolist()]
     for tip in tree.tips.tolist():
         spellings[tip] = numbers[spellings[tip]]
-    for node, own in enumerate(values):
-        if own:
-            spellings[node] += f"[&{','.join(f'{key}={value:g}' for key, value in own.items())}]"
+    for node, fields in enumerate(values):
+        if fields:
+            spellings[node] += f"[&{','.join(f'{key}={value:g}' for key, value in fields.items())}]"
     every_node = np.arange(len(spellings), dtype=np.int32)
     newick = write_with_labels(replace(tree, labels=every_node), spellings)
     return _file(numbers, [f"  TREE consensus = [&R] {newick}"])

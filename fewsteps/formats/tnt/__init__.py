@@ -1,4 +1,4 @@
-"""TNT and Hennig86: commands that end with a semicolon, and that may be cut short.
+"""TNT and Hennig86: commands that end with a semicolon, and that may be abbreviated.
 
 `syntax` splits a file into commands. `matrix` reads `xread` and `cnames`, `coding` reads `ccode`,
 `costs`, `smatrix` and `cstree`, `settings` the commands that hold for the whole matrix, and `trees`

@@ -24,9 +24,6 @@ _STATES = r"(\[[^\[\]]*+\]|[^\s/>])"
 _COST = re.compile(rf"\s*+{_STATES}\s*+([/>])\s*+{_STATES}\s*+({_NUMBER}|[iI](?:nf)?\b)")
 _SMATRIX = re.compile(r"\s*+([=+])\s*+(\w++)\s*+(?:\(([^()]*+)\))?")
 _BASES = dict(zip("01234U", "ACGT-T", strict=True))
-_UNSUPPORTED = {
-    "ANCSTATES": "ancstates is not supported; use root_state",
-}
 
 _Change = tuple[str, str, str, str]
 """From which states, `/` for both ways or `>` for one, to which states, and the cost."""
@@ -37,8 +34,8 @@ def read_coding(commands: Sequence[Command], alignment: Alignment, draft: Draft)
     for command in commands:
         if not command.text.strip():
             continue  # Without arguments, a command only prints its settings.
-        if command.name in _UNSUPPORTED and command.text.strip() != "-":
-            draft.skip(_UNSUPPORTED[command.name], command.line)
+        if command.name == "ANCSTATES" and command.text.strip() != "-":
+            draft.skip("ancstates is not supported; use root_state", command.line)
         elif command.name in ("CCODE", "COSTS", "SMATRIX", "CSTREE"):
             coding.last = command
             with draft.trying("types", command):
@@ -53,11 +50,8 @@ class _Coding:
         self.last: Command | None = None
         self._alignment = alignment
         self._draft = draft
-        earlier = draft.settings
-        self._additive = np.array([kind.model == "ordered" for kind in earlier.types])[
-            earlier.site_types
-        ]
-        self._sankoff = np.array([kind.model is None for kind in earlier.types])[earlier.site_types]
+        self._additive = draft.settings.has_model("ordered")
+        self._sankoff = draft.settings.has_model(None)
         self._is_retyped = np.zeros(alignment.site_count, dtype=bool)
         self._tables: list[tuple[int, tuple[_Change, ...]]] = [(0, ())]
         """Each is the index of the table that it amends, and its changes."""
@@ -158,12 +152,10 @@ class _Coding:
         for kind, chosen in (UNORDERED, ~self._additive), (FileType("ordered"), self._additive):
             draft.set_type_where(self._is_retyped & ~self._sankoff & chosen, kind)
         # A step matrix from an earlier file stands, unless it is given costs here.
-        had_costs = np.array([kind.model is None for kind in draft.settings.types])[
-            draft.settings.site_types
-        ]
+        had_costs = draft.settings.has_model(None)
         sankoff = self._is_retyped & self._sankoff & ((self._site_tables > 0) | ~had_costs)
-        if (idle := np.flatnonzero((self._site_tables > 0) & ~self._sankoff)).size and self.last:
-            text = f"the costs of character {idle[0]}, which no ccode ( makes a Sankoff character"
+        if (unused := np.flatnonzero((self._site_tables > 0) & ~self._sankoff)).size and self.last:
+            text = f"the costs of character {unused[0]}, which no ccode ( makes a Sankoff character"
             draft.skip(text, self.last.line, "types")
         ranks = np.array([max(map(_rank, cell.states), default=0) for cell in alignment.cells])
         highest = ranks.astype(np.uint8)[alignment.codes[:, sankoff]].max(axis=0).tolist()
@@ -175,14 +167,14 @@ class _Coding:
             draft.set_type([range(site, site + 1)], made[key])
 
     def _step_matrix(self, table: int, alphabet: Alphabet, highest: int) -> FileType:
-        """A change that the file doesn't price costs 1."""
+        """A change for which the file gives no cost takes one step."""
         if alphabet.datatype == "continuous":
             raise InputError("a continuous character cannot be a Sankoff character")
         changes: list[_Change] = []
         while table:
-            table, own = self._tables[table]
-            changes += own[::-1]
-            self._draft.spend(len(own))
+            table, amendments = self._tables[table]
+            changes += amendments[::-1]
+            self._draft.spend(len(amendments))
         aliases = _BASES if alphabet.datatype == "dna" else {}
         named = {aliases.get(s, s) for change in changes for s in change[0] + change[2]} - {"?"}
         if alphabet.datatype == "standard":
@@ -192,17 +184,17 @@ class _Coding:
                 *alphabet.symbols,
                 *[GAP] * (GAP in named or self._draft.settings.gaps == "state"),
             )
-        if strangers := named - set(states):
-            raise InputError(f"{min(strangers)!r} is not a state of {alphabet.datatype} data")
+        if unknown := named - set(states):
+            raise InputError(f"{min(unknown)!r} is not a state of {alphabet.datatype} data")
         self._draft.spend(len(states) ** 2 // 16)
         costs = {(a, b): "0" if a == b else "1" for a in states for b in states}
-        for start, sign, end, cost in reversed(changes):
+        for start, direction, end, cost in reversed(changes):
             sides = [states if "?" in s else {aliases.get(x, x) for x in s} for s in (start, end)]
             self._draft.spend(len(sides[0]) * len(sides[1]) // 16)
             for parent, child in product(*sides):
                 if parent != child:
                     costs[parent, child] = cost
-                    if sign == "/":
+                    if direction == "/":
                         costs[child, parent] = cost
         return FileType(None, states, tuple(tuple(costs[a, b] for b in states) for a in states))
 

@@ -48,7 +48,7 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
 
 
 def with_commands(alignment: Alignment, text: str) -> Alignment:
-    """Apply a script that was kept apart from the matrix. The first file that it reads is that."""
+    """Apply a separate script. The first file that the script reads is taken to be the matrix."""
     warnings: list[str] = []
     commands = read_commands(text, warnings)
     if matrix := next(filter(_is_matrix, commands), None):

@@ -57,7 +57,7 @@ def read_matrix(
             mode = _changed(mode, setting)
         elif setting.name == "TAXONOMY":
             mode = replace(mode, has_taxonomy=setting.text.strip().startswith("="))
-    if datatype == "continuous":  # That is for the blocks that name no kind of their own.
+    if datatype == "continuous":  # It applies only to blocks that declare no datatype.
         mode, datatype = replace(mode, datatype=datatype), None
     counts = _COUNTS.match(command.text)
     if not counts or not int(counts[1]) or not int(counts[2]):
@@ -129,11 +129,12 @@ def _blocks(
     for options, text in texts:
         if text.strip():
             rows = replace(body, text=text.translate(_BRACES), line=line)
-            own = _changed(mode, replace(rows, text=options or ""))
-            if own.trims and own.gaps:
+            block_mode = _changed(mode, replace(rows, text=options or ""))
+            if block_mode.trims and block_mode.gaps:
                 raise rows.error("trimming the ends of rows whose gaps count is not supported")
-            read = partial(_rows, rows, own, taxon_count, stand_ins)
-            blocks.append((own, read(site_count) if is_whole else _of_any_width(rows, own, read)))
+            read = partial(_rows, rows, block_mode, taxon_count, stand_ins)
+            matrix = read(site_count) if is_whole else _of_any_width(rows, block_mode, read)
+            blocks.append((block_mode, matrix))
         line += text.count("\n")
     if not blocks:
         raise body.error("the matrix is empty")
@@ -156,7 +157,7 @@ def _rows(
 
 
 def _of_any_width(rows: Command, mode: _Mode, read: Callable[[int | None], Matrix]) -> Matrix:
-    """A block doesn't say how wide it is. Unless each row is a line, some line ends the first."""
+    """Read a block of undeclared width: a row a line, or else try each line as a row's last."""
     try:
         return read(None)
     except TooLargeError:
@@ -165,9 +166,8 @@ def _of_any_width(rows: Command, mode: _Mode, read: Callable[[int | None], Matri
         first, *lines = rows.text.strip().split("\n", _MOST_LINES_A_ROW)[:_MOST_LINES_A_ROW]
         lines.insert(0, "".join(first.split(maxsplit=1)[1:]))
         cell = _MEASURED_CELL if mode.datatype == "continuous" else _CELL
-        for size in filter(
-            None, dict.fromkeys(accumulate(len(cell.findall(own)) for own in lines))
-        ):
+        sizes = accumulate(len(cell.findall(line)) for line in lines)
+        for size in filter(None, dict.fromkeys(sizes)):
             with suppress(InputError):
                 if len((matrix := read(size)).taxa) > 1:
                     return matrix

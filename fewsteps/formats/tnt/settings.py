@@ -1,6 +1,6 @@
 """The commands about the whole matrix: weighting, what is left out, outgroup and constraints.
 
-A file is also a script. If it changes one of these between two searches, no one value is meant.
+A file is also a script. If it changes one of these between two searches, neither value is used.
 """
 
 import re
@@ -26,7 +26,7 @@ _TAXA = re.compile(r"([0-9]{0,18})\.([0-9]{0,18})|[0-9]{1,18}")
 def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft) -> None:
     """Without arguments, a command other than `xinact` only prints its settings."""
     given = [command for command in commands if command.text.strip() or command.name == "XINACT"]
-    given = [own for own in given if own.name != "NSTATES" or _STAND.match(own.text)]
+    given = [each for each in given if each.name != "NSTATES" or _STAND.match(each.text)]
     readers: dict[str, Callable[[list[Command], Sequence[str], Draft], None]] = {
         "PIWE": _piwe,
         "XPIWE": _xpiwe,
@@ -40,15 +40,15 @@ def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft
     between = {id(command) for command in commands[searches[0] : searches[-1]]} if searches else ()
     after = {id(command) for command in commands[searches[-1] :]} if searches else ()
     for name, read in readers.items():
-        own = [command for command in given if command.name.replace("CONSTRAIN", "FORCE") == name]
-        if changed := next((command for command in own if id(command) in between), None):
+        named = [each for each in given if each.name.replace("CONSTRAIN", "FORCE") == name]
+        if changed := next((command for command in named if id(command) in between), None):
             draft.skip(f"{name.lower()}, since it changes between searches", changed.line)
             continue
-        for command in own:
+        for command in named:
             if id(command) in after:
                 draft.skip(f"{name.lower()}, since it comes after the last search", command.line)
-        if own := [command for command in own if id(command) not in after]:
-            read(own, taxa, draft)
+        if named := [command for command in named if id(command) not in after]:
+            read(named, taxa, draft)
 
 
 def _is_search(command: Command) -> bool:

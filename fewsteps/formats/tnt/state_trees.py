@@ -11,12 +11,12 @@ _DIRECTIONS = {"-": (0, 1), "|": (1, 0), "\\": (1, 1), "/": (1, -1)}
 
 def read_drawn_tree(drawing: str) -> Table:
     grid = {
-        (row, column): sign
+        (row, column): symbol
         for row, line in enumerate(drawing.expandtabs().split("\n"))
-        for column, sign in enumerate(line)
-        if sign != " "
+        for column, symbol in enumerate(line)
+        if symbol != " "
     }
-    nodes = {place: sign.upper() for place, sign in grid.items() if sign not in _DIRECTIONS}
+    nodes = {place: symbol.upper() for place, symbol in grid.items() if symbol not in _DIRECTIONS}
     labels = list(nodes.values())
     if (
         not 1 < len(labels) <= MAX_STATES
@@ -28,9 +28,9 @@ def read_drawn_tree(drawing: str) -> Table:
         )
     branches, drawn = [], set(nodes)
     for start, state in nodes.items():
-        for sign, (down, right) in _DIRECTIONS.items():
+        for symbol, (down, right) in _DIRECTIONS.items():
             line = [(start[0] + down, start[1] + right)]
-            while grid.get(line[-1]) == sign:
+            while grid.get(line[-1]) == symbol:
                 line.append((line[-1][0] + down, line[-1][1] + right))
             if len(line) > 1 and line[-1] in nodes:
                 branches.append((labels.index(state), labels.index(nodes[line[-1]])))

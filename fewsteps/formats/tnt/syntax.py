@@ -66,7 +66,7 @@ def read_commands(text: str, warnings: list[str]) -> list[Command]:
             is_vital = command.name in _COMMANDS and command.name not in _WITHOUT_EFFECT
             if is_vital and (ended_at or depth):
                 where = f"after proc / on line {ended_at}" if ended_at else "in a loop or an if"
-                # WinClada keeps settings of its own after the end, under any names.
+                # WinClada stores private settings after the end, under arbitrary names.
                 if depth or _ANYWHERE.match(f"{command.name} {command.text}"):
                     cause = f"{command.name.lower()}, since it stands {where}"
                     warnings.append(f"Not applied, from line {command.line}: {cause}.")
@@ -101,7 +101,7 @@ def _with_swallowed(command: Command) -> list[Command]:
         return [command]
     is_prose = command.name in ("QUOTE", "CNAMES", "{", "TREAD", "TAXCODE", "FORCE", "")
     starts = list((_FIRST_ON_A_LINE if is_prose else _ANYWHERE).finditer(command.text))
-    return [replace(own, name=_full_name(own.name)) for own in split_at(command, starts)]
+    return [replace(part, name=_full_name(part.name)) for part in split_at(command, starts)]
 
 
 def _statements(text: str) -> Iterator[Command]:

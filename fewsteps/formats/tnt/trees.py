@@ -46,12 +46,11 @@ def _as_newick(text: str) -> Iterator[str]:
 
 
 def tag_warnings(commands: Sequence[Command]) -> tuple[str, ...]:
-    """Such tags go by TNT's own numbers for the nodes, which the file doesn't show."""
+    """Such tags refer to TNT's internal node numbers, which the file doesn't show."""
     for command in commands:
         if command.name == "TTAGS" and command.text.lstrip().startswith("+"):
             return (
                 f"The tags that ttags sets, from line {command.line} on, were not read. To keep "
-                "them, "
-                "export the tree from TNT with its tags.",
+                "them, export the tree from TNT with its tags.",
             )
     return ()
