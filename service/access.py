@@ -1,4 +1,4 @@
-"""Who is let in: by key or, in a service without keys, by being no foreign web page."""
+"""Who is let in: holders of a key or, without keys, anyone but another site's web page."""
 
 import hashlib
 import hmac
@@ -57,26 +57,26 @@ class Gate:
         return matches.index(True)
 
     def _refuse_foreign_pages(self) -> None:
-        """A page can post to any address, and read from one that its own name is pointed at."""
+        """A page can post to any address, and read from one that its domain is rebound to."""
         hosts = proxies.hosts()
-        if not all(self._is_own(_host_name(f"//{host}")) for host in hosts):
+        if not all(self._is_allowed_host(_host_name(f"//{host}")) for host in hosts):
             raise Forbidden(
                 "A service without keys answers only under its own name. List this Host in "
                 "FEWSTEPS_ALLOWED_HOSTS, or set FEWSTEPS_API_KEYS."
             )
-        own = [f"{scheme}://{host}" for host in hosts for scheme in ("http", "https")]
+        allowed_origins = [f"{scheme}://{host}" for host in hosts for scheme in ("http", "https")]
         origin = request.headers.get("Origin")
         is_embedded = (
             request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
             and request.headers.get("Sec-Fetch-Dest") != "document"
         )
-        if (origin is not None and origin.lower() not in own) or is_embedded:
+        if (origin is not None and origin.lower() not in allowed_origins) or is_embedded:
             raise Forbidden(
                 "A service without keys takes no request from another site's page. Behind a "
                 "proxy, pass the client's Host on with its port."
             )
 
-    def _is_own(self, name: str) -> bool:
+    def _is_allowed_host(self, name: str) -> bool:
         if name in self._hosts:
             return True
         try:

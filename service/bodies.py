@@ -23,7 +23,7 @@ JSON = "application/json"
 MULTIPART = "multipart/form-data"
 URL_ENCODED = "application/x-www-form-urlencoded"
 
-_WORK_A_REQUEST = 1_000_000
+_WORK_PER_REQUEST = 1_000_000
 _DISPOSITION = re.compile(r"\r\nContent-Disposition:([^\r]*)", re.IGNORECASE)
 
 
@@ -47,11 +47,11 @@ def read_request(request_type: type[R]) -> R:
 def _whole_body() -> bytes:
     limit = context().settings.max_body_bytes
     if (request.content_length or 0) <= limit:
-        # A chunked body states no length and is cut at the maximum, so allow one telling byte more.
+        # A chunked body states no length and is cut at the maximum, so one more byte reveals it.
         request.max_content_length = limit + 1
         # The body, its parts and their text are all in memory for a while.
         size = limit // 16 if request.content_length is None else request.content_length
-        limits.spend(_WORK_A_REQUEST + 2 * size, 3 * size, "send less")
+        limits.spend(_WORK_PER_REQUEST + 2 * size, 3 * size, "send less")
         if len(body := request.get_data(cache=False)) <= limit:
             coding = (request.content_encoding or "identity").lower()
             if coding not in ("identity", "gzip", "x-gzip"):
@@ -73,7 +73,7 @@ def _json_fields(body: bytes) -> dict[str, object]:
 def _multipart_parts(body: bytes) -> Iterator[tuple[str, bytes]]:
     """Each part's name and bytes (RFC 7578).
 
-    Flask's own form replaces the bytes of a text part that are not UTF-8, and takes a truncated
+    Flask's form parser replaces the bytes of a text part that are not UTF-8, and takes a truncated
     body for an empty one. Its decoder adds a byte to the last part if a block ends in the closing
     boundary, and is slow when given the body whole.
     """

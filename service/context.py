@@ -37,7 +37,7 @@ class ServiceContext(Context):
     def reused(
         self, alignment_id: str | None, key: Hashable, make: Callable[[], tuple[T, int]]
     ) -> T:
-        """With `no-cache`, a file that is sent is read again. A stored one is no answer."""
+        """`no-cache` has an uploaded file parsed again, but doesn't affect stored alignments."""
         key = self.owner, alignment_id, key
         found = self.recent.get(key) if alignment_id or not wants_fresh() else None
         if found is None or (alignment_id and not self.store.alignments.touch(alignment_id)):

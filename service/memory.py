@@ -29,7 +29,7 @@ class Share:
     """One request's part of the budget.
 
     A request asks for more as it learns its size, so all could end up waiting for each other. The
-    oldest therefore never waits, and may take the total past the budget by its own size.
+    oldest therefore never waits, and may take the total past the budget by its size.
     """
 
     budget: MemoryBudget
@@ -37,7 +37,7 @@ class Share:
 
     def hold(self, size: float) -> None:
         deadline = time.monotonic() + _WAIT_SECONDS
-        while size > _SMALL_BYTES and not self._takes(size):
+        while size > _SMALL_BYTES and not self._try_to_reserve(size):
             if time.monotonic() > deadline:
                 raise ServiceUnavailable(
                     "Other large requests hold the server's memory (FEWSTEPS_MAX_API_BYTES). Try "
@@ -51,7 +51,7 @@ class Share:
             with self.budget.shared.locked() as numbers:
                 numbers[self._place], self._place = 0, None
 
-    def _takes(self, size: float) -> bool:
+    def _try_to_reserve(self, size: float) -> bool:
         with self.budget.shared.locked() as numbers:
             places = range(0, len(numbers), 3)
             others = [at for at in places if at != self._place and is_alive(numbers[at])]

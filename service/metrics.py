@@ -31,20 +31,20 @@ _LOOKUPS = tuple(product([*CACHED_KINDS.values(), "jobs"], [True, False]))
 class Counters(Collector):
     """Every series is known beforehand, so nothing that a client makes up can add one.
 
-    Each process counts in a row of its own, which starts with its id, and so needs no lock.
+    Each process counts in a separate row, which starts with its id, and so needs no lock.
     """
 
     def __init__(self, routes: Iterable[tuple[str, str]], processes: int) -> None:
         """A route is a method and a rule. It may be given twice."""
         series = product(dict.fromkeys([*routes, UNKNOWN_ROUTE]), _STATUSES)
         first = 1 + len(_LOOKUPS)
-        self._places = {own: first + number * _WIDTH for number, own in enumerate(series)}
+        self._places = {key: first + number * _WIDTH for number, key in enumerate(series)}
         self._row_size = first + len(self._places) * _WIDTH
         self._shared = SharedNumbers(self._row_size * processes)
         self._process, self._start = 0, 0
 
     def _row(self) -> int:
-        """Where this process's starts. A new one takes over that of one that has died."""
+        """Where this process's row starts. A new process takes over the row of a dead one."""
         if self._process != (process := os.getpid()):
             with self._shared.locked() as numbers:
                 starts = range(0, len(numbers), self._row_size)

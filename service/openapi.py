@@ -49,7 +49,7 @@ class Api(flask_smorest.Api):  # type: ignore[misc]
             self.spec.components.response(name, {"description": description, "content": content})
 
     def _register_responses(self) -> None:
-        """`ERRORS` stands in for flask-smorest's own error replies."""
+        """`ERRORS` stands in for flask-smorest's error replies."""
 
     def _register_pagination_header(self) -> None:
         """Pages are linked by a cursor in the body."""

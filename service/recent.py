@@ -8,7 +8,7 @@ _MOST_BYTES = 64 * 2**20
 
 
 class Recent:
-    """The least recently used make way. A value must never be changed."""
+    """An LRU cache that is bounded in bytes. A value must never be changed."""
 
     def __init__(self) -> None:
         self._entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()

@@ -13,20 +13,20 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_BYTES_A_NUMBER = 8
+_BYTES_PER_NUMBER = 8
 
-_THREADS = threading.Lock()
-"""One for all, or Linux would see a deadlock where threads hold one file and await another."""
+_THREAD_LOCK = threading.Lock()
+"""Shared by all files, or Linux would report a deadlock between threads that lock two of them."""
 
 
 class SharedNumbers:
     def __init__(self, count: int) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lasts as long as the server)
-        self.numbers = memoryview(mmap.mmap(-1, count * _BYTES_A_NUMBER)).cast("d")
+        self.numbers = memoryview(mmap.mmap(-1, count * _BYTES_PER_NUMBER)).cast("d")
 
     @contextmanager
     def locked(self) -> Iterator["memoryview[float]"]:
-        with _THREADS:
+        with _THREAD_LOCK:
             # Unlike a semaphore, this lock is freed if its holder is killed.
             fcntl.lockf(self._file, fcntl.LOCK_EX)
             try:

@@ -23,38 +23,39 @@ MOST_ATTEMPTS = 16
 
 TIMEOUT_SECONDS = 10.0
 _POLL_SECONDS = 0.25
-_AT_ONCE = 16
+_MOST_DELIVERIES = 16
 
 
 class Courier:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._outbox = store.outbox
         self._settings = settings
-        self._hands = threading.Semaphore(_AT_ONCE)
+        self._slots = threading.Semaphore(_MOST_DELIVERIES)
 
     def run(self) -> None:
         """Deliver for ever, several at once, so that a dead destination holds up no other."""
-        while self._hands.acquire():
+        while self._slots.acquire():
             callback = None
             with suppress(StoreUnavailableError):
                 callback = self._outbox.take(3 * TIMEOUT_SECONDS)
             if callback:
                 threading.Thread(target=self._attempt, args=(callback,), daemon=True).start()
             else:
-                self._hands.release()
+                self._slots.release()
                 time.sleep(_POLL_SECONDS)
 
     def _attempt(self, callback: Callback) -> None:
         try:
             with suppress(StoreUnavailableError):
-                if self._is_over(callback):
+                if self._deliver(callback):
                     self._outbox.remove(callback)
                 else:
                     self._outbox.postpone(callback, 2 ** (callback.attempt - 1))
         finally:
-            self._hands.release()
+            self._slots.release()
 
-    def _is_over(self, callback: Callback) -> bool:
+    def _deliver(self, callback: Callback) -> bool:
+        """Try once, and return whether the callback is finished: delivered or given up."""
         if callback.job is None:
             return True
         destination = Destination.parse(callback.url)

@@ -27,7 +27,7 @@ HEARTBEAT_SECONDS = 30
 """rq forgets a worker that is silent for a minute longer than one wait for a message."""
 
 RETIRING_BYTES = 256 * 2**20
-"""A horse that has grown by this much makes way for a new one, to give the memory back."""
+"""A horse that has grown by this much is replaced by a new one, to give the memory back."""
 
 
 class Horse(SimpleWorker):
@@ -96,7 +96,7 @@ class Horse(SimpleWorker):
 
 
 def _limit_memory(allowance: int) -> None:
-    """Past it, an allocation fails and so does the job, before the system must kill a process."""
+    """Cap the address space, so that the job fails before the system must kill a process."""
     if sys.platform == "linux":
         used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
         _, ceiling = resource.getrlimit(resource.RLIMIT_AS)

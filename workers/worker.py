@@ -1,4 +1,4 @@
-"""The worker: it keeps a work horse and a courier alive, and rescues jobs that have lost theirs."""
+"""The worker: it keeps a work horse and a courier alive, and recovers jobs whose horse has died."""
 
 import gc
 import logging
@@ -27,7 +27,7 @@ RECOVERY_SECONDS = 1.0
 """How often the workers, between them, look for stranded jobs, unless there are thousands."""
 
 RESTART_SECONDS = 0.5
-"""The pause after a horse has come to a bad end."""
+"""The pause after a horse has exited with an error."""
 
 GRACE_SECONDS = 7.0
 """How long a horse has to save its work before it is killed."""
@@ -64,7 +64,7 @@ class Worker:
                     break
         finally:
             if courier:
-                courier.kill()  # A callback that it was delivering comes round again.
+                courier.kill()  # A callback that it was delivering is retried later.
 
     def _is_stopped(self, within: float) -> bool:
         return bool(wait([self._stop_reader], within))

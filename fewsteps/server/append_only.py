@@ -1,4 +1,4 @@
-"""Mends the embedded store's append-only file. A copy is always kept first.
+"""Repairs the embedded store's append-only file. A copy is always kept first.
 
 The file is a snapshot and then the commands that followed it, in files that a manifest lists.
 """
@@ -29,7 +29,7 @@ def files_of(folder: Path) -> list[Path]:
 
 
 def drop_final_zeros(folder: Path) -> str | None:
-    """A power cut can leave them in place of a write that was never answered. Says what it did."""
+    """Drop the zero bytes that a power cut leaves of an unacknowledged write, and report it."""
     if not (files := files_of(folder)) or files[-1].suffix != ".aof" or not files[-1].exists():
         return None
     with (path := files[-1]).open("rb") as file:
@@ -53,10 +53,10 @@ def repair(folder: Path) -> str | None:
     files = [path for path in files_of(folder) if path.suffix == ".aof" and path.exists()]
     for number, path in enumerate(files):
         if (end := _end_of_whole_commands(path)) < path.stat().st_size:
-            lost = sum(own.stat().st_size for own in files[number:]) - end
-            copies = [str(_copied(own, folder)) for own in files[number:]]
-            for own in reversed(files[number:]):
-                _cut(own, end if own == path else 0)
+            lost = sum(file.stat().st_size for file in files[number:]) - end
+            copies = [str(_copied(file, folder)) for file in files[number:]]
+            for file in reversed(files[number:]):
+                _cut(file, end if file == path else 0)
             return (
                 f"{path} was damaged at byte {end:,}. The {lost:,} bytes from there on were cut "
                 f"off, and what they stored is lost. The copy from before is {', '.join(copies)}."
@@ -65,7 +65,7 @@ def repair(folder: Path) -> str | None:
 
 
 def diagnosis(folder: Path, log: Path) -> str:
-    """What the server's log says of data that it could not load, with the cure. Or else nothing."""
+    """Why the server could not load its data, by its log, and the remedy. Empty if it could."""
     try:
         with log.open("rb") as file:
             file.seek(max(log.stat().st_size - _BLOCK, 0))
@@ -75,7 +75,7 @@ def diagnosis(folder: Path, log: Path) -> str:
     complaints = [line.partition(" # ")[2] for line in lines]
     if not (complaint := next(filter(_COMPLAINT.search, reversed(complaints)), None)):
         return ""
-    # The server's own advice, which follows, names a program that may not be installed.
+    # The server's advice, which follows, names a program that may not be installed.
     complaint = complaint.partition(": make a backup")[0].rstrip(".")
     commands = (path for path in files_of(folder) if path.suffix == ".aof" and path.exists())
     if any(_end_of_whole_commands(path) < path.stat().st_size for path in commands):
@@ -87,7 +87,7 @@ def diagnosis(folder: Path, log: Path) -> str:
 
 
 def _end_of_whole_commands(path: Path) -> int:
-    """A transaction counts only as a whole."""
+    """The offset at which the intact commands end. An unfinished transaction is not intact."""
     if not path.stat().st_size:
         return 0
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:

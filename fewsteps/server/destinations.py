@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 _PORTS = {"http": 80, "https": 443}
 _PLAIN = re.compile(r"[!-\[\]-~]{1,2000}")  # Printable ASCII, without blanks and backslashes.
-_DETOUR = re.compile(r"/\.\.?(?:[/;]|$)|%2[eEfF5]|%5[cC]")
+_PATH_TRAVERSAL = re.compile(r"/\.\.?(?:[/;]|$)|%2[eEfF5]|%5[cC]")
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,8 @@ class Destination:
         parts = urlsplit(url)
         if not (_PLAIN.fullmatch(url) and parts.scheme in _PORTS and parts.hostname):
             raise ValueError("it must be a plain http or https URL")
-        if "@" in parts.netloc or _DETOUR.search(parts.path):
-            raise ValueError(
-                "it may have no user's name, and no dots or escapes for a path's steps"
-            )
+        if "@" in parts.netloc or _PATH_TRAVERSAL.search(parts.path):
+            raise ValueError("it must have no user name, dot segments or escaped path separators")
         port = _PORTS[parts.scheme] if parts.port is None else parts.port
         return cls(parts.scheme, parts.hostname, port, parts.path or "/", parts.query)
 

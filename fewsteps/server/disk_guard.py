@@ -22,7 +22,7 @@ _MARGIN_BYTES = 128 * 2**20
 _LOW_BYTES = 2**30
 """With less than this to spare, one write could fill the disk."""
 
-_LOOK_SECONDS = 0.2
+_CHECK_SECONDS = 0.2
 _NOTE_SECONDS = 2.0
 _COMPACTING_SECONDS = 10.0
 
@@ -35,7 +35,7 @@ class DiskGuard:
         settings: Settings,
         set_options: Callable[[dict[str, str]], None],
     ) -> None:
-        """`set_options` is given those with which the server should next start."""
+        """`set_options` is called with the options with which the server should next start."""
         from fewsteps.server.store import Store
 
         self._folder, self._reserve = folder, folder / "reserve"
@@ -43,17 +43,17 @@ class DiskGuard:
         self._set_options = set_options
         self._margin = min(_MARGIN_BYTES, shutil.disk_usage(folder).total // 10)
         self._is_full = False
-        self._look_at = self._compact_at = 0.0
+        self._check_at = self._compact_at = 0.0
         self._spare_bytes()
         self._applied = 1 if self._is_full else self._most_bytes
-        self._apply_at_start(self._applied)
+        set_options(_options(self._applied))
 
-    def look(self) -> None:
-        """Call it often."""
+    def check(self) -> None:
+        """Adjust the store's limit to the free disk space. It is cheap to call at every tick."""
         from fewsteps.server.store import StoreUnavailableError
 
-        if time.monotonic() >= self._look_at:
-            self._look_at = time.monotonic() + _LOOK_SECONDS
+        if time.monotonic() >= self._check_at:
+            self._check_at = time.monotonic() + _CHECK_SECONDS
             with suppress(StoreUnavailableError, OSError):
                 self._adjust(self._spare_bytes())
 
@@ -63,7 +63,7 @@ class DiskGuard:
         self._is_full = spare < (3 * reserve if was_full else 0)
         if self._is_full and not was_full:
             self._reserve.unlink(missing_ok=True)
-            self._apply_at_start(1)
+            self._set_options(_options(1))
             log.warning(
                 "the disk of %s is nearly full, with %s bytes free; the store takes no new work "
                 "until there is room, but results can be fetched and erased",
@@ -71,7 +71,7 @@ class DiskGuard:
                 f"{free:,}",
             )
         elif not self._is_full and not self._reserve.exists():
-            self._apply_at_start(self._most_bytes)
+            self._set_options(_options(self._most_bytes))
             with suppress(OSError), self._reserve.open("wb") as file:
                 if hasattr(os, "posix_fallocate"):
                     os.posix_fallocate(file.fileno(), 0, reserve)
@@ -99,9 +99,6 @@ class DiskGuard:
         if is_wasteful and spare < self._margin and time.monotonic() > self._compact_at:
             self._compact_at = time.monotonic() + _COMPACTING_SECONDS
             self._store.compact()
-
-    def _apply_at_start(self, limit: int) -> None:
-        self._set_options(_options(limit))
 
 
 def _options(limit: int) -> dict[str, str]:

@@ -27,7 +27,7 @@ _LOG = "valkey.log"
 
 @contextmanager
 def reserved(folder: Path) -> Iterator[IO[str]]:
-    """Hold a data folder's lock, which is the file that is given."""
+    """Lock a data folder, and yield the open lock file."""
     with ExitStack() as stack:
         try:
             _check_format(folder)
@@ -82,7 +82,7 @@ def embedded_store(settings: Settings) -> Iterator[tuple[Child, str, DiskGuard]]
 
 
 def _socket_in(folder: Path, stack: ExitStack) -> Path:
-    """A socket's path must be short. Linux has one for any folder, which no cleaning can remove."""
+    """A socket's path must be short. Linux's /proc gives a short, lasting alias for any folder."""
     if len(bytes(socket := folder / "valkey.sock")) <= _LONGEST_SOCKET_PATH:
         return socket
     if sys.platform != "linux":

@@ -66,7 +66,7 @@ def run_service(
             [stores, [api, *pool]],
             lambda: _is_ready(address),
             lambda: announce(address),
-            lambda: guard.look() if guard else None,
+            lambda: guard.check() if guard else None,
         )
 
 

@@ -13,7 +13,7 @@ about: ContextVar[Mapping[str, object] | None] = ContextVar("about", default=Non
 
 
 class JsonFormatter(logging.Formatter):
-    """A record's own fields are given as `extra={"fields": {...}}`."""
+    """A record's extra fields are given as `extra={"fields": {...}}`."""
 
     def __init__(self, secrets: Iterable[str]) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class JsonFormatter(logging.Formatter):
         return json.dumps(line | {name: self._hidden(value) for name, value in fields.items()})
 
     def _hidden(self, value: object) -> object:
-        """Nothing logs a key on purpose, but a client may put its own in a path."""
+        """Nothing logs a key on purpose, but a client may put one in a path."""
         if isinstance(value, str):
             for secret in self._secrets:
                 value = value.replace(secret, "[secret]")

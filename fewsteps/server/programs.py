@@ -1,4 +1,4 @@
-"""Picks the server for the embedded store: the system's own, if it can open the data folder."""
+"""Picks the server for the embedded store: the installed one, if it can open the data folder."""
 
 import os
 import re
@@ -34,16 +34,14 @@ def server_for(folder: Path) -> Path:
             continue
         product, version = found
         name = f"{product} {version[0]}.{version[1]}"
-        readable = [
-            own
-            for (maker, since), own in _SNAPSHOTS.items()
+        readable = {b"REDIS0010"} | {
+            magic
+            for (maker, since), magic in _SNAPSHOTS.items()
             if maker == product and since <= version
-        ]
-        readable += [b"REDIS0010"]
-        # A later version than those above may have a format of its own, which its successors read.
-        is_successor = last.startswith(product) and version >= tuple(
-            map(int, re.findall("[0-9]+", last))
-        )
+        }
+        # A later version than those above may have a new format, which its successors read.
+        last_version = tuple(map(int, re.findall("[0-9]+", last)))
+        is_successor = last.startswith(product) and version >= last_version
         if start is None or start in readable or is_successor:
             if name != last:
                 with suppress(OSError):  # The disk may be full.

@@ -28,7 +28,7 @@ class SettingsError(FewstepsError):
 
 
 def _machine_memory() -> int:
-    """In bytes. In a container, that is its own limit if it has one."""
+    """The physical memory in bytes, or the container's limit if that is lower."""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     for name in "memory.max", "memory/memory.limit_in_bytes":
         with suppress(OSError, ValueError):
@@ -39,7 +39,7 @@ def _machine_memory() -> int:
 @dataclass(frozen=True)
 class Settings:
     redis_url: str | None = field(default=None, repr=False)
-    """The Redis or Valkey server. Without one, `fewsteps serve` runs its own."""
+    """The Redis or Valkey server. Without one, `fewsteps serve` runs an embedded one."""
 
     data_dir: str = "fewsteps-data"
     """The folder for the embedded server's files."""
@@ -132,11 +132,11 @@ class Settings:
     """How long scores and reconstructions are cached, in hours."""
 
     cache_bytes: int = 256 * 2**20
-    """The most that they take in the store, in bytes. The oldest make way."""
+    """The most that the cache takes in the store, in bytes. The oldest entries are evicted."""
 
     @property
     def limits(self) -> dict[LimitName, Limit]:
-        """Those that the science and the operations enforce."""
+        """The limits that the library code enforces, each with the name of its variable."""
         names = get_args(LimitName)
         return {name: Limit(getattr(self, name), variable_name(name)) for name in names}
 

@@ -66,7 +66,7 @@ class Child:
         return f"{self.name} {how}"
 
     def _start(self) -> None:
-        # In a session of its own, a child misses the terminal's Ctrl-C and is stopped in its turn.
+        # In a separate session, a child misses the terminal's Ctrl-C and is stopped in its turn.
         self._process = subprocess.Popen(
             self.command,
             cwd=self.folder,

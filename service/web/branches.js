@@ -1,4 +1,4 @@
-// What is said of the branches of the figure: of the chosen one, and of all in a list.
+// Describes the selected branch of the figure, and lists the changes on all branches.
 
 import { json } from "./api.js";
 import { byId, count, element, fill, listItems } from "./dom.js";
@@ -18,12 +18,12 @@ export function setDrawn(view, fields) {
 
 // Its nodes are numbered as the figure's are.
 function reconstruction() {
-  const own = drawn;
-  own.reconstruction ??= json("POST", "reconstruct", own.fields).catch((error) => {
-    own.reconstruction = null;
+  const current = drawn;
+  current.reconstruction ??= json("POST", "reconstruct", current.fields).catch((error) => {
+    current.reconstruction = null;
     throw error;
   });
-  return own.reconstruction;
+  return current.reconstruction;
 }
 
 function nameOf(node) {
@@ -35,14 +35,14 @@ function changesAt(found, node) {
   const { synapomorphies, parent } = found.nodes[node];
   return synapomorphies.map(({ site, state, unique }) => {
     const names = found.state_labels?.[site - 1] ?? {};
-    const spell = (states) => (/^[^.]+$/.test(states) && names[states[0]] ? [...states].map((own) => names[own] ?? own).join(" or ") : states);
+    const spell = (states) => (/^[^.]+$/.test(states) && names[states[0]] ? [...states].map((symbol) => names[symbol] ?? symbol).join(" or ") : states);
     const start = parent === null ? "the ancestor’s" : spell(found.nodes[parent].states[site - 1]);
     const label = found.character_labels?.[site - 1];
     return `${site}${label ? ` ${label}` : ""}: ${start} → ${spell(state)}${unique ? " (unique)" : ""}`;
   });
 }
 
-// With another root, a clade may be the rest of the one that was measured.
+// After rerooting, a clade may be the complement of the one whose support was measured.
 function atBranch(entries, node) {
   const [inside, everyone] = [new Set(taxaBelow(node)), taxaBelow(0).length];
   return (entries ?? []).filter(({ taxa }) =>
@@ -51,7 +51,7 @@ function atBranch(entries, node) {
 }
 
 export async function describeBranch(node) {
-  const own = (turn += 1);
+  const startedTurn = (turn += 1);
   byId("branch").hidden = node === null;
   if (node === null) return;
   const [clade] = atBranch(drawn.view.clades, node);
@@ -67,7 +67,7 @@ export async function describeBranch(node) {
   fill(byId("branch-facts"), facts.filter(Boolean).map((text) => element("p", {}, text)));
   if (!drawn.fields) return;
   const changes = changesAt(await reconstruction(), node);
-  if (own !== turn) return;
+  if (startedTurn !== turn) return;
   const more = changes.length > MOST_OF_A_BRANCH ? ["…"] : [];
   byId("branch-facts").append(
     element("p", {}, changes.length ? `${count(changes.length, "unambiguous change")}:` : "No unambiguous change."),
@@ -76,10 +76,10 @@ export async function describeBranch(node) {
 }
 
 export async function listChanges() {
-  const own = drawn;
-  if (!byId("change-list").open || !own?.fields) return;
+  const current = drawn;
+  if (!byId("change-list").open || !current?.fields) return;
   const found = await reconstruction();
-  if (own !== drawn) return;
+  if (current !== drawn) return;
   const rows = [];
   let listed = 0;
   for (const { id, synapomorphies } of found.nodes) {

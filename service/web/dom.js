@@ -28,7 +28,7 @@ function clearErrors() {
   }
 }
 
-// Beside the field that the service names, or else beside the fallback.
+// Shows an error beside the field that the service names, or else beside the fallback.
 function showError(error, fallback, takesFocus) {
   clearErrors();
   const faultyField = byId(error.field ?? "")?.closest(".field") ? byId(error.field) : null;
@@ -43,7 +43,7 @@ function showError(error, fallback, takesFocus) {
   if (takesFocus || error.field === "key") control.focus();
 }
 
-// An event's handler whose failures are shown.
+// Wraps an event handler so that its failures are shown to the user.
 export function reporting(fallback, work, { takesFocus = true } = {}) {
   return async (...given) => {
     clearErrors();

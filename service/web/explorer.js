@@ -1,6 +1,6 @@
 // Zooms, pans and searches the figure, and tells which branch is chosen.
 //
-// Panning is the browser's own scrolling and zooming a transform, so a large tree is laid out once.
+// Panning is native scrolling and zooming is a transform, so a large tree is laid out once.
 
 import { byId, count, element } from "./dom.js";
 
@@ -92,8 +92,8 @@ function nearest({ clientX, clientY, target }) {
   const unit = width / box.width;
   const [x, y] = [originX + (clientX - box.left) * unit, originY + (clientY - box.top) * unit];
   let [best, least] = [null, REACH * Math.max(unit, 1)];
-  nodes.forEach((own, node) => {
-    const distance = Math.hypot(Math.max(own.left - x, 0, x - own.right), own.y - y);
+  nodes.forEach((branch, node) => {
+    const distance = Math.hypot(Math.max(branch.left - x, 0, x - branch.right), branch.y - y);
     if (node && distance < least) [best, least] = [node, distance];
   });
   return best;

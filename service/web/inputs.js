@@ -12,7 +12,7 @@ let wantedOutgroup = [];
 // What was changed in the view of the matrix. The rest stays as the file has it.
 export const edits = { types: new Map(), weights: undefined, taxa: undefined };
 
-// Has the event "replaced" when the matrix is no longer the same.
+// Fires "replaced" when the matrix changes.
 export const matrixEvents = new EventTarget();
 
 export const SEARCH_CONTROLS = ["effort", "time_limit", "seed", "max_trees", "collapse_rule"];
@@ -36,7 +36,7 @@ export const costs = () => ({
 });
 
 function partitions() {
-  const sitesOf = (model) => [...edits.types].filter(([, own]) => own === model).map(([site]) => site);
+  const sitesOf = (model) => [...edits.types].filter(([, type]) => type === model).map(([site]) => site);
   return [...new Set(edits.types.values())].map((model) => ({ sites: sitesOf(model).join(" "), model }));
 }
 
@@ -62,12 +62,12 @@ export function storedAlignment() {
   if (reading) return reading;
   const alignment = content("alignment");
   if (!alignment) throw new Problem("Give a matrix first, or try an example.", "alignment");
-  const own = json("POST", "alignments", { alignment, ...values(READING) });
-  own.then(
-    (read) => reading === own && showSummary(read),
-    () => reading === own && forget(),
+  const pending = json("POST", "alignments", { alignment, ...values(READING) });
+  pending.then(
+    (read) => reading === pending && showSummary(read),
+    () => reading === pending && forget(),
   );
-  return (reading = own);
+  return (reading = pending);
 }
 
 // Takes up the alignment and the settings of a job that was opened by its link.
@@ -92,7 +92,7 @@ function forget() {
   byId("summary").hidden = byId("show-matrix").hidden = true;
 }
 
-// Nothing that was said of the last matrix holds for a new one.
+// The settings for the previous matrix don't apply to a new one.
 function replace() {
   if (byId("outgroup").length) {
     undoEdits();
@@ -161,7 +161,7 @@ function setUpFileField(zone) {
 
 export function setUpInputs() {
   document.querySelectorAll(".drop").forEach(setUpFileField);
-  // A file that misses its field is the matrix, and must not replace the page.
+  // A file dropped outside any field is the matrix, and must not replace the page.
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = (event) => {
     if (!event.dataTransfer.files.length) return;

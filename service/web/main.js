@@ -14,15 +14,15 @@ const COSTS = [...COST_CONTROLS, "step_matrix", "weights", "partitions", "root_s
 const AWAY = "The service is away. The job is safe, and this page keeps trying.";
 const SEARCHING = ["queued", "starting", "searching", "consensus"];
 
-// Only under implied weights does a reply have a fit, and its scores are then no steps.
+// Only under implied weights does a reply have a fit, and its scores are then not steps.
 const scoreIn = (reply, score = reply.score) => (reply.fit === null ? count(score, "step") : `score ${score.toFixed(5)}`);
 const remarks = (reply) => [...reply.warnings, ...reply.hints];
 const link = () => new URLSearchParams(location.hash.slice(1));
 
-// Of several concavities, the first is the analysis's own.
+// Of several concavities, the analysis uses the first.
 const withOneConcavity = (given) => ({ ...given, concavity: `${given.concavity ?? ""}`.match(/[^, ]+/)?.[0] });
 
-let turn = 0; // Rises with each new piece of work, which abandons the last.
+let turn = 0; // Counts the requests, so that the reply to an outdated one is ignored.
 
 function clear() {
   turn += 1;
@@ -35,12 +35,12 @@ function clear() {
 function begin(title) {
   clear();
   closeMatrix();
-  const own = turn;
+  const startedTurn = turn;
   byId("welcome").hidden = true;
   byId("job").hidden = false;
   byId("job-title").textContent = title;
   byId("job-title").focus();
-  return () => own === turn;
+  return () => startedTurn === turn;
 }
 
 function conclude(title, status, warnings) {
@@ -56,10 +56,10 @@ function indices(reply) {
 }
 
 async function score() {
-  const [read, own] = [await storedAlignment(), turn];
+  const [read, startedTurn] = [await storedAlignment(), turn];
   const [given, trees] = [withOneConcavity(costs()), { tree: content("tree"), outgroup: outgroup() }];
   const reply = await json("POST", "score", { alignment_id: read.alignment_id, ...given, ...trees });
-  if (own !== turn) return;
+  if (startedTurn !== turn) return;
   history.pushState(null, "", location.pathname);
   begin("");
   const which = reply.scores.length > 1 ? `Tree ${reply.best_tree} of ${reply.scores.length} is shortest. ` : "";
@@ -72,7 +72,7 @@ async function score() {
 }
 
 async function analyse() {
-  const [read, own, given, methods] = [await storedAlignment(), turn, costs(), supports()];
+  const [read, startedTurn, given, methods] = [await storedAlignment(), turn, costs(), supports()];
   const settings = {
     ...values(SEARCH_CONTROLS),
     ...(methods.some((method) => method !== "bremer") && values(["replicates"])),
@@ -81,12 +81,12 @@ async function analyse() {
     name: [content("alignment")].flat()[0].name?.slice(0, 200),
   };
   const job = await json("POST", "analyses", { alignment_id: read.alignment_id, ...given, ...settings });
-  if (own !== turn) return;
+  if (startedTurn !== turn) return;
   history.pushState(null, "", `#job=${job.id}`);
   await open(job.id, { read, costs: withOneConcavity(given) }, job.name);
 }
 
-// Without `data`, the job was opened by its link, and its own record names the alignment.
+// Without `data`, the job was opened by its link, and its record names the alignment.
 async function open(id, data, name) {
   const before = turn;
   const early = await resultOf(id);
@@ -117,7 +117,7 @@ async function open(id, data, name) {
     const status = best === null ? "" : `Best so far: score ${Number(best.toFixed(5))}, after ${seconds.toFixed(0)} s.`;
     conclude(state.status === "queued" ? "Waiting for a worker" : "Searching", status, []);
     drawPlot(byId("plot"), points, seconds);
-    // The first moments pass between two looks, and only the result has them.
+    // Polling misses the earliest improvements, which only the result has.
     if (points.length === 1) resultOf(id).then((found) => historyOf(found) && points.splice(0, Infinity, ...historyOf(found)), () => {});
   });
   if (!job) return;
@@ -184,7 +184,7 @@ byId("form").addEventListener("submit", (event) => event.preventDefault());
 byId("form").addEventListener("submit", reporting("search", analyse));
 byId("score").onclick = reporting("score", score);
 byId("key").addEventListener("change", () => link().has("job") && openLink());
-// Enter settles a key. It must not start a search.
+// Enter confirms the API key. It must not start a search.
 byId("key").onkeydown = (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();

@@ -1,7 +1,7 @@
 // A view of the matrix, in which characters are ordered, weighted or left out, and taxa left out.
 //
 // Each change goes into the request's fields, and the view is then fetched anew. So it shows what
-// the service would use, from the file's own commands and the form together.
+// the service would use, from the file's commands and the form together.
 
 import { json } from "./api.js";
 import { byId, count, element, fill, reporting } from "./dom.js";
@@ -35,13 +35,13 @@ async function open() {
 
 async function load() {
   if (byId("matrix-view").hidden) return;
-  const own = (turn += 1);
+  const startedTurn = (turn += 1);
   const read = await storedAlignment();
   const [firstSite, firstTaxon] = ["first_site", "first_taxon"].map((id) => Number(byId(id).value));
   const window = { first_site: firstSite, first_taxon: firstTaxon, rows: ROWS, columns: COLUMNS };
   const fields = { alignment_id: read.alignment_id, ...costs(), concavity: "", extended_weights: "false", ...window };
   const reply = await json("POST", "cells", fields);
-  if (own !== turn) return;
+  if (startedTurn !== turn) return;
   const isSameWindow = byId("cells").firstChild && shown.firstSite === firstSite && shown.firstTaxon === firstTaxon;
   shown = { ...reply, firstSite, firstTaxon };
   if (!isSameWindow) byId("cells").replaceChildren(table());

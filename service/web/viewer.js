@@ -57,7 +57,7 @@ function aboutRoot(view, taxa, isRerooted) {
 
 async function draw() {
   if (byId("viewer").hidden) return;
-  const [own, view] = [(turn += 1), shown.views[byId("which").selectedIndex]];
+  const [startedTurn, view] = [(turn += 1), shown.views[byId("which").selectedIndex]];
   const hasMatrix = Boolean(shown.data) && !view.bare;
   const isRerooted = !shown.fixedRoot && Boolean(outgroup()) && `${outgroup().toSorted()}` !== `${shown.rootedOn?.toSorted()}`;
   const taxa = isRerooted ? outgroup().filter((taxon) => !view.dropped?.includes(taxon)) : undefined;
@@ -69,7 +69,7 @@ async function draw() {
     const fields = { ...mapped, ...characters, ...values(["min_support", "width"]), support_tree: supports };
     const reply = await call("POST", "figure", fields);
     const svg = await reply.text();
-    if (own !== turn) return;
+    if (startedTurn !== turn) return;
     request = fields;
     for (const control of document.querySelectorAll("[data-needs-matrix]")) control.hidden = !hasMatrix;
     byId("majority").hidden = !view.hasThreshold;
@@ -78,14 +78,14 @@ async function draw() {
     setDrawn(view, hasMatrix ? mapped : null);
     showFigure(svg);
   } catch (error) {
-    if (own !== turn) return;
-    // What stays on the screen must not pass for what was asked.
+    if (startedTurn !== turn) return;
+    // The old figure must not be mistaken for the one that was requested.
     request = null;
     byId("figure").replaceChildren();
     byId("branch").hidden = true;
     throw error;
   } finally {
-    if (own === turn) byId("figure").ariaBusy = false;
+    if (startedTurn === turn) byId("figure").ariaBusy = false;
   }
   await listChanges();
 }

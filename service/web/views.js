@@ -2,7 +2,7 @@
 //
 // A view is {title, about, fields, clades}. `fields(wish)` gives those of a request for its figure,
 // where the wish has `threshold`, `isRerooted` and `hasMatrix`. A view that is `bare` shows no
-// characters, since changes on a tree that is no hypothesis would mislead.
+// characters, since changes on a tree that is not itself a hypothesis would mislead.
 
 import { json } from "./api.js";
 import { count } from "./dom.js";
@@ -34,7 +34,7 @@ export function searchViews(search, analysis) {
     about: `${labels} The changes are those of ${trees}.`,
     fields: ({ isRerooted, hasMatrix }) => {
       if (!hasMatrix) return { tree: analysis?.newick ?? search.consensus };
-      // The witnesses stand for all the trees only with the analysis's own root.
+      // The witnesses stand for all the trees only when rooted as in the analysis.
       const given = witnesses.length && !isRerooted ? witnesses : [...witnesses, ...search.trees];
       return { tree: given.join("\n"), common: true, ...supports };
     },

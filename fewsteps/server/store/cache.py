@@ -1,4 +1,4 @@
-"""Answers that can be computed again. They have a budget, and give way to everything else."""
+"""Answers that can be computed again. They have a budget, and are evicted first."""
 
 import os
 import time
@@ -20,7 +20,7 @@ _PAUSE_SECONDS = 2.0
 _OVERHEAD_BYTES = 400
 
 _SMALL_BYTES, _TRUSTED_SECONDS = 16_384, 0.02
-"""Looking at the store's memory takes longer than storing a small value, so these share a look."""
+"""Checking the store's memory takes longer than storing a small value, so they share a check."""
 
 # The ledger lists "size key" from the oldest to the newest. An entry that has expired or been
 # written again counts until its turn comes, which errs on the safe side. The cache is kept
@@ -61,26 +61,26 @@ class Cache:
         self._idle: list[Any] = []
         self._budget = settings.cache_bytes
         self._milliseconds = max(1, round(settings.score_cache_hours * 3_600_000))
-        self._resting_until = 0.0
+        self._paused_until = 0.0
         self._seen_budget, self._seen_at = 0, 0.0
 
     def get(self, key: str) -> object:
-        return self._ask("GET", key)
+        return self._execute("GET", key)
 
     def put(self, key: str, value: bytes) -> bool:
-        """Says whether there was room. Of a store's limit, the cache takes at most a quarter."""
+        """Return whether there was room. The cache takes at most a quarter of the store."""
         names = [keys.CACHE_LEDGER, keys.CACHE_BYTES, key]
         now, size, budget = time.monotonic(), len(value) + _OVERHEAD_BYTES, self._seen_budget
         looks = not budget or size > _SMALL_BYTES or now > self._seen_at + _TRUSTED_SECONDS
         arguments = [value, self._milliseconds, size, self._budget if looks else budget, int(looks)]
-        budget = cast(int | None, self._ask("EVAL", _PUT, len(names), *names, *arguments)) or 0
+        budget = cast(int | None, self._execute("EVAL", _PUT, len(names), *names, *arguments)) or 0
         if looks:
             self._seen_budget, self._seen_at = budget, now
         return bool(budget)
 
-    def _ask(self, *command: object) -> object:
-        """On a bare connection, since redis-py's client takes as long as a small score does."""
-        while time.monotonic() >= self._resting_until:
+    def _execute(self, *command: object) -> object:
+        """Use a bare connection, since redis-py's client adds as much time as a small score."""
+        while time.monotonic() >= self._paused_until:
             try:
                 connection = self._idle.pop()
             except IndexError:
@@ -97,7 +97,7 @@ class Cache:
             except RedisError as error:
                 connection.disconnect()
                 if is_new or not isinstance(error, LostConnectionError):
-                    self._resting_until = time.monotonic() + _PAUSE_SECONDS
+                    self._paused_until = time.monotonic() + _PAUSE_SECONDS
         return None
 
 

@@ -1,4 +1,4 @@
-"""The callbacks that are still to be delivered. A job's ending adds its own in the same step."""
+"""The callbacks that are still to be delivered. Each is added atomically as its job ends."""
 
 import time
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from fewsteps.server.store.connection import guarded
 from fewsteps.server.store.ledger import Ledger
 from fewsteps.server.store.records import Job
 
-# Taking a callback only puts it off, so one whose courier dies comes round again.
+# Taking a callback only postpones it, so it is retried if its courier dies.
 _TAKE = """
 local due = redis.call('zrangebyscore', KEYS[1], '-inf', ARGV[1], 'limit', 0, 1)[1]
 if not due then return nil end

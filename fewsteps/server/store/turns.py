@@ -17,8 +17,7 @@ from fewsteps.server.store.records import Job
 _MOST_FIRST_TURNS = 8
 """After this many first turns in a row, one of the owner's older jobs gets a turn."""
 
-# First turns go alternately to the newest job and the oldest, so that neither waits for all the
-# rest.
+# First turns go alternately to the newest job and the oldest, so neither waits for all the rest.
 _TAKE = """#!lua flags=allow-oom
 local queue, taken, turns = KEYS[1], KEYS[2], KEYS[3]
 local slice, most_first_turns = tonumber(ARGV[1]), tonumber(ARGV[2])
@@ -91,7 +90,7 @@ class Turns:
         transaction.hincrbyfloat(keys.TURNS, job.owner, self._slice_seconds)
 
     def end(self, transaction: Pipeline, job: Job, seconds: float) -> None:
-        """Correct that by what the turn took. It went past a slice only if nobody was waiting."""
+        """Refund the unused part of the slice. An overrun is free, since nobody was waiting."""
         if seconds < self._slice_seconds:
             transaction.hincrbyfloat(keys.TURNS, job.owner, round(seconds - self._slice_seconds, 3))
 

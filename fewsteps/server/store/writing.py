@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 _LARGEST_VALUE = 512 * 2**20
 _ALWAYS_FITS = 2**20
-"""Redis's own limit on a value is the first by default, and never less than the second."""
+"""Redis's default limit on the size of a value, and the lowest to which it can be set."""
 
 # A full Redis refuses every transaction, but a script may be let through.
 _COMMIT = """#!lua flags=allow-oom
@@ -58,25 +58,25 @@ class Writer:
                     commands = [arguments for arguments, _ in transaction.command_stack]
                     _check_size(size := _largest(commands))
                     if (
-                        self._commits(watched, value, commands)
+                        self._commit_by_lua(watched, value, commands)
                         if frees_room
-                        else _executes(connection, commands)
+                        else _commit_by_exec(connection, commands)
                     ):
                         return outcome
 
-        return self._patiently(attempt, lambda: size)
+        return self._with_retry(attempt, lambda: size)
 
     def write(self, command: Callable[[], T], size: int = 0) -> T:
         """One command, whose largest value has this size."""
         _check_size(size)
-        return self._patiently(command, lambda: size)
+        return self._with_retry(command, lambda: size)
 
-    def _commits(self, watched: str, value: Any, commands: Sequence[Sequence[Any]]) -> bool:
+    def _commit_by_lua(self, watched: str, value: Any, commands: Sequence[Sequence[Any]]) -> bool:
         words = [word for command in commands for word in (len(command), *command)]
         return bool(self._commit([watched], [value or b"", *words]))
 
-    def _patiently(self, write: Callable[[], T], size: Callable[[], int]) -> T:
-        """It is tried once more on a new connection, or after the cache has given way."""
+    def _with_retry(self, write: Callable[[], T], size: Callable[[], int]) -> T:
+        """Retry a failed write once, on a new connection or after emptying the cache."""
         for is_last in False, True:
             try:
                 return write()
@@ -119,8 +119,8 @@ def _replies(connection: Any, commands: Sequence[Sequence[Any]]) -> list[Any]:
     return [connection.read_response() for _ in commands]
 
 
-def _executes(connection: Any, commands: Sequence[Sequence[Any]]) -> bool:
-    """False if the watched key has changed."""
+def _commit_by_exec(connection: Any, commands: Sequence[Sequence[Any]]) -> bool:
+    """Run the commands as a transaction. Return False if the watched key has changed."""
     if not commands:
         return bool(_replies(connection, [("UNWATCH",)]))
     *_, replies = _replies(connection, [("MULTI",), *commands, ("EXEC",)])
@@ -131,9 +131,8 @@ def _executes(connection: Any, commands: Sequence[Sequence[Any]]) -> bool:
 
 
 def _largest(commands: Sequence[Sequence[Any]]) -> int:
-    return max(
-        (len(word) for own in commands for word in own if isinstance(word, bytes)), default=0
-    )
+    words = (word for command in commands for word in command)
+    return max((len(word) for word in words if isinstance(word, bytes)), default=0)
 
 
 def _check_size(size: int) -> None:
