@@ -77,10 +77,10 @@ def defaults(options: Options) -> Table:
             )
             times = in_seconds(seconds), f"{ratio:.1f}x"
             rows.append(Row((*case.cells, *scores, *times), score <= case.best_known))
-    for gaps, own in ratios.items():
+    for gaps, found in ratios.items():
         label = f"Median with {_TITLES[gaps]}, target {_MOST_TIMES_EQUAL_WEIGHTS}x"
-        cells = (label, *[""] * 5, f"{median(own):.1f}x")
-        rows.append(Row(cells, median(own) <= _MOST_TIMES_EQUAL_WEIGHTS))
+        cells = (label, *[""] * 5, f"{median(found):.1f}x")
+        rows.append(Row(cells, median(found) <= _MOST_TIMES_EQUAL_WEIGHTS))
     columns = ("Matrix", "Gaps", "k", "Best known", "Score", "Time", "Against equal weights")
     return Table("Default settings under each criterion", columns, tuple(rows))
 
@@ -94,12 +94,12 @@ def time_to_score(options: Options) -> Table:
             ours = [
                 case.search(service, None, seed=seed + 1, **limits) for seed in range(options.seeds)
             ]
-            seconds = median(own if score <= theirs.score else math.inf for score, own in ours)
+            seconds = median(taken if score <= theirs.score else math.inf for score, taken in ours)
             ratios.setdefault(case.gaps, []).append(ratio := theirs.first_seconds / seconds)
             times = in_seconds(seconds), in_seconds(theirs.first_seconds), as_ratio(ratio)
             rows.append(Row((*case.cells, f"{theirs.score:.10g}", *times), ratio > 0))
-    for gaps, own in ratios.items():
-        mean, target = geometric_mean(own), _TIMES_SOONER[gaps]
+    for gaps, found in ratios.items():
+        mean, target = geometric_mean(found), _TIMES_SOONER[gaps]
         label = f"Geometric mean with {_TITLES[gaps]}, target {target}x"
         rows.append(Row((label, *[""] * 5, as_ratio(mean)), mean >= target))
     return Table(

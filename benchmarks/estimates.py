@@ -128,7 +128,9 @@ def _genome_cases() -> Iterator[Case]:
     }
     yield "5 taxa on 150, implied weights", "placements", None, on_matrix | {"concavity": 3}
     header = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT " + " ".join(f"t{n}" for n in range(99))
-    calls = [" ".join("1/1:9" if n == own else "0/0:9" for n in range(99)) for own in range(99)]
+    calls = [
+        " ".join("1/1:9" if n == mutant else "0/0:9" for n in range(99)) for mutant in range(99)
+    ]
     lines = (f"x {40 * site} . A G . . . GT:DP {calls[site % 99]}" for site in range(1, 50_000))
     vcf = "\n".join([header, *lines]).replace(" ", "\t")
     yield "VCF, 99 x 50,000 records", "score", None, {"alignment": vcf, "tree": _trees(99, 1)}
@@ -163,7 +165,9 @@ def run(options: Options) -> Table:
             guess, seconds, room, memory = pool.submit(_measure, route, form, fields).result()
         ratios = guess / seconds, max(room, LEAST_BYTES) / max(memory, LEAST_BYTES)
         cells = f"{seconds:.2f} s", f"{ratios[0]:.2f}", f"{memory / 1e6:.0f} MB", f"{ratios[1]:.2f}"
-        rows.append(Row((route, title, *cells), all(1 / FACTOR <= own <= FACTOR for own in ratios)))
+        rows.append(
+            Row((route, title, *cells), all(1 / FACTOR <= each <= FACTOR for each in ratios))
+        )
     return Table(
         f"Estimates over what was measured, without HTTP: target within a factor of {FACTOR}",
         ("Route", "Request", "Time", "Estimate / time", "Memory", "Estimate / memory"),

@@ -24,7 +24,7 @@ class Genomes:
     """A MAPLE file."""
 
     def __init__(self, path: Path) -> None:
-        records = (own.partition("\n") for own in text_of(path)[1:].rstrip().split("\n>"))
+        records = (text.partition("\n") for text in text_of(path)[1:].rstrip().split("\n>"))
         self.reference = next(records)[2].replace("\n", "")
         self.samples = {name: lines for name, _, lines in records}
 
@@ -95,7 +95,7 @@ class Genomes:
         """A node's sets where they are not just the reference's base, and its steps."""
         tallies: dict[int, dict[int, int]] = {}
         for (site, cell), count in Counter(
-            item for own in children for item in own.items()
+            item for child in children for item in child.items()
         ).items():
             tallies.setdefault(site, {})[cell] = count
         sets, steps = {}, 0
@@ -105,7 +105,7 @@ class Genomes:
             votes = {b: sum(n for cell, n in cells.items() if cell & b) for b in (1, 2, 4, 8)}
             most = max(votes.values())
             steps += len(children) - most
-            if (best := sum(base for base, own in votes.items() if own == most)) != usual:
+            if (best := sum(base for base, tally in votes.items() if tally == most)) != usual:
                 sets[site] = best
         return sets, steps
 

@@ -131,7 +131,7 @@ def scoring(options: Options) -> Table:
                 _megabytes(service) - idle,
             )
         first = first or figures
-        sizes, seconds, memory = (own / base for own, base in zip(figures, first, strict=True))
+        sizes, seconds, memory = (value / base for value, base in zip(figures, first, strict=True))
         cells = (
             f"{figures[0]:,} ({sizes:.1f}x)",
             f"{figures[1]:.2f} s ({seconds:.1f}x)",

@@ -1,4 +1,4 @@
-"""What the benchmarks share: a service of their own, a clock and a table."""
+"""What the benchmarks share: a private service, a clock and a table."""
 
 import os
 import platform

@@ -33,8 +33,8 @@ def consensus(options: Options) -> Table:
         service = stack.enter_context(running_service())
         earlier = options.release and stack.enter_context(running_service(1, options.release))
         for row, alignment in _matrices(options):
-            result, own = job_result(service, row["file"], alignment)
-            seconds, count = seconds + own, count + 1
+            result, taken = job_result(service, row["file"], alignment)
+            seconds, count = seconds + taken, count + 1
             earlier_seconds += job_result(earlier, row["file"], alignment)[1] if earlier else 0
             first = result["trees"][0].encode()
             scored = service.post("/v1/score", alignment=alignment, tree=first)
@@ -110,7 +110,7 @@ def islands(options: Options) -> Table:
                 job_result(service, name, alignment, seed=seed, **settings)
                 for seed in range(1, seeds + 1)
             ]
-            return [result for result, _ in done], in_seconds(median(own for _, own in done))
+            return [result for result, _ in done], in_seconds(median(taken for _, taken in done))
 
         def count(name: str, measure: str, successes: list[bool], least: int, time: str) -> None:
             figure = f"{sum(successes)} of {len(successes)} seeds"

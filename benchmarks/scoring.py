@@ -1,4 +1,4 @@
-"""Scoring over HTTP against phangorn in its own process.
+"""Scoring over HTTP against phangorn in a separate process.
 
 Both sides parse FASTA and Newick, and neither has a cached answer. Our time is the client's, from
 building the request to having parsed the reply. Starting R and loading phangorn are not

@@ -53,7 +53,7 @@ def _post_all(port: int, bodies: Sequence[bytes]) -> None:
 def _rate(port: int, bodies: Sequence[bytes]) -> float:
     with ThreadPoolExecutor(CLIENTS) as pool:
         start = time.perf_counter()
-        list(pool.map(partial(_post_all, port), (bodies[own::CLIENTS] for own in range(CLIENTS))))
+        list(pool.map(partial(_post_all, port), (bodies[n::CLIENTS] for n in range(CLIENTS))))
         return len(bodies) / (time.perf_counter() - start)
 
 
@@ -73,7 +73,7 @@ def small_scores(options: Options) -> Table:
                     {"alignment": matrix(), "tree": random_newick(taxa, random)}
                     for _ in range(REQUESTS)
                 )
-                bodies = [json.dumps(own).encode() for own in given]
+                bodies = [json.dumps(fields).encode() for fields in given]
                 rates.append(
                     [_rate(port, bodies) for port in (service.client.base_url.port or 0, bare)]
                 )

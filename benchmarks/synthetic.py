@@ -37,10 +37,10 @@ def outbreak(samples: int, random: np.random.Generator) -> tuple[list[str], str]
     for source, site in zip(sources[1:], sites[1:], strict=True):
         genomes.append(genomes[source] | {site})
     lines = [f"{'cgta'[base]}\t{site}\n" for site, base in enumerate(reference.tolist(), 1)]
-    records = [f">t{n}\n{''.join(lines[s] for s in sorted(own))}" for n, own in enumerate(genomes)]
+    records = [f">t{n}\n{''.join(lines[s] for s in sorted(at))}" for n, at in enumerate(genomes)]
     clades = [[f"t{number}"] for number in range(samples)]
     for number in range(samples - 1, 0, -1):
-        own = clades.pop()
-        clades[sources[number]].append(f"({','.join(own)})" if len(own) > 1 else own[0])
+        parts = clades.pop()
+        clades[sources[number]].append(f"({','.join(parts)})" if len(parts) > 1 else parts[0])
     first = f">reference\n{''.join('acgt'[base] for base in reference.tolist())}\n"
     return [first, *records], f"({','.join(clades[0])});"

@@ -50,7 +50,7 @@ class _Folder:
         return peers.run_in(self._path, command, _CAP_SECONDS, _MEMORY_KB).cpu_seconds
 
     def place(self, arguments: str) -> tuple[float, str]:
-        """Its own rearranging is off, which is its fastest way."""
+        """Place with UShER's rearrangements turned off, which is its fastest mode."""
         seconds = self.run(
             "usher", f"-T 1 --optimization_radius 0 --ref reference.fa -u {arguments}"
         )

@@ -1,4 +1,4 @@
-// The checks that turn NumPy arrays into the kernels' own views of characters and trees.
+// The checks that turn NumPy arrays into the kernels' views of characters and trees.
 #pragma once
 
 #include <algorithm>

@@ -7,7 +7,7 @@
 namespace fewsteps {
 
 // Tree `i` is the nodes from `starts[i]` up to `starts[i + 1]`, in preorder. Parents count from the
-// tree's own root. A tip's label is its taxon, and an inner node's is -1.
+// root of that tree. A tip's label is its taxon, and an inner node's is -1.
 struct TreeBatch {
     std::span<const int32_t> all_parents, all_labels;
     std::span<const int64_t> starts;

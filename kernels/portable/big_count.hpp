@@ -28,11 +28,11 @@ public:
     BigCount& operator*=(const BigCount& other) {
         if (other.digits_.size() == 1 && other.digits_[0] == 1) return *this;
         std::vector<uint32_t> product(digits_.size() + other.digits_.size());
-        for (size_t own = 0; own < digits_.size(); ++own) {
+        for (size_t row = 0; row < digits_.size(); ++row) {
             uint64_t carry = 0;
             for (size_t place = 0; place <= other.digits_.size(); ++place) {
-                carry += product[own + place] + uint64_t{digits_[own]} * other.digit(place);
-                product[own + place] = carry % base;
+                carry += product[row + place] + uint64_t{digits_[row]} * other.digit(place);
+                product[row + place] = carry % base;
                 carry /= base;
             }
         }
@@ -41,7 +41,7 @@ public:
         return *this;
     }
 
-    // Of a count that is no greater than the divisor.
+    // The ratio, for a count that is no greater than the divisor.
     double operator/(const BigCount& divisor) const {
         const size_t places = divisor.digits_.size();
         return leading(places) / divisor.leading(places);

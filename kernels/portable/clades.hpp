@@ -11,10 +11,10 @@ inline std::vector<uint64_t> clade_sums(const TreeBatch& batch, std::span<const 
     std::vector<uint64_t> sums(batch.all_parents.size());
     for (size_t tree = 0; tree < batch.size(); ++tree) {
         const auto parents = batch.parents(tree), labels = batch.labels(tree);
-        uint64_t* own = sums.data() + batch.starts[tree];
+        uint64_t* tree_sums = sums.data() + batch.starts[tree];
         for (size_t node = parents.size(); node-- > 0;) {
-            if (labels[node] >= 0) own[node] += values[labels[node]];
-            if (node > 0) own[parents[node]] += own[node];
+            if (labels[node] >= 0) tree_sums[node] += values[labels[node]];
+            if (node > 0) tree_sums[parents[node]] += tree_sums[node];
         }
     }
     return sums;

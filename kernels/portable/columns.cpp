@@ -77,8 +77,8 @@ private:
             const auto first = order_.begin() + begin, last = order_.begin() + end;
             // Most of a long run stays tied, and need not be sorted.
             const uint64_t usual = first[(end - begin) / 2].key;
-            const auto higher = std::partition(first, last, [=](Keyed own) { return own.key <= usual; });
-            const auto equal = std::partition(first, higher, [=](Keyed own) { return own.key < usual; });
+            const auto higher = std::partition(first, last, [=](Keyed column) { return column.key <= usual; });
+            const auto equal = std::partition(first, higher, [=](Keyed column) { return column.key < usual; });
             std::ranges::sort(first, equal, {}, &Keyed::key);
             std::ranges::sort(higher, last, {}, &Keyed::key);
             for (size_t place = begin + 1; place <= end; ++place) {

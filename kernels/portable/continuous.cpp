@@ -26,10 +26,10 @@ IntervalPass::IntervalPass(const Ranges& ranges, std::span<const int32_t> parent
 int64_t IntervalPass::run(size_t pattern) {
     int64_t length = 0;
     for (size_t node = parents_.size(); node-- > 0;) {
-        Interval& own = intervals_[node];
+        Interval& interval = intervals_[node];
         if (labels_[node] >= 0) {
             const size_t cell = labels_[node] * ranges_.patterns + pattern;
-            own = {ranges_.lows[cell], ranges_.lows[cell], ranges_.highs[cell], ranges_.highs[cell]};
+            interval = {ranges_.lows[cell], ranges_.lows[cell], ranges_.highs[cell], ranges_.highs[cell]};
         } else {
             const std::span ends(ends_.data() + starts_[node], starts_[node + 1] - starts_[node]);
             const size_t children = ends.size() / 2;
@@ -39,10 +39,10 @@ int64_t IntervalPass::run(size_t pattern) {
             std::ranges::sort(ends);
             for (size_t index = 0; index < children; ++index) doubled += ends[children + index] - ends[index];
             length += doubled / 2;
-            own = {children > 1 ? ends[children - 2] : INT64_MIN, ends[children - 1], ends[children],
+            interval = {children > 1 ? ends[children - 2] : INT64_MIN, ends[children - 1], ends[children],
                    children > 1 ? ends[children + 1] : INT64_MAX};
         }
-        if (node) ends_[places_[node]] = own.low, ends_[places_[node] + 1] = own.high;
+        if (node) ends_[places_[node]] = interval.low, ends_[places_[node] + 1] = interval.high;
     }
     return length;
 }

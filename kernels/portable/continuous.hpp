@@ -11,7 +11,7 @@ namespace fewsteps {
 class IntervalPass {
 public:
     // The values that cost a clade least, and those around them at which its cost grows no faster
-    // than that of a change on its own branch. A tip can only have the values of its cell.
+    // than that of a change on the branch above it. A tip can only have the values of its cell.
     struct Interval {
         int64_t outer_low, low, high, outer_high;
     };
@@ -26,7 +26,7 @@ public:
 private:
     const Ranges& ranges_;
     std::span<const int32_t> parents_, labels_;
-    std::vector<size_t> starts_, places_;  // in `ends_`: those of each node's children, and its own
+    std::vector<size_t> starts_, places_;  // offsets in `ends_` of each node's children, and of the node
     std::vector<int64_t> ends_;
     std::vector<Interval> intervals_;
 };

@@ -52,21 +52,21 @@ public:
             const auto add = [&](size_t state, int64_t cost) {
                 above[state] = std::min(above[state] + cost, infinite);
             };
-            const int64_t* own = &below_[node * states_];
+            const int64_t* node_costs = &below_[node * states_];
             if (is_tip(node) && gap_) {
                 for (size_t from = 0; from < states_; ++from)
                     add(from, cheapest([&](size_t to) { return cost(from, to) + below(node, to); }).second);
             } else if (is_tip(node)) {
-                own = &tip_costs_[code(node) * states_];
-                for (size_t from = 0; from < states_; ++from) add(from, own[from]);
+                node_costs = &tip_costs_[code(node) * states_];
+                for (size_t from = 0; from < states_; ++from) add(from, node_costs[from]);
             } else if (uniform_step_ >= 0 && uniform_step_ < infinite) {
-                const int64_t changed = *std::min_element(own, own + states_) + uniform_step_;
-                for (size_t from = 0; from < states_; ++from) add(from, std::min(own[from], changed));
+                const int64_t changed = *std::min_element(node_costs, node_costs + states_) + uniform_step_;
+                for (size_t from = 0; from < states_; ++from) add(from, std::min(node_costs[from], changed));
             } else {
                 for (size_t from = 0; from < states_; ++from) {
                     int64_t least = infinite;
                     for (size_t to = 0; to < states_; ++to)
-                        least = std::min(least, cost(from, to) + own[to]);
+                        least = std::min(least, cost(from, to) + node_costs[to]);
                     add(from, least);
                 }
             }

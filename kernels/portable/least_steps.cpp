@@ -28,7 +28,7 @@ struct HittingSets {
             const uint64_t open = cell & ~barred;
             if (!open) return true;
             if (!narrowest || std::popcount(open) < std::popcount(narrowest)) narrowest = open;
-            // Cells that share no state each need one of their own.
+            // Cells that share no state each need a separate one.
             if (!(open & claimed)) ++bound, claimed |= open;
         }
         if (!narrowest) best = std::min(best, bound);

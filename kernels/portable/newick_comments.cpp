@@ -12,9 +12,9 @@ namespace {
 constexpr std::array name_keys{"label", "name", "!name"};
 constexpr std::array support_keys{"posterior", "prob", "support", "bootstrap", "b", "pp", "pp1"};
 
-std::string_view trimmed(std::string_view text, std::string_view signs = " \t\n") {
-    const size_t first = text.find_first_not_of(signs);
-    return first == text.npos ? "" : text.substr(first, text.find_last_not_of(signs) + 1 - first);
+std::string_view trimmed(std::string_view text, std::string_view unwanted = " \t\n") {
+    const size_t first = text.find_first_not_of(unwanted);
+    return first == text.npos ? "" : text.substr(first, text.find_last_not_of(unwanted) + 1 - first);
 }
 
 // MrBayes writes 0.92 as 9.20000000e-01.

@@ -11,11 +11,11 @@ namespace {
 constexpr double largest_exact = 9007199254740992.0;  // 2 to the 53rd.
 constexpr double largest_safe = 1e300;
 
-// The ways to complete each node's clade, by [node, state]: given the node's own state, and given
+// The ways to complete each node's clade, by [node, state]: given the node's state, and given
 // its parent's.
 template <class Count>
 struct Ways {
-    std::vector<Count> own, given_parent;
+    std::vector<Count> given_node, given_parent;
     Count total;
 };
 
@@ -105,20 +105,20 @@ private:
 
     template <class Count>
     void count(Ways<Count>& ways) const {
-        ways.own.resize(nodes_ * states_);
+        ways.given_node.resize(nodes_ * states_);
         ways.given_parent.resize(nodes_ * states_);
         for (size_t node = 0; node < nodes_; ++node)
-            for_each_state(possible_[node], [&](int state) { ways.own[at(node, state)] = 1; });
+            for_each_state(possible_[node], [&](int state) { ways.given_node[at(node, state)] = 1; });
         for (size_t node = nodes_ - 1; node > 0; --node) {
             if (downpass_.is_tip(node)) continue;
             for_each_state(possible_[parent(node)], [&](int from) {
                 Count& sum = ways.given_parent[at(node, from)] = 0;
-                for_each_state(choices_[at(node, from)], [&](int to) { sum += ways.own[at(node, to)]; });
-                ways.own[at(parent(node), from)] *= sum;
+                for_each_state(choices_[at(node, from)], [&](int to) { sum += ways.given_node[at(node, to)]; });
+                ways.given_node[at(parent(node), from)] *= sum;
             });
         }
         ways.total = 0;
-        for_each_state(possible_[0], [&](int state) { ways.total += ways.own[at(0, state)]; });
+        for_each_state(possible_[0], [&](int state) { ways.total += ways.given_node[at(0, state)]; });
     }
 
     // Finds the share of the reconstructions that have each pair of states at a branch's ends.
@@ -126,7 +126,7 @@ private:
     void measure(const Ways<Count>& ways) {
         Branch stem;
         for_each_state(possible_[0], [&](int state) {
-            const double share = shares_[at(0, state)] = ways.own[at(0, state)] / ways.total;
+            const double share = shares_[at(0, state)] = ways.given_node[at(0, state)] / ways.total;
             const int from = request_.root_steps[state] ? characters_.root_state : state;
             note(stem, 0, from, uint64_t{1} << state, request_.root_steps[state], share);
         });
@@ -143,7 +143,7 @@ private:
                     return note(branch, node, from, choices, step(from, std::countr_zero(choices)), above);
                 for_each_state(choices, [&](int to) {
                     const double share =
-                        above * (ways.own[at(node, to)] / ways.given_parent[at(node, from)]);
+                        above * (ways.given_node[at(node, to)] / ways.given_parent[at(node, from)]);
                     shares_[at(node, to)] += share;
                     note(branch, node, from, uint64_t{1} << to, step(from, to), share);
                 });

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #if defined(__SSE2__)
-// GCC 12 warns about the deliberately undefined operands inside its own AVX-512 intrinsics.
+// GCC 12 warns about the deliberately undefined operands inside its AVX-512 intrinsics.
 #pragma GCC diagnostic push
 #if !defined(__clang__)
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"

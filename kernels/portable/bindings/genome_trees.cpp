@@ -85,7 +85,7 @@ auto place_genomes(const HeldDifferences& data, Input<int32_t> parents, Input<in
         order = placer.preorder(), length = placer.length();
     }
     std::vector<std::tuple<int64_t, int64_t, Output<int32_t>>> listed;
-    for (auto& own : placements) listed.emplace_back(own.cost, own.ties, to_numpy(std::move(own.branches)));
+    for (auto& placed : placements) listed.emplace_back(placed.cost, placed.ties, to_numpy(std::move(placed.branches)));
     return std::tuple(to_numpy(std::move(new_parents)), to_numpy(std::move(new_labels)), to_numpy(std::move(order)), length,
                       std::move(listed));
 }

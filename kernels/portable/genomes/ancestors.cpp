@@ -31,12 +31,12 @@ public:
         found_.steps.push_back(solver_.down(site));
         visits_.clear();
         solver_.up([&](int32_t node, uint8_t above) {
-            const uint8_t own = node ? solver_.choices(node, above) : solver_.root_choices();
-            if (own == above && std::has_single_bit(own)) return own;
+            const uint8_t node_bases = node ? solver_.choices(node, above) : solver_.root_choices();
+            if (node_bases == above && std::has_single_bit(node_bases)) return node_bases;
             const bool is_open = node && !std::has_single_bit(above);
             visit_of_[node] = std::ssize(visits_);
-            visits_.push_back({node, is_open ? visit_of_[shape_.nodes[node].parent] : -1, above, own});
-            return own;
+            visits_.push_back({node, is_open ? visit_of_[shape_.nodes[node].parent] : -1, above, node_bases});
+            return node_bases;
         });
         // Where every taxon is missing, no branch has a change.
         if (!std::has_single_bit(base)) visits_.resize(1);
@@ -133,8 +133,8 @@ private:
     void list_bases() {
         std::vector<std::pair<int32_t, uint8_t>> clades, open;
         for (const Visit& visit : visits_) {
-            const uint8_t own = picks_one() ? visit.chosen : visit.possible;
-            if (own != (picks_one() ? chosen_above(visit) : visit.above)) clades.emplace_back(visit.node, own);
+            const uint8_t held = picks_one() ? visit.chosen : visit.possible;
+            if (held != (picks_one() ? chosen_above(visit) : visit.above)) clades.emplace_back(visit.node, held);
         }
         std::ranges::sort(clades);
         const int64_t nodes = std::ssize(ends_);

@@ -27,17 +27,17 @@ int32_t MutationTree::new_node(int32_t taxon) {
 }
 
 void MutationTree::link(int32_t node, int32_t parent) {
-    Node& own = nodes_[node];
-    own.parent = parent, own.previous = -1, own.next = std::exchange(nodes_[parent].first_child, node);
-    if (own.next >= 0) nodes_[own.next].previous = node;
+    Node& entry = nodes_[node];
+    entry.parent = parent, entry.previous = -1, entry.next = std::exchange(nodes_[parent].first_child, node);
+    if (entry.next >= 0) nodes_[entry.next].previous = node;
     ++nodes_[parent].child_count;
 }
 
 void MutationTree::unlink(int32_t node) {
-    Node& own = nodes_[node];
-    (own.previous < 0 ? nodes_[own.parent].first_child : nodes_[own.previous].next) = own.next;
-    if (own.next >= 0) nodes_[own.next].previous = own.previous;
-    --nodes_[std::exchange(own.parent, -1)].child_count;
+    Node& entry = nodes_[node];
+    (entry.previous < 0 ? nodes_[entry.parent].first_child : nodes_[entry.previous].next) = entry.next;
+    if (entry.next >= 0) nodes_[entry.next].previous = entry.previous;
+    --nodes_[std::exchange(entry.parent, -1)].child_count;
 }
 
 void MutationTree::add(int32_t node, Mutation mutation) {
@@ -48,9 +48,9 @@ void MutationTree::add(int32_t node, Mutation mutation) {
 }
 
 void MutationTree::remove(int32_t node, size_t position) {
-    std::vector<Mutation>& own = nodes_[node].mutations;
-    const Mutation gone = std::exchange(own[position], own.back());
-    own.pop_back();
+    std::vector<Mutation>& on_branch = nodes_[node].mutations;
+    const Mutation gone = std::exchange(on_branch[position], on_branch.back());
+    on_branch.pop_back();
     std::vector<int32_t>& branches = index_[slot(gone.site, gone.to)];
     *std::ranges::find(branches, node) = branches.back();
     branches.pop_back();
@@ -63,19 +63,19 @@ const Mutation* MutationTree::mutation_at(int32_t node, uint32_t site) const {
 }
 
 void MutationTree::change_above(int32_t node, Mutation change) {
-    uint8_t own = change.from;
+    uint8_t base = change.from;
     if (const Mutation* old = mutation_at(node, change.site)) {
-        own = old->to;
+        base = old->to;
         remove(node, old - nodes_[node].mutations.data());
     }
-    if (own != change.to && !allows(node, change.site, change.to)) add(node, {change.site, change.to, own});
+    if (base != change.to && !allows(node, change.site, change.to)) add(node, {change.site, change.to, base});
 }
 
 // The node gives up a mutation, and its children keep their bases.
 void MutationTree::push_down(int32_t node, size_t position) {
-    const Mutation own = nodes_[node].mutations[position];
+    const Mutation mutation = nodes_[node].mutations[position];
     remove(node, position);
-    for_each_child(node, [&](int32_t child) { change_above(child, {own.site, own.to, own.from}); });
+    for_each_child(node, [&](int32_t child) { change_above(child, {mutation.site, mutation.to, mutation.from}); });
 }
 
 void MutationTree::dissolve(int32_t node) {
@@ -86,10 +86,10 @@ void MutationTree::dissolve(int32_t node) {
 }
 
 int32_t MutationTree::tidy(int32_t node) {
-    const auto is_idle = [&](int32_t own) { return own && nodes_[own].taxon < 0 && nodes_[own].mutations.empty(); };
+    const auto is_redundant = [&](int32_t other) { return other && nodes_[other].taxon < 0 && nodes_[other].mutations.empty(); };
     if (nodes_[node].child_count <= few_children)
-        for_each_child(node, [&](int32_t child) { is_idle(child) ? dissolve(child) : void(); });
-    if (!is_idle(node)) return node;
+        for_each_child(node, [&](int32_t child) { is_redundant(child) ? dissolve(child) : void(); });
+    if (!is_redundant(node)) return node;
     const int32_t parent = nodes_[node].parent;
     dissolve(node);
     return parent;
@@ -102,12 +102,12 @@ int32_t MutationTree::prune(int32_t node) {
     if (parent == 0 || nodes_[parent].child_count > few_children) return parent;
     const bool is_left_alone = nodes_[parent].child_count == 1;
     for (size_t position = nodes_[parent].mutations.size(); position-- > 0;) {
-        const Mutation own = nodes_[parent].mutations[position];
+        const Mutation mutation = nodes_[parent].mutations[position];
         int gain = 1;
         for_each_child(parent, [&](int32_t child) {
-            const Mutation* below = mutation_at(child, own.site);
-            const bool fits = below && below->to == own.from;
-            gain += (below != nullptr) - !(fits || allows(child, own.site, own.from));
+            const Mutation* below = mutation_at(child, mutation.site);
+            const bool fits = below && below->to == mutation.from;
+            gain += (below != nullptr) - !(fits || allows(child, mutation.site, mutation.from));
         });
         if (is_left_alone || gain > 0) push_down(parent, position);
     }
@@ -124,16 +124,16 @@ void MutationTree::write(int32_t root, std::vector<int32_t>& parents, std::vecto
     for (std::vector<Step> waiting{{root, -1, -1}}; !waiting.empty();) {
         const Step step = waiting.back();
         waiting.pop_back();
-        const Node& own = nodes_[step.node];
+        const Node& entry = nodes_[step.node];
         int32_t number = step.number_above;
-        if (step.node == root || step.node != 0 || own.child_count > 2) {
+        if (step.node == root || step.node != 0 || entry.child_count > 2) {
             number = std::ssize(parents);
-            parents.push_back(step.number_above), labels.push_back(own.taxon);
+            parents.push_back(step.number_above), labels.push_back(entry.taxon);
         }
         const auto go_to = [&](int32_t next) {
             if (next >= 0 && next != step.from) waiting.push_back({next, step.node, number});
         };
-        go_to(own.parent);
+        go_to(entry.parent);
         for_each_child(step.node, go_to);
     }
 }

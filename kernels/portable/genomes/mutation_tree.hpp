@@ -1,7 +1,7 @@
 // A tree with one reconstruction, kept as the mutations on its branches, that can be cut and joined.
 //
 // Every inner node has two or more children and, but for the root, a mutation. The root's mutations
-// lead from the usual bases to its own, and cost nothing.
+// lead from the usual bases to the root's bases, and cost nothing.
 #pragma once
 
 #include <bit>
@@ -49,10 +49,10 @@ public:
     // Tells a node that its parent's base has changed. A tip follows it if it can.
     void change_above(int32_t node, Mutation change);
 
-    // Takes a clade off with its branch, mends the rest, and gives a node at the place that it left.
+    // Takes a clade off with its branch, repairs the rest, and returns a node at the place that it left.
     int32_t prune(int32_t node);
 
-    // Drops the node and its children if they are inner ones without a mutation. Gives what stands for it.
+    // Drops the node and its children if they are inner ones without a mutation. Returns its replacement.
     int32_t tidy(int32_t node);
 
     // In preorder, from an inner node as the root, and without nodes that only lie on a branch.

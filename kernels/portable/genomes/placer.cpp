@@ -25,12 +25,12 @@ void Placer::solve(uint32_t site) {
     shifts_[site].clear();
     steps_[site] = solver_.down(site);
     solver_.up([&](int32_t node, uint8_t above) {
-        const uint8_t from = node ? above : base, own = node ? solver_.choices(node, above) : solver_.root_choices();
-        if (own == from) return own;
-        shifts_[site].push_back({node, from, own});
+        const uint8_t from = node ? above : base, to = node ? solver_.choices(node, above) : solver_.root_choices();
+        if (to == from) return to;
+        shifts_[site].push_back({node, from, to});
         if (!std::ranges::binary_search(shifted_[node], site))
             shifted_[node].insert(std::ranges::lower_bound(shifted_[node], site), site);
-        return own;
+        return to;
     });
     add_rises(site, base, 1);
 }
@@ -44,7 +44,7 @@ void Placer::add_rises(uint32_t site, uint8_t bases, int sign) {
     }
 }
 
-// Makes the rises this sample's, or with a sign of -1 undoes that. Gives its cost above the root.
+// Adjusts `rises_` to this sample, or undoes that if `sign` is -1. Returns its cost above the root.
 int64_t Placer::take_sample(int32_t taxon, int sign) {
     int64_t cost = 0;
     data_.for_each(taxon, [&](uint32_t site, uint32_t end, uint8_t bases) {
@@ -108,7 +108,7 @@ Placement Placer::cheapest_branches(int32_t taxon) {
     return found;
 }
 
-// Puts a new node on the branch above this one, and gives it.
+// Puts a new node on the branch above this one, and returns it.
 int32_t Placer::split(int32_t node) {
     const int32_t parent = parents_[node], added = shape_.add_above(node);
     parents_.push_back(parent);

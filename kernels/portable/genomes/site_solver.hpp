@@ -84,10 +84,10 @@ public:
                 const auto [node, above] = waiting_.back();
                 waiting_.pop_back();
                 marks_[node].decided = pass_;
-                const uint8_t own = decide(node, above);
-                if (own == base_) continue;
+                const uint8_t chosen = decide(node, above);
+                if (chosen == base_) continue;
                 for (int32_t child = shape_.nodes[node].first_child; child >= 0; child = shape_.nodes[child].next_sibling)
-                    waiting_.emplace_back(child, own);
+                    waiting_.emplace_back(child, chosen);
             }
         }
     }

@@ -78,10 +78,10 @@ Listed read_entry(std::string_view text, std::span<const uint8_t> cells, size_t 
 void write_row(std::vector<Listed>& listed, Rows& rows) {
     if (!std::ranges::is_sorted(listed, {}, &Listed::begin)) std::ranges::stable_sort(listed, {}, &Listed::begin);
     uint32_t written = 0;
-    for (const Listed& own : listed) {
-        if (own.begin < written)
-            throw Fault{"position " + std::to_string(own.begin + 1) + " is given twice for one sample", own.line};
-        rows.add(own.begin, written = own.end, own.cell);
+    for (const Listed& entry : listed) {
+        if (entry.begin < written)
+            throw Fault{"position " + std::to_string(entry.begin + 1) + " is given twice for one sample", entry.line};
+        rows.add(entry.begin, written = entry.end, entry.cell);
     }
     rows.end_row();
     listed.clear();
@@ -97,15 +97,15 @@ Genotypes read_genotypes(std::string_view text, size_t alleles, size_t filter_ke
             continue;
         }
         std::string_view values = take_up_to(text, '\t');
-        uint64_t own = alleles_in(take_up_to(values, ':'), alleles, found.count);
+        uint64_t called = alleles_in(take_up_to(values, ':'), alleles, found.count);
         for (size_t key = 1; key <= filter_key; ++key) {
             const std::string_view value = take_up_to(values, ':');
-            if (key == filter_key && own != not_called && !value.empty() && value != "PASS" && value != ".")
-                own = not_called, ++found.filtered;
+            if (key == filter_key && called != not_called && !value.empty() && value != "PASS" && value != ".")
+                called = not_called, ++found.filtered;
         }
-        if (own == 1) continue;
+        if (called == 1) continue;
         found.samples.push_back(found.count);
-        found.alleles.push_back(own);
+        found.alleles.push_back(called);
     }
     return found;
 }
@@ -114,17 +114,17 @@ MapleRecords read_maple(std::string_view text, std::span<const uint8_t> cells, s
     MapleRecords found;
     std::vector<Listed> listed;
     for (size_t line = 0; !text.empty(); ++line) {
-        std::string_view own = take_up_to(text, '\n');
-        skip_blanks(own);
-        if (own.empty()) continue;
-        if (own[0] == '>') {
+        std::string_view content = take_up_to(text, '\n');
+        skip_blanks(content);
+        if (content.empty()) continue;
+        if (content[0] == '>') {
             if (!found.names.empty()) write_row(listed, found.rows);
-            found.names.push_back(own.substr(1));
+            found.names.push_back(content.substr(1));
             found.lines.push_back(line);
         } else if (found.names.empty()) {
             throw Fault{"expected a line that starts with '>' and names a sample", line};
         } else {
-            listed.push_back(read_entry(own, cells, sites, line));
+            listed.push_back(read_entry(content, cells, sites, line));
         }
     }
     if (!found.names.empty()) write_row(listed, found.rows);

@@ -24,7 +24,7 @@ struct Genotypes {
 };
 
 // The samples' columns of one record. Each starts with its genotype. If `filter_key` is not 0, the
-// value with that number is the call's own filter.
+// value with that number is the call's filter (FT).
 Genotypes read_genotypes(std::string_view text, size_t alleles, size_t filter_key);
 
 struct MapleRecords {

@@ -9,7 +9,7 @@
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
 // Branches are numbered as they arise. The tree starts as branch 0, between leaves 0 and 1. A new
-// leaf's own branch gets the next number, and the part of the split branch nearer leaf 0 the next.
+// leaf's branch gets the next number, and the part of the split branch nearer leaf 0 the next.
 struct Placement {
     Length length;  // of the tree with the leaf on the branch
     int branch;

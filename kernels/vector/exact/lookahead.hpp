@@ -97,13 +97,13 @@ public:
         for (int branch = 0; branch < branches_; ++branch) {
             const Length least = claimed + cost(branch);
             if (least > room) continue;
-            Length own = 0;
+            Length alone = 0;
             for (size_t word = 0; word < words(); ++word) {
                 set_at(1)[word] = ~misfit(leaf, branch, word);
-                own += weigh(misfit(leaf, branch, word), word);
+                alone += weigh(misfit(leaf, branch, word), word);
             }
             tries_ = most_tries;
-            if (own <= room && may_fit(others, room - own, 1)) list(branch, std::max(least, own));
+            if (alone <= room && may_fit(others, room - alone, 1)) list(branch, std::max(least, alone));
         }
     }
 
@@ -145,7 +145,7 @@ private:
         return least_of(least);
     }
 
-    // Gives each leaf characters of its own, as few as keep up the cost of its cheapest branch.
+    // Gives each leaf a separate set of characters, the fewest that preserve the cost of its cheapest branch.
     // Since the shares don't overlap, those costs add up. Set 0 is left with the rest.
     Length share_out(std::span<Waiting> others, Length room) {
         uint64_t* unclaimed = set_at(0);

@@ -167,10 +167,10 @@ void score(const Characters& characters, std::span<const int64_t> weights, const
     std::vector<Vector> weight_planes;
     for (size_t start = 0; start < characters.patterns; start += block_patterns) {
         const size_t count = std::min(block_patterns, characters.patterns - start);
-        const auto own = weights.subspan(start, count);
+        const auto block_weights = weights.subspan(start, count);
         block.load(start, count);
-        weight_planes.resize(std::bit_width<uint64_t>(*std::max_element(own.begin(), own.end())));
-        pack_values(count, 0, weight_planes, [=](size_t pattern) { return own[pattern]; });
+        weight_planes.resize(std::bit_width<uint64_t>(*std::max_element(block_weights.begin(), block_weights.end())));
+        pack_values(count, 0, weight_planes, [=](size_t pattern) { return block_weights[pattern]; });
         for (size_t tree = 0; tree < schedule.trees(); ++tree) {
             const Counts steps = block.steps(tree);
             out.totals[tree] += steps.weighted_sum(weight_planes);

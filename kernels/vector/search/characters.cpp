@@ -43,7 +43,7 @@ public:
         return false;
     }
 
-    // Which symbol a state had is of no account, so characters that differ only in that get equal.
+    // State symbols don't matter, so characters that differ only in their symbols become equal.
     void sort() {
         for (int state = 1; state < states(); ++state)
             for (int place = state; place > 0 && precedes(place, place - 1); --place)

@@ -82,16 +82,16 @@ void ImpliedLength::set_steps(int character, Length steps) {
 }
 
 void ImpliedLength::price_lane(int character) {
-    const auto& own = weights_.characters[character];
-    const int word = own.priced_bit % block_lanes / 64, shift = own.priced_bit % 64;
+    const auto& layout = weights_.characters[character];
+    const int word = layout.priced_bit % block_lanes / 64, shift = layout.priced_bit % 64;
     const auto set = [&](Vector& prices, Length quanta) {
         prices[word] = (prices[word] & ~(uint64_t{0xff} << shift)) | static_cast<uint64_t>(quanta) << shift;
     };
-    LanePrices& prices = lane_prices_[own.priced_bit / block_lanes];
+    LanePrices& prices = lane_prices_[layout.priced_bit / block_lanes];
     Length above = costs_[character], below = above;
     for (const int count : {1, 2}) {
-        const Length higher = cost(character, steps_[character] + count * own.step);
-        const Length lower = cost(character, steps_[character] - count * own.step);
+        const Length higher = cost(character, steps_[character] + count * layout.step);
+        const Length lower = cost(character, steps_[character] - count * layout.step);
         set(prices.gains[count - 1], (higher - std::exchange(above, higher)) / quantum_);
         set(prices.losses[count - 1], (std::exchange(below, lower) - lower + quantum_ - 1) / quantum_);
     }
@@ -100,11 +100,11 @@ void ImpliedLength::price_lane(int character) {
 void ImpliedLength::set_unordered(const std::vector<Length>& steps) {
     for (int character = 0; character < std::ssize(steps); ++character) {
         const bool is_in_lane = weights_.characters[character].lanes.empty();
-        const Length own = is_in_lane ? std::max<Length>(steps_[character], 0) : steps[character];
+        const Length new_steps = is_in_lane ? std::max<Length>(steps_[character], 0) : steps[character];
         const bool is_left_out = matrix_.is_left_out(character);
         if (std::exchange(is_left_out_[character], is_left_out) != is_left_out ||
-            own != steps_[character])
-            set_steps(character, own);
+            new_steps != steps_[character])
+            set_steps(character, new_steps);
     }
 }
 
@@ -172,11 +172,11 @@ Length ImpliedLength::lanes_at_least(const Vector* a, const Vector* b, const Vec
         if (const auto& word = weights_.lane_words[block * vector_words]; word.is_priced) {
             const Vector before = lane_totals_[block], after = fresh_totals_[block];
             Vector unpriced;
-            const Vector own = word.lane_bits == 8
+            const Vector block_quanta = word.lane_bits == 8
                                    ? lane_prices_[block].of<uint8_t>(before, after, unpriced)
                                    : lane_prices_[block].of<uint16_t>(before, after, unpriced);
             if (!any(unpriced)) {
-                quanta += own;
+                quanta += block_quanta;
                 continue;
             }
         }

@@ -136,7 +136,7 @@ void SearchCharacters::add_inapplicable(const Patterns& patterns, int gap_state,
             others += set != gap && set != (gap | every_state);
             if ((set & every_state) == every_state) continue;
             seen |= set & every_state;
-            for (uint64_t own = set & every_state; own; own &= own - 1) ++holders[std::countr_zero(own)];
+            for (uint64_t rest = set & every_state; rest; rest &= rest - 1) ++holders[std::countr_zero(rest)];
         }
         // No cost exceeds this, and twice as much leaves room for the sign of a difference.
         const int largest = std::min(others, others - std::ranges::max(holders) + gaps) + 4;

@@ -71,10 +71,10 @@ public:
         std::vector<std::vector<Word>> group_words;
         for (const LaneCharacters& group : characters_.in_lanes()) {
             weights = is_implied ? std::vector<Length>(group.weights.size(), 1) : group.weights;
-            const auto& own = group_words.emplace_back(fill_words(weights, 8 / group.kernel->lane_bytes()));
+            const auto& filled = group_words.emplace_back(fill_words(weights, 8 / group.kernel->lane_bytes()));
             matrix_.groups_.push_back({group.kernel,
-                                       lay_out(own, [&](const Word&) { return group.kernel->planes(); }),
-                                       own.size(), std::max<Length>(group.step, 1)});
+                                       lay_out(filled, [&](const Word&) { return group.kernel->planes(); }),
+                                       filled.size(), std::max<Length>(group.step, 1)});
         }
         matrix_.first_total_ = matrix_.stride_;
         if (is_implied)
@@ -134,16 +134,16 @@ private:
         for (size_t group = 0; group < group_words.size(); ++group) {
             const LaneCharacters& given = characters_.in_lanes()[group];
             for (const Word& word : group_words[group]) {
-                auto& own = map.lane_words.emplace_back();
-                own.lane_bits = 8 * static_cast<int>(given.kernel->lane_bytes());
-                own.is_priced = given.step && own.lane_bits <= 16;
+                auto& lane_word = map.lane_words.emplace_back();
+                lane_word.lane_bits = 8 * static_cast<int>(given.kernel->lane_bytes());
+                lane_word.is_priced = given.step && lane_word.lane_bits <= 16;
                 for (const int member : word.characters) {
                     const int character = number(given.distortions[member]);
                     map.characters[character].step = matrix_.groups_[group].unit;
-                    if (own.is_priced)
+                    if (lane_word.is_priced)
                         map.characters[character].priced_bit = static_cast<int>(
-                            64 * (map.lane_words.size() - 1) + own.lane_bits * own.characters.size());
-                    own.characters.push_back(character);
+                            64 * (map.lane_words.size() - 1) + lane_word.lane_bits * lane_word.characters.size());
+                    lane_word.characters.push_back(character);
                 }
             }
             while (map.lane_words.size() % vector_words) map.lane_words.emplace_back();

@@ -51,11 +51,11 @@ void Neighbourhood::walk(Side& side, int end, const Reach& reach, Length thresho
     int* paired = side.paired.data();
     int count = 2, queued = 0, paired_count = 0;
     for (const int index : {0, 1}) {
-        const int own = index ? topology.right(end) : topology.left(end);
+        const int next_end = index ? topology.right(end) : topology.left(end);
         const int sibling = index ? topology.left(end) : topology.right(end);
-        places[index] = {own, 0, tree_.view(topology.across(sibling)), 0, 0};
+        places[index] = {next_end, 0, tree_.view(topology.across(sibling)), 0, 0};
         frontier[queued] = index;
-        queued += !topology.is_leaf(topology.across(own));
+        queued += !topology.is_leaf(topology.across(next_end));
     }
 
     for (int next = 0; next < queued && count < reach.places; ++next) {

@@ -1,4 +1,4 @@
-// How a long computation gives Python a turn.
+// Lets a long computation call back into Python, for progress and cancellation.
 #pragma once
 
 #include <chrono>

@@ -104,11 +104,11 @@ void SearchCharacters::add_step_matrix(const Patterns& patterns, std::span<const
         for (const uint64_t set : patterns.state_sets) {
             std::vector<Length> view(states, unbounded);
             for (int far = 0; far < states; ++far)
-                for (int own = 0; own < states; ++own)
-                    if (set >> own & 1)
+                for (int near = 0; near < states; ++near)
+                    if (set >> near & 1)
                         view[far] = std::min(view[far], is_anchor
-                                                            ? root_costs[own] + costs[own * states + far]
-                                                            : costs[far * states + own]);
+                                                            ? root_costs[near] + costs[near * states + far]
+                                                            : costs[far * states + near]);
             if (is_anchor && rooted()) view.assign(root_costs.begin(), root_costs.end());
             const Length least = std::ranges::min(view);
             for (const Length cost : view) group.views.push_back(cost - least);

@@ -78,8 +78,8 @@ std::vector<uint64_t> sector_around(const ViewedTree& tree, int first, size_t si
 }
 
 std::vector<Difference> differences(const ViewedTree& tree, const Topology& other) {
-    std::unordered_set<uint64_t> own;
-    for (const int end : tree.topology().preorder()) own.insert(tree.split(end));
+    std::unordered_set<uint64_t> tree_splits;
+    for (const int end : tree.topology().preorder()) tree_splits.insert(tree.split(end));
 
     const auto order = other.preorder();
     std::vector<uint64_t> splits(other.ends());
@@ -98,7 +98,7 @@ std::vector<Difference> differences(const ViewedTree& tree, const Topology& othe
             splits[end] ^= splits[child];
             tips[end] += shared[child] ? 1 : tips[child];
         }
-        shared[end] = own.contains(splits[end]);
+        shared[end] = tree_splits.contains(splits[end]);
         if (!shared[end] || tips[end] == 2) continue;
         Difference& difference = found.emplace_back();
         difference.splits = {splits[end]};

@@ -1,4 +1,4 @@
-// A connected part of a tree as a small problem of its own (Goloboff 1999).
+// A connected part of a tree as a separate, small problem (Goloboff 1999).
 //
 // Its leaves are the views from the branches around it, so a change in its length is exactly the
 // change in the whole tree's.

@@ -60,7 +60,7 @@ std::pair<int, Length> Swapper::cheap_branch(int leaf, std::span<const int> bran
                                            topology.across(topology.right(end))});
         best = cheapest_branch(leaf, tried);
     }
-    // Such a cost may mean that a required group is broken, which no hurry excuses.
+    // Such a cost may mean that a required group is broken, which is never acceptable.
     return best.second < matrix_.fixed_weight() / 2 ? best : cheapest_branch(leaf, branches);
 }
 
@@ -166,9 +166,9 @@ void Swapper::fuse(const Parents& donor) {
         const Matrix matrix = sector.matrix();
         ViewedTree part(matrix);
         part.assign(sector.parents());
-        const Length own = part.length();
+        const Length old_length = part.length();
         part.assign(difference.parents);
-        if (part.length() < own) sector.graft(tree_, difference.parents);
+        if (part.length() < old_length) sector.graft(tree_, difference.parents);
         tick(tree_.topology().ends());
     }
 }

@@ -90,31 +90,31 @@ Length Swapper::search_without(uint64_t split, const RivalSearch& search, const 
     const Sector sector(tree_, sector_around(tree_, end, search.sector_leaves, random_));
     Swapper part(*this, sector);
     part.tree_.assign(sector.parents());
-    const Length own = part.tree_.length();
+    const Length old_length = part.tree_.length();
 
     part.neighbourhood_.forbidden_splits.push_back(split);
     part.break_split(split);
     part.descend(reach);
-    Topology rival = part.tree_.topology();
+    Topology alternative = part.tree_.topology();
     Length least = part.tree_.length();
-    for (int idle = 0; idle < search.idle_rounds && least > own; ++idle) {
+    for (int idle = 0; idle < search.idle_rounds && least > old_length; ++idle) {
         part.ratchet(search.left_out, reach);
         if (part.tree_.length() < least) idle = -1;
         if (part.tree_.length() <= least) {
-            rival = part.tree_.topology();
+            alternative = part.tree_.topology();
             least = part.tree_.length();
         } else {
-            part.tree_.assign(rival);
+            part.tree_.assign(alternative);
         }
     }
-    // Once it is free again, a longer rival may well lead down to another island.
-    if (least > own) {
+    // Once the split is allowed again, a longer tree may well descend to another island.
+    if (least > old_length) {
         part.neighbourhood_.forbidden_splits.pop_back();
         part.descend(reach);
     }
-    if (part.tree_.length() <= own) sector.graft(tree_, part.tree_.topology().parents());
+    if (part.tree_.length() <= old_length) sector.graft(tree_, part.tree_.topology().parents());
     tick(tree_.topology().ends());
-    return least - own;
+    return least - old_length;
 }
 
 }  // namespace fewsteps::inline FEWSTEPS_MODULE

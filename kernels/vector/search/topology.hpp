@@ -56,7 +56,7 @@ public:
     int insert(int leaf, int branch);
     // Undoes the latest `insert`, which must be of this leaf.
     void remove(int leaf);
-    // Moves the node of `end` onto `branch`, which is on the same side of `end`'s own branch.
+    // Moves the node of `end` onto `branch`, which is on the same side of `end`'s branch.
     void relocate(int end, int branch);
 
 private:
