@@ -1,4 +1,4 @@
-"""The examples in the docs, run as they are written, and the links between the pages."""
+"""The examples in the docs, run as they are written, and the pages' links and options."""
 
 import csv
 import os
@@ -70,14 +70,36 @@ def test_the_worked_example_has_the_product_s_answers(run):
     assert [f"[{' '.join(row)}]" in drawn["costs"] for row in rows] == [True] * 4
 
 
-def test_the_commands_the_workflow_and_the_r_script_run(run, tmp_path):
+def test_the_commands_page_runs(run, tmp_path):
+    run("docs/commands.md")
+    assert "Hendy MD" in (tmp_path / "methods.txt").read_text()
+    assert "<svg" in (tmp_path / "tree.svg").read_text()
+
+
+def test_the_analysis_guide_writes_the_files_that_it_lists(run, tmp_path):
+    run("docs/analysis.md")
+    section = (ROOT / "docs/analysis.md").read_text().split("## The files")[1]
+    first_column = "".join(re.findall(r"(?m)^\| (`.*?) \|", section))
+    listed = set(re.findall("`(.*?)`", first_column))
+    written = {path.name for path in (tmp_path / "results").iterdir()}
+    assert written == listed - {"reduced.nwk"}  # The example has no rogues.
+
+
+def test_the_fossil_guide_prints_the_placement_that_it_shows(run, tmp_path, capfd):
+    run("docs/fossil.md")
+    shown = re.search(r"(?m)^Fossil: .*", (ROOT / "docs/fossil.md").read_text())[0]
+    assert shown in capfd.readouterr().err.splitlines()
+    assert "Fossil" in (tmp_path / "with_fossil.nwk").read_text()
+
+
+def test_the_pipeline_guide_runs_the_workflow_and_the_r_script(run, tmp_path):
     if subprocess.run("Rscript -e 'library(httr)'", shell=True, capture_output=True).returncode:
         pytest.skip("R with httr is not installed")
     genes = tmp_path / "examples/pipeline/genes"
     (genes / "first.fasta").rename(genes / "NC_1.47.fasta")
     (genes / "second.phy").rename(genes / "NC_1.48.fasta")
-    assert run("docs/commands.md").endswith("steps, on 12 taxa\n")
-    assert "Hendy MD" in (tmp_path / "methods.txt").read_text()
+    assert run("docs/pipeline.md").endswith("steps, on 12 taxa\n")
+    assert "<svg" in (tmp_path / "tree.svg").read_text()
     assert (tmp_path / "trees.nex").read_text().startswith("#NEXUS")
     summary = (tmp_path / "examples/pipeline/results/summary.tsv").read_text().splitlines()
     rows = list(csv.DictReader(summary, delimiter="\t"))
@@ -111,3 +133,8 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\| \[.*?\]\(docs/(.*?)\) \|", (ROOT / "README.md").read_text())
+    assert sorted(listed) == sorted(page.name for page in (ROOT / "docs").glob("*.md"))
