@@ -9,8 +9,10 @@ import sys
 import zipfile
 from pathlib import Path
 
+import click
 import pytest
 
+from fewsteps.cli import main
 from tests.servers import ROOT, clean_environment
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -138,3 +140,64 @@ def test_every_link_leads_somewhere(page):
 def test_the_readme_lists_every_page():
     listed = re.findall(r"\| \[.*?\]\(docs/(.*?)\) \|", (ROOT / "README.md").read_text())
     assert sorted(listed) == sorted(page.name for page in (ROOT / "docs").glob("*.md"))
+
+
+def options_of(command):
+    parameters = command.get_params(click.Context(command))
+    return {flag for parameter in parameters for flag in parameter.opts + parameter.secondary_opts}
+
+
+def options_anywhere_in(command):
+    subcommands = getattr(command, "commands", {}).values()
+    return options_of(command).union(*map(options_anywhere_in, subcommands))
+
+
+def unknown_options(text, other_options=()):
+    """The options in a page's code that fewsteps lacks.
+
+    An option after a command's name must be that command's. One that is quoted alone may be any
+    command's, or one of `other_options`. Those after another program's name are not checked.
+    """
+    unknown = []
+    for block, span in re.findall(r"(?s)```\w*\n(.*?)```|`([^`]+)`", text):
+        code = block.replace("\\\n", " ") or span.replace("\n", " ")
+        for call in re.split(r"\$\(|[|;\n]|&&", code):
+            words = call.strip().removeprefix(".venv/bin/").split()
+            if words and words[0].startswith("-"):
+                known = options_anywhere_in(main).union(other_options)
+            elif words and words[0] in ("fewsteps", *main.commands):
+                command = main
+                for word in words[words[0] == "fewsteps" :]:
+                    if word not in getattr(command, "commands", {}):
+                        break
+                    command = command.commands[word]
+                known = options_of(command)
+            else:
+                continue
+            mentioned = re.findall(r"(?<![\w-])--\w[\w-]*", call)
+            unknown += [option for option in mentioned if option not in known]
+    return unknown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_option_that_a_page_mentions_exists(page):
+    other_options = {
+        "architecture.md": ["--list-clades", "--no-list-clades"],  # Its example of adding a field.
+        "performance.md": re.findall(r'"(--.*?)"', (ROOT / "benchmarks/__main__.py").read_text()),
+    }
+    assert unknown_options(page.read_text(), other_options.get(page.name, ())) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "unknown"),
+    [
+        ("Raise `--effort 5`, not `--efort 5` or `--max_trees`.", ["--efort", "--max_trees"]),
+        ("`fewsteps score\n--effort 5`", ["--effort"]),
+        ("`jobs wait --title x --limit 5`", ["--limit"]),
+        ("```sh\n.venv/bin/fewsteps search a --seed 1 \\\n  --sed 1\n```", ["--sed"]),
+        ("```sh\nx=$(fewsteps place a --jsn | jq --raw-output .id)\n```", ["--jsn"]),
+        ("`curl --fail-with-body` and `fewsteps --version`", []),
+    ],
+)
+def test_a_wrong_option_is_noticed(text, unknown):
+    assert unknown_options(text) == unknown
