@@ -6,7 +6,7 @@ info:
 
     A POST takes JSON or a multipart form with the same field names. In a form any field may be a file, and a list or object is JSON text. An unknown field is an error. Sites are numbered from 1. Replies may gain fields in later versions.
   title: fewsteps
-  version: 0.1.0
+  version: 0.3.0
 security:
 - {}
 - key: []
@@ -112,41 +112,51 @@ paths:
         name: alignment_id
         required: true
       operationId: delete_alignment
-  /v1/score:
+  /v1/analyses:
     post:
       responses:
+        '200':
+          description: The same work is finished.
+          headers:
+            Location:
+              description: Where to get it.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Submission'
+        '202':
+          description: It is queued or running.
+          headers:
+            Location:
+              description: Where to get it.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Submission'
         '503':
           $ref: '#/components/responses/Unavailable'
         '404':
           $ref: '#/components/responses/NotFound'
-        '200':
-          description: The scores.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Score'
-            text/csv:
-              schema:
-                type: string
-            text/tab-separated-values:
-              schema:
-                type: string
         '422':
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Score one or more trees
+      summary: Search, take the consensus, measure its support, find rogues and map the synapomorphies.
       description: |-
-        `scores` has each tree's length. All else is about the first shortest tree. An inline alignment
-        is scored even when the store is down.
+        Equal requests share one job. Its result is JSON, a report with `format=html`, or all the files
+        with `format=zip`.
       tags:
-      - score
+      - analyses
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/ScoreRequest'
+              $ref: '#/components/schemas/AnalysisRequest'
             example:
               alignment: |
                 >human
@@ -157,10 +167,11 @@ paths:
                 CCGC
                 >rat
                 CCGT
-              tree: ((human,chimp),(mouse,rat));
+              support:
+              - bremer
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/ScoreRequest'
+              $ref: '#/components/schemas/AnalysisRequest'
       parameters:
       - name: Cache-Control
         in: header
@@ -169,66 +180,13 @@ paths:
           type: string
           examples:
           - no-cache
-      operationId: score_trees
-  /v1/reconstruct:
-    post:
-      responses:
-        '503':
-          $ref: '#/components/responses/Unavailable'
-        '404':
-          $ref: '#/components/responses/NotFound'
-        '200':
-          description: The reconstruction.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Reconstruction'
-            text/csv:
-              schema:
-                type: string
-            text/tab-separated-values:
-              schema:
-                type: string
-            text/plain:
-              schema:
-                type: string
-        '422':
-          $ref: '#/components/responses/Refused'
-        default:
-          $ref: '#/components/responses/Error'
-      summary: Reconstruct the ancestors of one tree, or what several trees have in common
-      tags:
-      - reconstruct
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/ReconstructRequest'
-            example:
-              alignment: |
-                >human
-                AAGT
-                >chimp
-                AAGC
-                >mouse
-                CCGC
-                >rat
-                CCGT
-              tree: ((human,chimp),(mouse,rat));
-          multipart/form-data:
-            schema:
-              $ref: '#/components/schemas/ReconstructRequest'
-      parameters:
-      - name: Cache-Control
+      - name: Idempotency-Key
         in: header
-        description: '`no-cache` has the answer computed afresh.'
+        description: For a day, a request with the same key and fields is led to the same job.
         schema:
           type: string
-          examples:
-          - no-cache
-      operationId: reconstruct_states
-  /v1/placements:
+      operationId: submit_analysis
+  /v1/cells:
     post:
       responses:
         '503':
@@ -236,25 +194,24 @@ paths:
         '404':
           $ref: '#/components/responses/NotFound'
         '200':
-          description: The enlarged tree.
+          description: The answer.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Placements'
+                $ref: '#/components/schemas/Cells'
         '422':
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Place each sample on its cheapest branch
-      description: The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
+      summary: Show part of a matrix as it was read, with each site's type and weight under these costs.
       tags:
-      - placements
+      - cells
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/PlacementRequest'
+              $ref: '#/components/schemas/CellsRequest'
             example:
               alignment: |
                 >human
@@ -265,106 +222,10 @@ paths:
                 CCGC
                 >rat
                 CCGT
-              tree: ((human,chimp),(mouse,rat));
-              samples: |
-                >gorilla
-                AAGC
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/PlacementRequest'
-      operationId: place_samples
-  /v1/root:
-    post:
-      responses:
-        '200':
-          description: The rooted trees.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Rooted'
-        '422':
-          $ref: '#/components/responses/Refused'
-        default:
-          $ref: '#/components/responses/Error'
-      summary: Root trees on an outgroup or at the midpoint
-      description: Lengths and support values stay with their branches.
-      tags:
-      - trees
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/RootRequest'
-            example:
-              tree: ((human,chimp),(mouse,rat));
-              outgroup:
-              - mouse
-          multipart/form-data:
-            schema:
-              $ref: '#/components/schemas/RootRequest'
-      operationId: root_trees
-  /v1/consensus:
-    post:
-      responses:
-        '200':
-          description: The consensus.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Consensus'
-        '422':
-          $ref: '#/components/responses/Refused'
-        default:
-          $ref: '#/components/responses/Error'
-      summary: Find the groups that trees agree on
-      tags:
-      - trees
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/ConsensusRequest'
-            example:
-              tree: |-
-                ((human,chimp),(mouse,rat));
-                ((human,mouse),(chimp,rat));
-              method: majority
-          multipart/form-data:
-            schema:
-              $ref: '#/components/schemas/ConsensusRequest'
-      operationId: find_consensus
-  /v1/rogues:
-    post:
-      responses:
-        '200':
-          description: The rogues and the reduced consensus.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Rogues'
-        '422':
-          $ref: '#/components/responses/Refused'
-        default:
-          $ref: '#/components/responses/Error'
-      summary: Find the taxa whose pruning resolves the consensus most, and where they can attach
-      tags:
-      - trees
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/RoguesRequest'
-            example:
-              tree: |-
-                ((human,chimp),(mouse,rat));
-                ((human,mouse),(chimp,rat));
-          multipart/form-data:
-            schema:
-              $ref: '#/components/schemas/RoguesRequest'
-      operationId: find_rogues
+              $ref: '#/components/schemas/CellsRequest'
+      operationId: show_cells
   /v1/compare:
     post:
       responses:
@@ -373,7 +234,7 @@ paths:
         '404':
           $ref: '#/components/responses/NotFound'
         '200':
-          description: Each tree against the shortest.
+          description: The answer.
           content:
             application/json:
               schema:
@@ -382,7 +243,7 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Test each tree against the shortest, and measure their distances
+      summary: Test each tree against the shortest, and measure their distances.
       description: Without an alignment there are only the distances.
       tags:
       - trees
@@ -417,6 +278,98 @@ paths:
           examples:
           - no-cache
       operationId: compare_trees
+  /v1/consensus:
+    post:
+      responses:
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Consensus'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Find the groups that trees agree on.
+      tags:
+      - trees
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ConsensusRequest'
+            example:
+              tree: |-
+                ((human,chimp),(mouse,rat));
+                ((human,mouse),(chimp,rat));
+              method: majority
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/ConsensusRequest'
+      operationId: find_consensus
+  /v1/rogues:
+    post:
+      responses:
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Rogues'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Find the taxa whose pruning resolves the consensus most, and where they can attach.
+      tags:
+      - trees
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoguesRequest'
+            example:
+              tree: |-
+                ((human,chimp),(mouse,rat));
+                ((human,mouse),(chimp,rat));
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/RoguesRequest'
+      operationId: find_rogues
+  /v1/root:
+    post:
+      responses:
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Rooted'
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Root trees on an outgroup or at the midpoint.
+      description: Lengths and support values stay with their branches.
+      tags:
+      - trees
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RootRequest'
+            example:
+              tree: ((human,chimp),(mouse,rat));
+              outgroup:
+              - mouse
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/RootRequest'
+      operationId: root_trees
   /v1/figure:
     post:
       responses:
@@ -425,8 +378,11 @@ paths:
         '404':
           $ref: '#/components/responses/NotFound'
         '200':
-          description: The figure.
+          description: The answer.
           content:
+            application/json:
+              schema:
+                type: object
             text/plain:
               schema:
                 type: string
@@ -439,14 +395,11 @@ paths:
             image/svg+xml:
               schema:
                 type: string
-            application/json:
-              schema:
-                type: object
         '422':
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Draw one tree as SVG, PDF or PNG
+      summary: Draw one tree as SVG, PDF or PNG.
       description: With an alignment it can show the changes on the branches, or one character's states.
       tags:
       - figure
@@ -488,7 +441,7 @@ paths:
           - auspice
         required: false
       operationId: draw_figure
-  /v1/cells:
+  /v1/placements:
     post:
       responses:
         '503':
@@ -496,24 +449,25 @@ paths:
         '404':
           $ref: '#/components/responses/NotFound'
         '200':
-          description: The cells.
+          description: The answer.
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Cells'
+                $ref: '#/components/schemas/Placements'
         '422':
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Show part of a matrix as it was read, with each site's type and weight under these costs
+      summary: Place each sample on its cheapest branch.
+      description: The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
       tags:
-      - cells
+      - placements
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/CellsRequest'
+              $ref: '#/components/schemas/PlacementRequest'
             example:
               alignment: |
                 >human
@@ -524,49 +478,63 @@ paths:
                 CCGC
                 >rat
                 CCGT
+              tree: ((human,chimp),(mouse,rat));
+              samples: |
+                >gorilla
+                AAGC
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/CellsRequest'
-      operationId: show_cells
-  /v1/analyses:
+              $ref: '#/components/schemas/PlacementRequest'
+      operationId: place_samples
+  /v1/reconstruct:
     post:
       responses:
-        '200':
-          description: The same work is finished.
-          headers:
-            Location:
-              description: Where to get it.
-              schema:
-                type: string
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Submission'
-        '202':
-          description: It is queued or running.
-          headers:
-            Location:
-              description: Where to get it.
-              schema:
-                type: string
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Submission'
         '503':
           $ref: '#/components/responses/Unavailable'
         '404':
           $ref: '#/components/responses/NotFound'
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Reconstruction'
+            text/csv:
+              schema:
+                type: string
+            text/tab-separated-values:
+              schema:
+                type: string
+            text/plain:
+              schema:
+                type: string
         '422':
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Search, take the consensus, measure its support, find rogues and map the synapomorphies
-      description: |-
-        Equal requests share one job. Its result is JSON, a report with `format=html`, or all the files
-        with `format=zip`.
+      summary: Reconstruct the ancestors of one tree, or what several trees have in common.
       tags:
-      - analyses
+      - reconstruct
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReconstructRequest'
+            example:
+              alignment: |
+                >human
+                AAGT
+                >chimp
+                AAGC
+                >mouse
+                CCGC
+                >rat
+                CCGT
+              tree: ((human,chimp),(mouse,rat));
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/ReconstructRequest'
       parameters:
       - name: Cache-Control
         in: header
@@ -575,17 +543,56 @@ paths:
           type: string
           examples:
           - no-cache
-      - name: Idempotency-Key
-        in: header
-        description: For a day, a request with the same key and fields is led to the same job.
+      - in: query
+        name: format
+        description: '`fasta` is the inner nodes'' sequences; `tsv` and `csv` list the changes; `recurrent`
+          is a TSV of the sites that change most often.'
         schema:
           type: string
+          default: json
+          enum:
+          - json
+          - fasta
+          - tsv
+          - csv
+          - recurrent
+        required: false
+      operationId: reconstruct_states
+  /v1/score:
+    post:
+      responses:
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '200':
+          description: The answer.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Score'
+            text/csv:
+              schema:
+                type: string
+            text/tab-separated-values:
+              schema:
+                type: string
+        '422':
+          $ref: '#/components/responses/Refused'
+        default:
+          $ref: '#/components/responses/Error'
+      summary: Score one or more trees.
+      description: |-
+        `scores` has each tree's length. All else is about the first shortest tree. An inline alignment
+        is scored even when the store is down.
+      tags:
+      - score
       requestBody:
         required: true
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/AnalysisRequest'
+              $ref: '#/components/schemas/ScoreRequest'
             example:
               alignment: |
                 >human
@@ -596,12 +603,30 @@ paths:
                 CCGC
                 >rat
                 CCGT
-              support:
-              - bremer
+              tree: ((human,chimp),(mouse,rat));
           multipart/form-data:
             schema:
-              $ref: '#/components/schemas/AnalysisRequest'
-      operationId: submit_analysis
+              $ref: '#/components/schemas/ScoreRequest'
+      parameters:
+      - name: Cache-Control
+        in: header
+        description: '`no-cache` has the answer computed afresh.'
+        schema:
+          type: string
+          examples:
+          - no-cache
+      - in: query
+        name: format
+        description: '`tsv` and `csv` are a table with a row for each site.'
+        schema:
+          type: string
+          default: json
+          enum:
+          - json
+          - tsv
+          - csv
+        required: false
+      operationId: score_trees
   /v1/searches:
     post:
       responses:
@@ -635,23 +660,10 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Search for the shortest trees
+      summary: Search for the shortest trees.
       description: Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
       tags:
       - searches
-      parameters:
-      - name: Cache-Control
-        in: header
-        description: '`no-cache` has the answer computed afresh.'
-        schema:
-          type: string
-          examples:
-          - no-cache
-      - name: Idempotency-Key
-        in: header
-        description: For a day, a request with the same key and fields is led to the same job.
-        schema:
-          type: string
       requestBody:
         required: true
         content:
@@ -672,6 +684,19 @@ paths:
           multipart/form-data:
             schema:
               $ref: '#/components/schemas/SearchRequest'
+      parameters:
+      - name: Cache-Control
+        in: header
+        description: '`no-cache` has the answer computed afresh.'
+        schema:
+          type: string
+          examples:
+          - no-cache
+      - name: Idempotency-Key
+        in: header
+        description: For a day, a request with the same key and fields is led to the same job.
+        schema:
+          type: string
       operationId: submit_search
   /v1/supports:
     post:
@@ -706,23 +731,10 @@ paths:
           $ref: '#/components/responses/Refused'
         default:
           $ref: '#/components/responses/Error'
-      summary: Measure support by resampling, or by Bremer's method
+      summary: Measure support by resampling, or by Bremer's method.
       description: Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
       tags:
       - supports
-      parameters:
-      - name: Cache-Control
-        in: header
-        description: '`no-cache` has the answer computed afresh.'
-        schema:
-          type: string
-          examples:
-          - no-cache
-      - name: Idempotency-Key
-        in: header
-        description: For a day, a request with the same key and fields is led to the same job.
-        schema:
-          type: string
       requestBody:
         required: true
         content:
@@ -743,6 +755,19 @@ paths:
           multipart/form-data:
             schema:
               $ref: '#/components/schemas/SupportRequest'
+      parameters:
+      - name: Cache-Control
+        in: header
+        description: '`no-cache` has the answer computed afresh.'
+        schema:
+          type: string
+          examples:
+          - no-cache
+      - name: Idempotency-Key
+        in: header
+        description: For a day, a request with the same key and fields is led to the same job.
+        schema:
+          type: string
       operationId: submit_support
   /v1/jobs:
     get:
@@ -861,9 +886,9 @@ paths:
             application/json:
               schema:
                 oneOf:
+                - $ref: '#/components/schemas/AnalysisResult'
                 - $ref: '#/components/schemas/SearchResult'
                 - $ref: '#/components/schemas/SupportResult'
-                - $ref: '#/components/schemas/AnalysisResult'
             application/zip:
               schema:
                 type: string
@@ -981,24 +1006,24 @@ paths:
 tags:
 - name: alignments
   description: Store an alignment once, to score and search it by its id.
-- name: score
-  description: Score trees at once.
-- name: reconstruct
-  description: Ancestral states, the changes on each branch, and branch lengths.
-- name: placements
-  description: Add new samples to a tree.
-- name: trees
-  description: Root, combine and compare trees.
-- name: figure
-  description: Draw a tree.
-- name: cells
-  description: Look at a matrix.
 - name: analyses
-  description: Queue a whole analysis, from the search to the report.
+  description: ''
+- name: cells
+  description: ''
+- name: trees
+  description: ''
+- name: figure
+  description: ''
+- name: placements
+  description: ''
+- name: reconstruct
+  description: ''
+- name: score
+  description: ''
 - name: searches
-  description: Queue a search for the shortest trees.
+  description: ''
 - name: supports
-  description: Queue a job that measures the support for each group of a tree.
+  description: ''
 - name: jobs
   description: Follow, collect, stop and erase queued work.
 - name: health
@@ -1346,2573 +1371,6 @@ components:
       required:
       - sites
       additionalProperties: false
-    ScoreRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
-            file.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-      additionalProperties: false
-    Provenance:
-      type: object
-      properties:
-        version:
-          type: string
-          description: The release of fewsteps.
-          examples:
-          - 0.1.0
-        input_hash:
-          type: string
-          description: The alignment's `alignment_id`, or without one the SHA-256 of the trees.
-        seed:
-          type:
-          - integer
-          - 'null'
-          description: The seed, where chance plays a part.
-          examples:
-          - 1
-        settings:
-          type: object
-          description: The other fields of the request. The tree file, and any field over 20 kB, stands
-            as its `sha256`.
-          examples:
-          - method: auto
-            seed: 1
-          additionalProperties: {}
-        methods:
-          type: string
-          description: A paragraph for a paper.
-        references:
-          type: array
-          description: The works that it cites.
-          items:
-            type: string
-      required:
-      - input_hash
-      - methods
-      - references
-      - seed
-      - settings
-      - version
-      additionalProperties: true
-    PartitionScore:
-      type: object
-      properties:
-        name:
-          type: string
-          description: A gene's or a partition's, or else its number.
-          examples:
-          - COI
-        site_count:
-          type: integer
-          description: How many sites it has.
-          examples:
-          - 658
-        score:
-          type: number
-          description: Its part of the score.
-          examples:
-          - 312
-        steps:
-          type: number
-          description: Its weighted steps.
-          examples:
-          - 312
-      required:
-      - name
-      - score
-      - site_count
-      - steps
-      additionalProperties: true
-    Score:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        character_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's name, if the file names any.
-          examples:
-          - - tail
-            - null
-          items:
-            type:
-            - string
-            - 'null'
-        state_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's names of states by symbol, if the file names any.
-          examples:
-          - - '0': absent
-              '1': present
-            - {}
-          items:
-            type: object
-            additionalProperties:
-              type: string
-        pattern_hash:
-          type: string
-          description: The same for the same data in any format, row order or column order.
-        warnings:
-          type: array
-          description: What was accepted but deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and other settings.'
-          examples:
-          - - TYPESET 'ordered' (line 52)
-          items:
-            type: string
-        partitions:
-          type: array
-          description: For each gene of a joined matrix, and each of the request's partitions.
-          examples:
-          - []
-          items:
-            $ref: '#/components/schemas/PartitionScore'
-        hints:
-          type: array
-          description: Settings that the data may call for.
-          examples:
-          - []
-          items:
-            type: string
-        steps:
-          type: number
-          description: The weighted steps, which without implied weights are the score.
-          examples:
-          - 4
-        fit:
-          type:
-          - number
-          - 'null'
-          description: Under implied weights, the summed fit, and else null.
-        sites:
-          type: array
-          description: 'Only for genomes of over a million sites: the variable ones, from 1, which are
-            then all that the lists by site have.'
-          items:
-            type: integer
-        scores:
-          type: array
-          description: Each tree's weighted length or distortion.
-          examples:
-          - - 4
-          items:
-            type: number
-        score:
-          type: number
-          description: The least of `scores`.
-          examples:
-          - 4
-        best_tree:
-          type: integer
-          description: The first tree with that score, counted from 1.
-          examples:
-          - 1
-        min_steps:
-          type:
-          - number
-          - 'null'
-          description: The weighted sum of the least steps that each site can take. Null where undefined.
-          examples:
-          - 3
-        max_steps:
-          type:
-          - number
-          - 'null'
-          description: The weighted sum of the most steps, which are those on a star tree. Null where
-            undefined.
-          examples:
-          - 6
-        consistency_index:
-          type:
-          - number
-          - 'null'
-          description: 'CI: min_steps / steps. Null where undefined.'
-          examples:
-          - 0.75
-        retention_index:
-          type:
-          - number
-          - 'null'
-          description: 'RI: (max_steps - steps) / (max_steps - min_steps). Null where undefined.'
-          examples:
-          - 0.6666666666666666
-        rescaled_consistency_index:
-          type:
-          - number
-          - 'null'
-          description: 'RC: CI times RI. Null where undefined.'
-          examples:
-          - 0.5
-        site_scores:
-          type: array
-          description: The unweighted steps. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - 0
-            - 2
-          items:
-            type:
-            - number
-            - 'null'
-        site_weights:
-          type: array
-          description: The weight, which is 0 for an excluded site. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - 1
-            - 1
-          items:
-            type:
-            - number
-            - 'null'
-        site_min_steps:
-          type: array
-          description: The least steps on any tree. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - 0
-            - 1
-          items:
-            type:
-            - number
-            - 'null'
-        site_max_steps:
-          type: array
-          description: The steps on a star tree. One an input column; null where undefined.
-          examples:
-          - - 2
-            - 2
-            - 0
-            - 2
-          items:
-            type:
-            - number
-            - 'null'
-        site_consistency_indices:
-          type: array
-          description: CI. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - null
-            - 0.5
-          items:
-            type:
-            - number
-            - 'null'
-        site_retention_indices:
-          type: array
-          description: RI. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - null
-            - 0
-          items:
-            type:
-            - number
-            - 'null'
-        site_rescaled_consistency_indices:
-          type: array
-          description: RC. One an input column; null where undefined.
-          examples:
-          - - 1
-            - 1
-            - null
-            - 0
-          items:
-            type:
-            - number
-            - 'null'
-        cached:
-          type: boolean
-          description: Whether a stored result was used.
-      required:
-      - assumptions
-      - best_tree
-      - cached
-      - character_labels
-      - consistency_index
-      - fit
-      - hints
-      - max_steps
-      - min_steps
-      - partitions
-      - pattern_hash
-      - provenance
-      - rescaled_consistency_index
-      - retention_index
-      - score
-      - scores
-      - site_consistency_indices
-      - site_max_steps
-      - site_min_steps
-      - site_rescaled_consistency_indices
-      - site_retention_indices
-      - site_scores
-      - site_weights
-      - state_labels
-      - steps
-      - warnings
-      additionalProperties: true
-    ReconstructRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
-            file.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        tree_number:
-          type: integer
-          minimum: 1
-          description: Which of several trees to use, from 1. By default the first.
-        method:
-          type: string
-          enum:
-          - mpr
-          - acctran
-          - deltran
-          description: '`mpr` (the default) covers every most parsimonious reconstruction. `acctran` is
-            the one that puts changes nearest the root, and `deltran` nearest the tips.'
-        common:
-          type: boolean
-          default: false
-          description: Take all the trees, and show on their strict consensus only what holds in every
-            one.
-        sites:
-          description: The sites to report on. The score and the lengths are always of all sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        first_pass:
-          type: boolean
-          default: false
-          description: Add each node's cheapest states after the downpass.
-        cost_vectors:
-          type: boolean
-          default: false
-          description: Add Sankoff's costs at each node.
-        page:
-          type: integer
-          minimum: 1
-          description: List this page of the reconstructions of the one site in `sites`.
-        page_size:
-          type: integer
-          default: 100
-          minimum: 1
-          maximum: 1000
-          description: Reconstructions a page.
-      additionalProperties: false
-    RecurrentSite:
-      type: object
-      properties:
-        site:
-          type: integer
-          description: The site, from 1.
-          examples:
-          - 11083
-        steps:
-          type: number
-          description: Its unweighted steps.
-          examples:
-          - 212
-      required:
-      - site
-      - steps
-      additionalProperties: true
-    Change:
-      type: object
-      properties:
-        site:
-          type: integer
-          description: The site, from 1.
-          examples:
-          - 2
-        from:
-          type: string
-          description: The parent's state.
-          examples:
-          - A
-        to:
-          type: string
-          description: The node's state, or an ambiguous tip's cheapest ones.
-          examples:
-          - C
-        mutation:
-          type: string
-          description: 'Of DNA: the same in one word.'
-          examples:
-          - A2C
-        unambiguous:
-          type: boolean
-          description: Whether every reconstruction has this change.
-        share:
-          type:
-          - number
-          - 'null'
-          description: The share of the reconstructions that have it; null if a continuous site leaves
-            that open.
-          examples:
-          - 0.5
-      required:
-      - from
-      - share
-      - site
-      - to
-      - unambiguous
-      additionalProperties: true
-    Synapomorphy:
-      type: object
-      properties:
-        site:
-          type: integer
-          description: The site, from 1.
-          examples:
-          - 2
-        state:
-          type: string
-          description: The node's one state, which its parent cannot have.
-          examples:
-          - C
-        unique:
-          type: boolean
-          description: Whether it arises nowhere else and is never reversed; if not, it is homoplastic.
-      required:
-      - site
-      - state
-      - unique
-      additionalProperties: true
-    Node:
-      type: object
-      properties:
-        id:
-          type: integer
-          description: Its place in preorder. The root is 0.
-          examples:
-          - 1
-        parent:
-          type:
-          - integer
-          - 'null'
-          description: Its parent's id.
-          examples:
-          - 0
-        name:
-          type:
-          - string
-          - 'null'
-          description: A tip's taxon.
-        label:
-          type:
-          - string
-          - 'null'
-          description: An inner node's name or support in the given tree.
-        states:
-          type: array
-          description: Its possible states, by site. Empty for many genomes, unless `sites` is given.
-          examples:
-          - - A
-            - AC
-          items:
-            type: string
-        branch_length:
-          type: number
-          description: The mean, ACCTRAN or DELTRAN length above it.
-          examples:
-          - 1.5
-        min_length:
-          type: number
-          description: That branch's least length in any reconstruction.
-          examples:
-          - 1
-        max_length:
-          type: number
-          description: Its greatest.
-          examples:
-          - 2
-        changes:
-          type: array
-          description: The changes on that branch.
-          items:
-            $ref: '#/components/schemas/Change'
-        synapomorphies:
-          type: array
-          description: What marks its clade, or a tip itself.
-          items:
-            $ref: '#/components/schemas/Synapomorphy'
-        first_pass:
-          type: array
-          description: 'On request, one a site: its cheapest states after the downpass.'
-          items:
-            type: string
-        cost_vectors:
-          type: array
-          description: 'On request, one a site: its clade''s least cost for each of its states; null is
-            infinite.'
-          items:
-            type: object
-            additionalProperties:
-              type:
-              - number
-              - 'null'
-      required:
-      - branch_length
-      - changes
-      - id
-      - label
-      - max_length
-      - min_length
-      - name
-      - parent
-      - states
-      - synapomorphies
-      additionalProperties: true
-    Reconstruction:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        character_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's name, if the file names any.
-          examples:
-          - - tail
-            - null
-          items:
-            type:
-            - string
-            - 'null'
-        state_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's names of states by symbol, if the file names any.
-          examples:
-          - - '0': absent
-              '1': present
-            - {}
-          items:
-            type: object
-            additionalProperties:
-              type: string
-        pattern_hash:
-          type: string
-          description: The same for the same data in any format, row order or column order.
-        warnings:
-          type: array
-          description: What was accepted but deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and other settings.'
-          examples:
-          - - TYPESET 'ordered' (line 52)
-          items:
-            type: string
-        partitions:
-          type: array
-          description: For each gene of a joined matrix, and each of the request's partitions.
-          examples:
-          - []
-          items:
-            $ref: '#/components/schemas/PartitionScore'
-        hints:
-          type: array
-          description: Settings that the data may call for.
-          examples:
-          - []
-          items:
-            type: string
-        steps:
-          type: number
-          description: The weighted steps, which without implied weights are the score.
-          examples:
-          - 4
-        fit:
-          type:
-          - number
-          - 'null'
-          description: Under implied weights, the summed fit, and else null.
-        reconstructions:
-          type: array
-          description: 'With `page`: each reconstruction as a state for every node.'
-          items:
-            type: array
-            items:
-              type: string
-        next_page:
-          type:
-          - integer
-          - 'null'
-          description: 'With `page`: the next, if any.'
-        score:
-          type: number
-          description: The tree's weighted length or distortion.
-          examples:
-          - 4
-        method:
-          type: string
-          description: The method used.
-          examples:
-          - mpr
-        newick:
-          type: string
-          description: The tree with each `branch_length`.
-        sites:
-          type: array
-          description: The sites that the lists are about.
-          examples:
-          - - 1
-            - 2
-          items:
-            type: integer
-        site_scores:
-          type: array
-          description: Their unweighted steps.
-          items:
-            type:
-            - number
-            - 'null'
-        reconstruction_counts:
-          type: array
-          description: "The ways to give states to the inner nodes; null at a continuous site, and for\
-            \ genomes if over 10\xB9\xB9."
-          examples:
-          - - '1'
-            - '3'
-          items:
-            type:
-            - string
-            - 'null'
-        recurrent_sites:
-          type: array
-          description: Of all the sites with weight, the 50 that take most steps, if more than one.
-          items:
-            $ref: '#/components/schemas/RecurrentSite'
-        nodes:
-          type: array
-          description: In preorder.
-          items:
-            $ref: '#/components/schemas/Node'
-        cached:
-          type: boolean
-          description: Whether a stored result was used.
-      required:
-      - assumptions
-      - cached
-      - character_labels
-      - fit
-      - hints
-      - method
-      - newick
-      - nodes
-      - partitions
-      - pattern_hash
-      - provenance
-      - reconstruction_counts
-      - recurrent_sites
-      - score
-      - site_scores
-      - sites
-      - state_labels
-      - steps
-      - warnings
-      additionalProperties: true
-    PlacementRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
-            file.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        tree_number:
-          type: integer
-          minimum: 1
-          description: Which of several trees to use, from 1. By default the first.
-        samples:
-          description: The new taxa, in any format that `alignment` takes.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        backbone_id:
-          type: string
-          description: An earlier placement's tree with its data and costs, in place of `alignment` and
-            `tree`.
-        max_branches:
-          type: integer
-          default: 1000
-          minimum: 1
-          maximum: 10000000
-          description: The most tied branches to list for each sample. `ties` counts them all.
-      required:
-      - samples
-      additionalProperties: false
-    PlacedSample:
-      type: object
-      properties:
-        name:
-          type: string
-          description: The sample.
-          examples:
-          - sample_17
-        steps:
-          type: number
-          description: The weighted steps that it adds to the tree.
-          examples:
-          - 2
-        score:
-          type: number
-          description: What it adds to the score, by which its branch is chosen.
-          examples:
-          - 2
-        ties:
-          type: integer
-          description: How many branches are as good, with its own.
-          examples:
-          - 1
-        branches:
-          type: array
-          description: Those branches, its own first. Each is the node at its lower end, numbered in `newick`
-            from 0 in preorder, as a reconstruction's nodes are.
-          examples:
-          - - 4
-          items:
-            type: integer
-        node:
-          type: integer
-          description: The sample's own number there.
-          examples:
-          - 3
-        beside:
-          type: array
-          description: Up to five of the taxa below its parent.
-          examples:
-          - - sample_4
-          items:
-            type: string
-      required:
-      - beside
-      - branches
-      - name
-      - node
-      - score
-      - steps
-      - ties
-      additionalProperties: true
-    Placements:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        pattern_hash:
-          type: string
-          description: The same for the same data in any format, row order or column order.
-        warnings:
-          type: array
-          description: What was accepted but deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and other settings.'
-          examples:
-          - - TYPESET 'ordered' (line 52)
-          items:
-            type: string
-        hints:
-          type: array
-          description: Settings that the data may call for.
-          examples:
-          - []
-          items:
-            type: string
-        steps:
-          type: number
-          description: The weighted steps, which without implied weights are the score.
-          examples:
-          - 4
-        fit:
-          type:
-          - number
-          - 'null'
-          description: Under implied weights, the summed fit, and else null.
-        newick:
-          type: string
-          description: The enlarged tree.
-          examples:
-          - (a,(sample_17,b),c);
-        score:
-          type: number
-          description: Its length.
-          examples:
-          - 12
-        backbone_id:
-          type:
-          - string
-          - 'null'
-          description: Names the enlarged tree with its data and costs, and serves as an `alignment_id`
-            too. Null without a service.
-        placements:
-          type: array
-          description: In the samples' order.
-          items:
-            $ref: '#/components/schemas/PlacedSample'
-      required:
-      - assumptions
-      - backbone_id
-      - fit
-      - hints
-      - newick
-      - pattern_hash
-      - placements
-      - provenance
-      - score
-      - steps
-      - warnings
-      additionalProperties: true
-    RootRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file of trees.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        method:
-          type: string
-          default: outgroup
-          enum:
-          - outgroup
-          - midpoint
-          description: '`midpoint` halves the longest path between two taxa.'
-      required:
-      - tree
-      additionalProperties: false
-    Rooted:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        newick:
-          type: string
-          description: The first tree, rooted.
-          examples:
-          - (mouse,(rat,(human,chimp)));
-        trees:
-          type: array
-          description: Every tree, rooted.
-          items:
-            type: string
-        warnings:
-          type: array
-          description: What deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-      required:
-      - newick
-      - provenance
-      - trees
-      - warnings
-      additionalProperties: true
-    ConsensusRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file of trees.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        threshold:
-          type: number
-          minimum: 50.0
-          maximum: 100.0
-          description: 'For `majority`: keep the groups of at least this percentage, and of more than
-            half.'
-          examples:
-          - 70
-        rooted:
-          type: boolean
-          default: false
-          description: Count clades. By default the root plays no part.
-        exclude_taxa:
-          description: Taxa to prune from the trees first, which gives a reduced consensus.
-          type: array
-          items:
-            type: string
-        method:
-          type: string
-          default: strict
-          enum:
-          - strict
-          - semistrict
-          - majority
-          description: Keep the groups that every tree has, that no tree contradicts, or that most have.
-      required:
-      - tree
-      additionalProperties: false
-    CladeFrequency:
-      type: object
-      properties:
-        taxa:
-          type: array
-          description: Its members, sorted.
-          examples:
-          - - mouse
-            - rat
-          items:
-            type: string
-        count:
-          type: integer
-          description: The trees that have it.
-          examples:
-          - 2
-        frequency:
-          type: number
-          description: Their share, in percent, by any weights that the trees have.
-          examples:
-          - 100
-      required:
-      - count
-      - frequency
-      - taxa
-      additionalProperties: true
-    Consensus:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        newick:
-          type: string
-          description: A majority rule's nodes are labelled in percent.
-        tree_count:
-          type: integer
-          description: The number of trees given.
-          examples:
-          - 2
-        taxa:
-          type: array
-          description: Their taxa, sorted.
-          items:
-            type: string
-        clades:
-          type:
-          - array
-          - 'null'
-          description: Its groups, unless listing them would take too much room.
-          items:
-            $ref: '#/components/schemas/CladeFrequency'
-        warnings:
-          type: array
-          description: What deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-      required:
-      - clades
-      - newick
-      - provenance
-      - taxa
-      - tree_count
-      - warnings
-      additionalProperties: true
-    RoguesRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file of trees.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        threshold:
-          type: number
-          minimum: 50.0
-          maximum: 100.0
-          description: 'For `majority`: keep the groups of at least this percentage, and of more than
-            half.'
-          examples:
-          - 70
-        rooted:
-          type: boolean
-          default: false
-          description: Count clades. By default the root plays no part.
-        exclude_taxa:
-          description: Taxa to prune from the trees first, which gives a reduced consensus.
-          type: array
-          items:
-            type: string
-        method:
-          type: string
-          default: strict
-          enum:
-          - strict
-          - majority
-          description: The consensus that is to gain groups. For bootstrap trees, take `majority`.
-      required:
-      - tree
-      additionalProperties: false
-    Attachment:
-      type: object
-      properties:
-        taxon:
-          type: string
-          description: The rogue.
-          examples:
-          - bat
-        taxa:
-          type: array
-          description: A clade of the reduced consensus.
-          examples:
-          - - mouse
-          items:
-            type: string
-        position:
-          type: string
-          enum:
-          - branch
-          - node
-          description: On the `branch` of that clade, as its sister; or at its `node`, in a polytomy.
-        count:
-          type: integer
-          description: The trees in which it is there.
-          examples:
-          - 2
-        frequency:
-          type: number
-          description: Their share, in percent.
-          examples:
-          - 50
-      required:
-      - count
-      - frequency
-      - position
-      - taxa
-      - taxon
-      additionalProperties: true
-    Rogues:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        rogues:
-          type: array
-          description: In the order in which they were pruned.
-          examples:
-          - []
-          items:
-            type: string
-        newick:
-          type: string
-          description: The consensus without them.
-        groups_before:
-          type: integer
-          description: The groups of the consensus with all the taxa.
-          examples:
-          - 1
-        groups_after:
-          type: integer
-          description: Those of the reduced consensus.
-          examples:
-          - 3
-        tree_count:
-          type: integer
-          description: The number of trees that were summarised.
-          examples:
-          - 2
-        attachments:
-          type: array
-          description: Each rogue's places, the commonest first.
-          items:
-            $ref: '#/components/schemas/Attachment'
-        warnings:
-          type: array
-          description: What deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-      required:
-      - attachments
-      - groups_after
-      - groups_before
-      - newick
-      - provenance
-      - rogues
-      - tree_count
-      - warnings
-      additionalProperties: true
-    CompareRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
-            file.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        rooted:
-          type: boolean
-          description: Measure distances in clades. By default only where the costs are rooted.
-      additionalProperties: false
-    TreeComparison:
-      type: object
-      properties:
-        tree:
-          type: integer
-          description: Its place in the file, from 1.
-          examples:
-          - 2
-        robinson_foulds:
-          type: integer
-          description: Groups in only it or only the reference tree.
-          examples:
-          - 2
-        score:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: its weighted length or distortion.'
-        steps:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: its weighted steps.'
-        difference:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: how much longer it is than the shortest.'
-        longer_sites:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: the sites that take more steps than on the shortest.'
-        shorter_sites:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: the sites that take fewer.'
-        templeton_statistic:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: the smaller sum of signed ranks.'
-        templeton_p:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: the two-sided p of Templeton''s test. Null if no site differs.'
-        winning_sites_p:
-          type:
-          - number
-          - 'null'
-          description: 'With an alignment: the two-sided p of the winning-sites test.'
-      required:
-      - robinson_foulds
-      - tree
-      additionalProperties: true
-    Comparison:
-      type: object
-      properties:
-        provenance:
-          $ref: '#/components/schemas/Provenance'
-        best_tree:
-          type: integer
-          description: 'The reference: the first shortest tree, or without an alignment the first.'
-          examples:
-          - 1
-        comparisons:
-          type: array
-          description: One a tree.
-          items:
-            $ref: '#/components/schemas/TreeComparison'
-        robinson_foulds:
-          type:
-          - array
-          - 'null'
-          description: The distance between each two trees, if there are at most 200.
-          items:
-            type: array
-            items:
-              type: integer
-        warnings:
-          type: array
-          description: What deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'With an alignment: as in a score.'
-          items:
-            type: string
-        hints:
-          type: array
-          description: 'With an alignment: as in a score.'
-          items:
-            type: string
-        pattern_hash:
-          type: string
-          description: 'With an alignment: as in a score.'
-        cached:
-          type: boolean
-          description: 'With an alignment: whether stored steps were used.'
-      required:
-      - best_tree
-      - comparisons
-      - provenance
-      - robinson_foulds
-      - warnings
-      additionalProperties: true
-    FigureRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        tree:
-          type: string
-          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
-            file.
-        outgroup:
-          description: Taxa to root on. They must be one side of a branch.
-          type: array
-          items:
-            type: string
-        prune:
-          type: boolean
-          default: false
-          description: Drop the taxa that don't match, with a warning, instead of refusing.
-        tree_number:
-          type: integer
-          minimum: 1
-          description: Which of several trees to use, from 1. By default the first.
-        method:
-          type: string
-          enum:
-          - mpr
-          - acctran
-          - deltran
-          description: '`mpr` (the default) covers every most parsimonious reconstruction. `acctran` is
-            the one that puts changes nearest the root, and `deltran` nearest the tips.'
-        common:
-          type: boolean
-          default: false
-          description: Take all the trees, and show on their strict consensus only what holds in every
-            one.
-        style:
-          type: string
-          default: cladogram
-          enum:
-          - cladogram
-          - phylogram
-          description: 'A `phylogram` is to scale: in steps if there is an alignment, else by the tree''s
-            own lengths.'
-        support:
-          type: boolean
-          default: true
-          description: Write the tree's inner labels on its branches.
-        support_tree:
-          type: string
-          description: A tree, such as a support job's, whose labels are written on the same groups instead.
-        changes:
-          type: boolean
-          default: false
-          description: Mark the synapomorphies on the branches.
-        sites:
-          description: The sites whose changes are marked. By default all.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        character:
-          type: integer
-          minimum: 1
-          description: A site to colour the tree by.
-        title:
-          type: string
-          maxLength: 300
-          description: A heading.
-        downpass:
-          type: string
-          enum:
-          - sets
-          - costs
-          description: With `character`, write at each node Fitch's first `sets` or Sankoff's `costs`.
-        width:
-          type: integer
-          minimum: 100
-          maximum: 10000
-          description: 'The figure''s width: in pixels for SVG and PNG, and in points for PDF.'
-          examples:
-          - 500
-        min_support:
-          type: number
-          minimum: 0.0
-          description: Leave out the labels whose support is lower. Of several, as in 85/3, the first
-            counts.
-          examples:
-          - 50
-        dpi:
-          type: integer
-          minimum: 10
-          maximum: 2400
-          description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
-            is given.
-        around:
-          description: Show only these taxa and their nearest neighbours.
-          type: array
-          items:
-            type: string
-        neighbours:
-          type: integer
-          default: 20
-          minimum: 1
-          description: With `around`, how many for each. They are nearest in steps if there is an alignment.
-      additionalProperties: false
-    CellsRequest:
-      type: object
-      properties:
-        encoding:
-          type: string
-          description: The character set of the files, where it is detected wrongly.
-        datatype:
-          type: string
-          enum:
-          - dna
-          - protein
-          - standard
-          - continuous
-          description: By default what the file declares, or else what its symbols suggest.
-        alignment_format:
-          type: string
-          enum:
-          - fasta
-          - phylip
-          - phylip-strict
-          - phylip-relaxed
-          - phylip-sequential
-          - phylip-interleaved
-          - phylip-strict-sequential
-          - phylip-strict-interleaved
-          - phylip-relaxed-sequential
-          - phylip-relaxed-interleaved
-          - nexus
-          - tnt
-          - clustal
-          - stockholm
-          - csv
-          - tsv
-          - xlsx
-          - vcf
-          - maple
-          description: The format, for a file whose content leaves it open.
-        matrix:
-          type: string
-          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
-            them.'
-        header:
-          type: boolean
-          description: Whether a table's first row names its columns.
-        reference:
-          type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
-        alignment:
-          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
-            which may be compressed. Its content tells the format. Several files, or an archive of them,
-            are joined by taxon name.
-          oneOf:
-          - type: string
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  name:
-                    type: string
-                  text:
-                    type: string
-                required:
-                - name
-                - text
-            minItems: 1
-        alignment_id:
-          type: string
-          description: A stored alignment, in place of `alignment`.
-        model:
-          type: string
-          enum:
-          - unordered
-          - ordered
-          - irreversible
-          - dollo
-          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
-            (Camin-Sokal) or `dollo`.'
-        step_matrix:
-          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
-            for transitions at 1 and transversions at 2.'
-          oneOf:
-          - $ref: '#/components/schemas/CostTable'
-          - $ref: '#/components/schemas/NamedCosts'
-          - type: string
-            examples:
-            - transition_transversion
-        gaps:
-          type: string
-          enum:
-          - missing
-          - state
-          - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
-            the character does not apply to that taxon.'
-        weights:
-          description: One number a site; zero and decimals are allowed.
-          type: array
-          items:
-            type: number
-            minimum: 0
-        partitions:
-          type:
-          - array
-          - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
-          items:
-            $ref: '#/components/schemas/Partition'
-        assumptions:
-          type: string
-          enum:
-          - apply
-          - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
-        ordered_sets:
-          type: string
-          enum:
-          - listed
-          - range
-          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
-            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
-        root_state:
-          type: string
-          description: The state that the root must have.
-          examples:
-          - '0'
-        concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
-          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
-          examples:
-          - 12
-        extended_weights:
-          type: boolean
-          description: With implied weights, correct each character's k for its missing cells.
-        exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
-          type: array
-          items:
-            type: string
-        exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
-          oneOf:
-          - type: string
-            examples:
-            - 1-10 15
-          - type: array
-            items:
-              type: integer
-              minimum: 1
-          - type: integer
-            minimum: 1
-        polymorphism:
-          type: string
-          enum:
-          - uncertain
-          - counted
-          - as_written
-          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
-            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
-        rescale_continuous:
-          type: boolean
-          description: Rescale each continuous character to a range of 1.
-        commands:
-          type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
-        first_taxon:
-          type: integer
-          default: 1
-          minimum: 1
-          description: The first row, in file order.
-        first_site:
-          type: integer
-          default: 1
-          minimum: 1
-          description: The first column.
-        rows:
-          type: integer
-          default: 100
-          minimum: 1
-          maximum: 500
-          description: The most rows.
-        columns:
-          type: integer
-          default: 100
-          minimum: 1
-          maximum: 500
-          description: The most columns.
-      additionalProperties: false
-    Cells:
-      type: object
-      properties:
-        character_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's name, if the file names any.
-          examples:
-          - - tail
-            - null
-          items:
-            type:
-            - string
-            - 'null'
-        state_labels:
-          type:
-          - array
-          - 'null'
-          description: Each site's names of states by symbol, if the file names any.
-          examples:
-          - - '0': absent
-              '1': present
-            - {}
-          items:
-            type: object
-            additionalProperties:
-              type: string
-        pattern_hash:
-          type: string
-          description: The same for the same data in any format, row order or column order.
-        warnings:
-          type: array
-          description: What was accepted but deserves a look.
-          examples:
-          - []
-          items:
-            type: string
-        assumptions:
-          type: array
-          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
-            and other settings.'
-          examples:
-          - - TYPESET 'ordered' (line 52)
-          items:
-            type: string
-        taxa:
-          type: array
-          description: Those of the rows.
-          examples:
-          - - human
-          items:
-            type: string
-        cells:
-          type: array
-          description: 'By row: a state, a set in braces, a range or `?`.'
-          examples:
-          - - - A
-              - '{AG}'
-          items:
-            type: array
-            items:
-              type: string
-        site_types:
-          type: array
-          description: How each column is scored.
-          examples:
-          - - unordered
-            - ordered
-          items:
-            type: string
-        site_weights:
-          type: array
-          description: Of every site, shown or not.
-          examples:
-          - - 1
-            - 0
-          items:
-            type: number
-        excluded_taxa:
-          type: array
-          description: All that are left out.
-          examples:
-          - []
-          items:
-            type: string
-      required:
-      - assumptions
-      - cells
-      - character_labels
-      - excluded_taxa
-      - pattern_hash
-      - site_types
-      - site_weights
-      - state_labels
-      - taxa
-      - warnings
-      additionalProperties: true
     AnalysisRequest:
       type: object
       properties:
@@ -4329,6 +1787,2585 @@ components:
       - settings
       - started_at
       - status
+      - warnings
+      additionalProperties: true
+    CellsRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        first_taxon:
+          type: integer
+          default: 1
+          minimum: 1
+          description: The first row, in file order.
+        first_site:
+          type: integer
+          default: 1
+          minimum: 1
+          description: The first column.
+        rows:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 500
+          description: The most rows.
+        columns:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 500
+          description: The most columns.
+      additionalProperties: false
+    Cells:
+      type: object
+      properties:
+        character_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's name, if the file names any.
+          examples:
+          - - tail
+            - null
+          items:
+            type:
+            - string
+            - 'null'
+        state_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's names of states by symbol, if the file names any.
+          examples:
+          - - '0': absent
+              '1': present
+            - {}
+          items:
+            type: object
+            additionalProperties:
+              type: string
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        taxa:
+          type: array
+          description: Those of the rows.
+          examples:
+          - - human
+          items:
+            type: string
+        cells:
+          type: array
+          description: 'By row: a state, a set in braces, a range or `?`.'
+          examples:
+          - - - A
+              - '{AG}'
+          items:
+            type: array
+            items:
+              type: string
+        site_types:
+          type: array
+          description: How each column is scored.
+          examples:
+          - - unordered
+            - ordered
+          items:
+            type: string
+        site_weights:
+          type: array
+          description: Of every site, shown or not.
+          examples:
+          - - 1
+            - 0
+          items:
+            type: number
+        excluded_taxa:
+          type: array
+          description: All that are left out.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - assumptions
+      - cells
+      - character_labels
+      - excluded_taxa
+      - pattern_hash
+      - site_types
+      - site_weights
+      - state_labels
+      - taxa
+      - warnings
+      additionalProperties: true
+    CompareRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        rooted:
+          type: boolean
+          description: Measure distances in clades. By default only where the costs are rooted.
+      additionalProperties: false
+    Provenance:
+      type: object
+      properties:
+        version:
+          type: string
+          description: The release of fewsteps.
+          examples:
+          - 0.3.0
+        input_hash:
+          type: string
+          description: The alignment's `alignment_id`, or without one the SHA-256 of the trees.
+        seed:
+          type:
+          - integer
+          - 'null'
+          description: The seed, where chance plays a part.
+          examples:
+          - 1
+        settings:
+          type: object
+          description: The other fields of the request. The tree file, and any field over 20 kB, stands
+            as its `sha256`.
+          examples:
+          - method: auto
+            seed: 1
+          additionalProperties: {}
+        engine:
+          type:
+          - string
+          - 'null'
+          enum:
+          - matrix
+          - genomes
+          - null
+          description: Whether the work was done on a `matrix`, or on `genomes` held as differences.
+          examples:
+          - matrix
+        methods:
+          type: string
+          description: A paragraph for a paper.
+        references:
+          type: array
+          description: The works that it cites.
+          items:
+            type: string
+      required:
+      - engine
+      - input_hash
+      - methods
+      - references
+      - seed
+      - settings
+      - version
+      additionalProperties: true
+    TreeComparison:
+      type: object
+      properties:
+        tree:
+          type: integer
+          description: Its place in the file, from 1.
+          examples:
+          - 2
+        robinson_foulds:
+          type: integer
+          description: Groups in only it or only the reference tree.
+          examples:
+          - 2
+        score:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: its weighted length or distortion.'
+        steps:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: its weighted steps.'
+        difference:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: how much longer it is than the shortest.'
+        longer_sites:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: the sites that take more steps than on the shortest.'
+        shorter_sites:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: the sites that take fewer.'
+        templeton_statistic:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: the smaller sum of signed ranks.'
+        templeton_p:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: the two-sided p of Templeton''s test. Null if no site differs.'
+        winning_sites_p:
+          type:
+          - number
+          - 'null'
+          description: 'With an alignment: the two-sided p of the winning-sites test.'
+      required:
+      - robinson_foulds
+      - tree
+      additionalProperties: true
+    Comparison:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        best_tree:
+          type: integer
+          description: 'The reference: the first shortest tree, or without an alignment the first.'
+          examples:
+          - 1
+        comparisons:
+          type: array
+          description: One a tree.
+          items:
+            $ref: '#/components/schemas/TreeComparison'
+        robinson_foulds:
+          type:
+          - array
+          - 'null'
+          description: The distance between each two trees, if there are at most 200.
+          items:
+            type: array
+            items:
+              type: integer
+        warnings:
+          type: array
+          description: What deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'With an alignment: as in a score.'
+          items:
+            type: string
+        hints:
+          type: array
+          description: 'With an alignment: as in a score.'
+          items:
+            type: string
+        pattern_hash:
+          type: string
+          description: 'With an alignment: as in a score.'
+        cached:
+          type: boolean
+          description: 'With an alignment: whether stored steps were used.'
+      required:
+      - best_tree
+      - comparisons
+      - provenance
+      - robinson_foulds
+      - warnings
+      additionalProperties: true
+    ConsensusRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file of trees.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        threshold:
+          type: number
+          minimum: 50.0
+          maximum: 100.0
+          description: 'For `majority`: keep the groups of at least this percentage, and of more than
+            half.'
+          examples:
+          - 70
+        rooted:
+          type: boolean
+          default: false
+          description: Count clades. By default the root plays no part.
+        exclude_taxa:
+          description: Taxa to prune from the trees first, which gives a reduced consensus.
+          type: array
+          items:
+            type: string
+        method:
+          type: string
+          default: strict
+          enum:
+          - strict
+          - semistrict
+          - majority
+          description: Keep the groups that every tree has, that no tree contradicts, or that most have.
+      required:
+      - tree
+      additionalProperties: false
+    CladeFrequency:
+      type: object
+      properties:
+        taxa:
+          type: array
+          description: Its members, sorted.
+          examples:
+          - - mouse
+            - rat
+          items:
+            type: string
+        count:
+          type: integer
+          description: The trees that have it.
+          examples:
+          - 2
+        frequency:
+          type: number
+          description: Their share, in percent, by any weights that the trees have.
+          examples:
+          - 100
+      required:
+      - count
+      - frequency
+      - taxa
+      additionalProperties: true
+    Consensus:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        newick:
+          type: string
+          description: A majority rule's nodes are labelled in percent.
+        tree_count:
+          type: integer
+          description: The number of trees given.
+          examples:
+          - 2
+        taxa:
+          type: array
+          description: Their taxa, sorted.
+          items:
+            type: string
+        clades:
+          type:
+          - array
+          - 'null'
+          description: Its groups, unless listing them would take too much room.
+          items:
+            $ref: '#/components/schemas/CladeFrequency'
+        warnings:
+          type: array
+          description: What deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - clades
+      - newick
+      - provenance
+      - taxa
+      - tree_count
+      - warnings
+      additionalProperties: true
+    RoguesRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file of trees.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        threshold:
+          type: number
+          minimum: 50.0
+          maximum: 100.0
+          description: 'For `majority`: keep the groups of at least this percentage, and of more than
+            half.'
+          examples:
+          - 70
+        rooted:
+          type: boolean
+          default: false
+          description: Count clades. By default the root plays no part.
+        exclude_taxa:
+          description: Taxa to prune from the trees first, which gives a reduced consensus.
+          type: array
+          items:
+            type: string
+        method:
+          type: string
+          default: strict
+          enum:
+          - strict
+          - majority
+          description: The consensus that is to gain groups. For bootstrap trees, take `majority`.
+      required:
+      - tree
+      additionalProperties: false
+    Attachment:
+      type: object
+      properties:
+        taxon:
+          type: string
+          description: The rogue.
+          examples:
+          - bat
+        taxa:
+          type: array
+          description: A clade of the reduced consensus.
+          examples:
+          - - mouse
+          items:
+            type: string
+        position:
+          type: string
+          enum:
+          - branch
+          - node
+          description: On the `branch` of that clade, as its sister; or at its `node`, in a polytomy.
+        count:
+          type: integer
+          description: The trees in which it is there.
+          examples:
+          - 2
+        frequency:
+          type: number
+          description: Their share, in percent.
+          examples:
+          - 50
+      required:
+      - count
+      - frequency
+      - position
+      - taxa
+      - taxon
+      additionalProperties: true
+    Rogues:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        rogues:
+          type: array
+          description: In the order in which they were pruned.
+          examples:
+          - []
+          items:
+            type: string
+        newick:
+          type: string
+          description: The consensus without them.
+        groups_before:
+          type: integer
+          description: The groups of the consensus with all the taxa.
+          examples:
+          - 1
+        groups_after:
+          type: integer
+          description: Those of the reduced consensus.
+          examples:
+          - 3
+        tree_count:
+          type: integer
+          description: The number of trees that were summarised.
+          examples:
+          - 2
+        attachments:
+          type: array
+          description: Each rogue's places, the commonest first.
+          items:
+            $ref: '#/components/schemas/Attachment'
+        warnings:
+          type: array
+          description: What deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - attachments
+      - groups_after
+      - groups_before
+      - newick
+      - provenance
+      - rogues
+      - tree_count
+      - warnings
+      additionalProperties: true
+    RootRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file of trees.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        method:
+          type: string
+          default: outgroup
+          enum:
+          - outgroup
+          - midpoint
+          description: '`midpoint` halves the longest path between two taxa.'
+      required:
+      - tree
+      additionalProperties: false
+    Rooted:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        newick:
+          type: string
+          description: The first tree, rooted.
+          examples:
+          - (mouse,(rat,(human,chimp)));
+        trees:
+          type: array
+          description: Every tree, rooted.
+          items:
+            type: string
+        warnings:
+          type: array
+          description: What deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+      required:
+      - newick
+      - provenance
+      - trees
+      - warnings
+      additionalProperties: true
+    FigureRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        tree_number:
+          type: integer
+          minimum: 1
+          description: Which of several trees to use, from 1. By default the first.
+        method:
+          type: string
+          enum:
+          - mpr
+          - acctran
+          - deltran
+          description: '`mpr` (the default) covers every most parsimonious reconstruction. `acctran` is
+            the one that puts changes nearest the root, and `deltran` nearest the tips.'
+        common:
+          type: boolean
+          default: false
+          description: Take all the trees, and show on their strict consensus only what holds in every
+            one.
+        style:
+          type: string
+          default: cladogram
+          enum:
+          - cladogram
+          - phylogram
+          description: 'A `phylogram` is to scale: in steps if there is an alignment, else by the tree''s
+            own lengths.'
+        support:
+          type: boolean
+          default: true
+          description: Write the tree's inner labels on its branches.
+        support_tree:
+          type: string
+          description: A tree, such as a support job's, whose labels are written on the same groups instead.
+        changes:
+          type: boolean
+          default: false
+          description: Mark the synapomorphies on the branches.
+        sites:
+          description: The sites whose changes are marked. By default all.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        character:
+          type: integer
+          minimum: 1
+          description: A site to colour the tree by.
+        title:
+          type: string
+          maxLength: 300
+          description: A heading.
+        downpass:
+          type: string
+          enum:
+          - sets
+          - costs
+          description: With `character`, write at each node Fitch's first `sets` or Sankoff's `costs`.
+        width:
+          type: integer
+          minimum: 100
+          maximum: 10000
+          description: 'The figure''s width: in pixels for SVG and PNG, and in points for PDF.'
+          examples:
+          - 500
+        min_support:
+          type: number
+          minimum: 0.0
+          description: Leave out the labels whose support is lower. Of several, as in 85/3, the first
+            counts.
+          examples:
+          - 50
+        dpi:
+          type: integer
+          minimum: 10
+          maximum: 2400
+          description: A PNG's resolution, with `width` then in points. By default 300, unless `width`
+            is given.
+        around:
+          description: Show only these taxa and their nearest neighbours.
+          type: array
+          items:
+            type: string
+        neighbours:
+          type: integer
+          default: 20
+          minimum: 1
+          description: With `around`, how many for each. They are nearest in steps if there is an alignment.
+      additionalProperties: false
+    PlacementRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        tree_number:
+          type: integer
+          minimum: 1
+          description: Which of several trees to use, from 1. By default the first.
+        samples:
+          description: The new taxa, in any format that `alignment` takes.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        backbone_id:
+          type: string
+          description: An earlier placement's tree with its data and costs, in place of `alignment` and
+            `tree`.
+        max_branches:
+          type: integer
+          default: 1000
+          minimum: 1
+          maximum: 10000000
+          description: The most tied branches to list for each sample. `ties` counts them all.
+      required:
+      - samples
+      additionalProperties: false
+    PlacedSample:
+      type: object
+      properties:
+        name:
+          type: string
+          description: The sample.
+          examples:
+          - sample_17
+        steps:
+          type: number
+          description: The weighted steps that it adds to the tree.
+          examples:
+          - 2
+        score:
+          type: number
+          description: What it adds to the score, by which its branch is chosen.
+          examples:
+          - 2
+        ties:
+          type: integer
+          description: How many branches are as good, with its own.
+          examples:
+          - 1
+        branches:
+          type: array
+          description: Those branches, its own first. Each is the node at its lower end, numbered in `newick`
+            from 0 in preorder, as a reconstruction's nodes are.
+          examples:
+          - - 4
+          items:
+            type: integer
+        node:
+          type: integer
+          description: The sample's own number there.
+          examples:
+          - 3
+        beside:
+          type: array
+          description: Up to five of the taxa below its parent.
+          examples:
+          - - sample_4
+          items:
+            type: string
+      required:
+      - beside
+      - branches
+      - name
+      - node
+      - score
+      - steps
+      - ties
+      additionalProperties: true
+    Placements:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
+        newick:
+          type: string
+          description: The enlarged tree.
+          examples:
+          - (a,(sample_17,b),c);
+        score:
+          type: number
+          description: Its length.
+          examples:
+          - 12
+        backbone_id:
+          type:
+          - string
+          - 'null'
+          description: Names the enlarged tree with its data and costs, and serves as an `alignment_id`
+            too. Null without a service.
+        placements:
+          type: array
+          description: In the samples' order.
+          items:
+            $ref: '#/components/schemas/PlacedSample'
+      required:
+      - assumptions
+      - backbone_id
+      - fit
+      - hints
+      - newick
+      - pattern_hash
+      - placements
+      - provenance
+      - score
+      - steps
+      - warnings
+      additionalProperties: true
+    ReconstructRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+        tree_number:
+          type: integer
+          minimum: 1
+          description: Which of several trees to use, from 1. By default the first.
+        method:
+          type: string
+          enum:
+          - mpr
+          - acctran
+          - deltran
+          description: '`mpr` (the default) covers every most parsimonious reconstruction. `acctran` is
+            the one that puts changes nearest the root, and `deltran` nearest the tips.'
+        common:
+          type: boolean
+          default: false
+          description: Take all the trees, and show on their strict consensus only what holds in every
+            one.
+        sites:
+          description: The sites to report on. The score and the lengths are always of all sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        first_pass:
+          type: boolean
+          default: false
+          description: Add each node's cheapest states after the downpass.
+        cost_vectors:
+          type: boolean
+          default: false
+          description: Add Sankoff's costs at each node.
+        page:
+          type: integer
+          minimum: 1
+          description: List this page of the reconstructions of the one site in `sites`.
+        page_size:
+          type: integer
+          default: 100
+          minimum: 1
+          maximum: 1000
+          description: Reconstructions a page.
+      additionalProperties: false
+    PartitionScore:
+      type: object
+      properties:
+        name:
+          type: string
+          description: A gene's or a partition's, or else its number.
+          examples:
+          - COI
+        site_count:
+          type: integer
+          description: How many sites it has.
+          examples:
+          - 658
+        score:
+          type: number
+          description: Its part of the score.
+          examples:
+          - 312
+        steps:
+          type: number
+          description: Its weighted steps.
+          examples:
+          - 312
+      required:
+      - name
+      - score
+      - site_count
+      - steps
+      additionalProperties: true
+    RecurrentSite:
+      type: object
+      properties:
+        site:
+          type: integer
+          description: The site, from 1.
+          examples:
+          - 11083
+        steps:
+          type: number
+          description: Its unweighted steps.
+          examples:
+          - 212
+      required:
+      - site
+      - steps
+      additionalProperties: true
+    Change:
+      type: object
+      properties:
+        site:
+          type: integer
+          description: The site, from 1.
+          examples:
+          - 2
+        from:
+          type: string
+          description: The parent's state.
+          examples:
+          - A
+        to:
+          type: string
+          description: The node's state, or an ambiguous tip's cheapest ones.
+          examples:
+          - C
+        mutation:
+          type: string
+          description: 'Of DNA: the same in one word.'
+          examples:
+          - A2C
+        unambiguous:
+          type: boolean
+          description: Whether every reconstruction has this change.
+        share:
+          type:
+          - number
+          - 'null'
+          description: The share of the reconstructions that have it; null if a continuous site leaves
+            that open.
+          examples:
+          - 0.5
+      required:
+      - from
+      - share
+      - site
+      - to
+      - unambiguous
+      additionalProperties: true
+    Synapomorphy:
+      type: object
+      properties:
+        site:
+          type: integer
+          description: The site, from 1.
+          examples:
+          - 2
+        state:
+          type: string
+          description: The node's one state, which its parent cannot have.
+          examples:
+          - C
+        unique:
+          type: boolean
+          description: Whether it arises nowhere else and is never reversed; if not, it is homoplastic.
+      required:
+      - site
+      - state
+      - unique
+      additionalProperties: true
+    Node:
+      type: object
+      properties:
+        id:
+          type: integer
+          description: Its place in preorder. The root is 0.
+          examples:
+          - 1
+        parent:
+          type:
+          - integer
+          - 'null'
+          description: Its parent's id.
+          examples:
+          - 0
+        name:
+          type:
+          - string
+          - 'null'
+          description: A tip's taxon.
+        label:
+          type:
+          - string
+          - 'null'
+          description: An inner node's name or support in the given tree.
+        states:
+          type: array
+          description: Its possible states, by site. Empty for many genomes, unless `sites` is given.
+          examples:
+          - - A
+            - AC
+          items:
+            type: string
+        branch_length:
+          type: number
+          description: The mean, ACCTRAN or DELTRAN length above it.
+          examples:
+          - 1.5
+        min_length:
+          type: number
+          description: That branch's least length in any reconstruction.
+          examples:
+          - 1
+        max_length:
+          type: number
+          description: Its greatest.
+          examples:
+          - 2
+        changes:
+          type: array
+          description: The changes on that branch.
+          items:
+            $ref: '#/components/schemas/Change'
+        synapomorphies:
+          type: array
+          description: What marks its clade, or a tip itself.
+          items:
+            $ref: '#/components/schemas/Synapomorphy'
+        first_pass:
+          type: array
+          description: 'On request, one a site: its cheapest states after the downpass.'
+          items:
+            type: string
+        cost_vectors:
+          type: array
+          description: 'On request, one a site: its clade''s least cost for each of its states; null is
+            infinite.'
+          items:
+            type: object
+            additionalProperties:
+              type:
+              - number
+              - 'null'
+      required:
+      - branch_length
+      - changes
+      - id
+      - label
+      - max_length
+      - min_length
+      - name
+      - parent
+      - states
+      - synapomorphies
+      additionalProperties: true
+    Reconstruction:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        character_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's name, if the file names any.
+          examples:
+          - - tail
+            - null
+          items:
+            type:
+            - string
+            - 'null'
+        state_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's names of states by symbol, if the file names any.
+          examples:
+          - - '0': absent
+              '1': present
+            - {}
+          items:
+            type: object
+            additionalProperties:
+              type: string
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        partitions:
+          type: array
+          description: For each gene of a joined matrix, and each of the request's partitions.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/PartitionScore'
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
+        reconstructions:
+          type: array
+          description: 'With `page`: each reconstruction as a state for every node.'
+          items:
+            type: array
+            items:
+              type: string
+        next_page:
+          type:
+          - integer
+          - 'null'
+          description: 'With `page`: the next, if any.'
+        score:
+          type: number
+          description: The tree's weighted length or distortion.
+          examples:
+          - 4
+        method:
+          type: string
+          description: The method used.
+          examples:
+          - mpr
+        newick:
+          type: string
+          description: The tree with each `branch_length`.
+        sites:
+          type: array
+          description: The sites that the lists are about.
+          examples:
+          - - 1
+            - 2
+          items:
+            type: integer
+        site_scores:
+          type: array
+          description: Their unweighted steps.
+          items:
+            type:
+            - number
+            - 'null'
+        reconstruction_counts:
+          type: array
+          description: "The ways to give states to the inner nodes; null at a continuous site, and for\
+            \ genomes if over 10\xB9\xB9."
+          examples:
+          - - '1'
+            - '3'
+          items:
+            type:
+            - string
+            - 'null'
+        recurrent_sites:
+          type: array
+          description: Of all the sites with weight, the 50 that take most steps, if more than one.
+          items:
+            $ref: '#/components/schemas/RecurrentSite'
+        nodes:
+          type: array
+          description: In preorder.
+          items:
+            $ref: '#/components/schemas/Node'
+        cached:
+          type: boolean
+          description: Whether a stored result was used.
+      required:
+      - assumptions
+      - cached
+      - character_labels
+      - fit
+      - hints
+      - method
+      - newick
+      - nodes
+      - partitions
+      - pattern_hash
+      - provenance
+      - reconstruction_counts
+      - recurrent_sites
+      - score
+      - site_scores
+      - sites
+      - state_labels
+      - steps
+      - warnings
+      additionalProperties: true
+    ScoreRequest:
+      type: object
+      properties:
+        encoding:
+          type: string
+          description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - tsv
+          - xlsx
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+        alignment:
+          description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
+            which may be compressed. Its content tells the format. Several files, or an archive of them,
+            are joined by taxon name.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
+        model:
+          type: string
+          enum:
+          - unordered
+          - ordered
+          - irreversible
+          - dollo
+          description: 'How characters change: `unordered` (Fitch; the default), `ordered` (Wagner), `irreversible`
+            (Camin-Sokal) or `dollo`.'
+        step_matrix:
+          description: 'The cost of each change, in place of `model`: an object, a table''s text, or `transition_transversion`
+            for transitions at 1 and transversions at 2.'
+          oneOf:
+          - $ref: '#/components/schemas/CostTable'
+          - $ref: '#/components/schemas/NamedCosts'
+          - type: string
+            examples:
+            - transition_transversion
+        gaps:
+          type: string
+          enum:
+          - missing
+          - state
+          - inapplicable
+          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+            the character does not apply to that taxon.'
+        weights:
+          description: One number a site; zero and decimals are allowed.
+          type: array
+          items:
+            type: number
+            minimum: 0
+        partitions:
+          type:
+          - array
+          - string
+          description: Sites with a name, model, step matrix or weight of their own. Also the text of
+            a RAxML partition file or a NEXUS SETS block.
+          items:
+            $ref: '#/components/schemas/Partition'
+        assumptions:
+          type: string
+          enum:
+          - apply
+          - ignore
+          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
+            and other settings. The other fields win over them.
+        ordered_sets:
+          type: string
+          enum:
+          - listed
+          - range
+          description: With `listed`, an ordered cell {02} is 0 or 2. With `range` it may also be 1. The
+            default is `range` for a TNT file whose assumptions are applied, and else `listed`.
+        root_state:
+          type: string
+          description: The state that the root must have.
+          examples:
+          - '0'
+        concavity:
+          type: number
+          minimum: 0.001
+          maximum: 1000.0
+          description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+          examples:
+          - 12
+        extended_weights:
+          type: boolean
+          description: With implied weights, correct each character's k for its missing cells.
+        exclude_taxa:
+          description: Taxa to leave out of the matrix and of any trees.
+          type: array
+          items:
+            type: string
+        exclude_sites:
+          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          oneOf:
+          - type: string
+            examples:
+            - 1-10 15
+          - type: array
+            items:
+              type: integer
+              minimum: 1
+          - type: integer
+            minimum: 1
+        polymorphism:
+          type: string
+          enum:
+          - uncertain
+          - counted
+          - as_written
+          description: A cell with several states takes the cheapest (`uncertain`, the default), or also
+            the steps that join them (`counted`). With `as_written`, (01) is counted and {01} is not.
+        rescale_continuous:
+          type: boolean
+          description: Rescale each continuous character to a range of 1.
+        commands:
+          type: string
+          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
+            matrix, and nothing in it is run.
+        tree:
+          type: string
+          description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
+            file.
+        outgroup:
+          description: Taxa to root on. They must be one side of a branch.
+          type: array
+          items:
+            type: string
+        prune:
+          type: boolean
+          default: false
+          description: Drop the taxa that don't match, with a warning, instead of refusing.
+      additionalProperties: false
+    Score:
+      type: object
+      properties:
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        character_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's name, if the file names any.
+          examples:
+          - - tail
+            - null
+          items:
+            type:
+            - string
+            - 'null'
+        state_labels:
+          type:
+          - array
+          - 'null'
+          description: Each site's names of states by symbol, if the file names any.
+          examples:
+          - - '0': absent
+              '1': present
+            - {}
+          items:
+            type: object
+            additionalProperties:
+              type: string
+        pattern_hash:
+          type: string
+          description: The same for the same data in any format, row order or column order.
+        warnings:
+          type: array
+          description: What was accepted but deserves a look.
+          examples:
+          - []
+          items:
+            type: string
+        assumptions:
+          type: array
+          description: 'The commands of the alignment''s file that are applied: types, weights, exclusions
+            and other settings.'
+          examples:
+          - - TYPESET 'ordered' (line 52)
+          items:
+            type: string
+        partitions:
+          type: array
+          description: For each gene of a joined matrix, and each of the request's partitions.
+          examples:
+          - []
+          items:
+            $ref: '#/components/schemas/PartitionScore'
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
+        steps:
+          type: number
+          description: The weighted steps, which without implied weights are the score.
+          examples:
+          - 4
+        fit:
+          type:
+          - number
+          - 'null'
+          description: Under implied weights, the summed fit, and else null.
+        sites:
+          type: array
+          description: 'Only for genomes of over a million sites: the variable ones, from 1, which are
+            then all that the lists by site have.'
+          items:
+            type: integer
+        scores:
+          type: array
+          description: Each tree's weighted length or distortion.
+          examples:
+          - - 4
+          items:
+            type: number
+        score:
+          type: number
+          description: The least of `scores`.
+          examples:
+          - 4
+        best_tree:
+          type: integer
+          description: The first tree with that score, counted from 1.
+          examples:
+          - 1
+        min_steps:
+          type:
+          - number
+          - 'null'
+          description: The weighted sum of the least steps that each site can take. Null where undefined.
+          examples:
+          - 3
+        max_steps:
+          type:
+          - number
+          - 'null'
+          description: The weighted sum of the most steps, which are those on a star tree. Null where
+            undefined.
+          examples:
+          - 6
+        consistency_index:
+          type:
+          - number
+          - 'null'
+          description: 'CI: min_steps / steps. Null where undefined.'
+          examples:
+          - 0.75
+        retention_index:
+          type:
+          - number
+          - 'null'
+          description: 'RI: (max_steps - steps) / (max_steps - min_steps). Null where undefined.'
+          examples:
+          - 0.6666666666666666
+        rescaled_consistency_index:
+          type:
+          - number
+          - 'null'
+          description: 'RC: CI times RI. Null where undefined.'
+          examples:
+          - 0.5
+        site_scores:
+          type: array
+          description: The unweighted steps. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - 0
+            - 2
+          items:
+            type:
+            - number
+            - 'null'
+        site_weights:
+          type: array
+          description: The weight, which is 0 for an excluded site. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - 1
+            - 1
+          items:
+            type:
+            - number
+            - 'null'
+        site_min_steps:
+          type: array
+          description: The least steps on any tree. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - 0
+            - 1
+          items:
+            type:
+            - number
+            - 'null'
+        site_max_steps:
+          type: array
+          description: The steps on a star tree. One an input column; null where undefined.
+          examples:
+          - - 2
+            - 2
+            - 0
+            - 2
+          items:
+            type:
+            - number
+            - 'null'
+        site_consistency_indices:
+          type: array
+          description: CI. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - null
+            - 0.5
+          items:
+            type:
+            - number
+            - 'null'
+        site_retention_indices:
+          type: array
+          description: RI. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - null
+            - 0
+          items:
+            type:
+            - number
+            - 'null'
+        site_rescaled_consistency_indices:
+          type: array
+          description: RC. One an input column; null where undefined.
+          examples:
+          - - 1
+            - 1
+            - null
+            - 0
+          items:
+            type:
+            - number
+            - 'null'
+        cached:
+          type: boolean
+          description: Whether a stored result was used.
+      required:
+      - assumptions
+      - best_tree
+      - cached
+      - character_labels
+      - consistency_index
+      - fit
+      - hints
+      - max_steps
+      - min_steps
+      - partitions
+      - pattern_hash
+      - provenance
+      - rescaled_consistency_index
+      - retention_index
+      - score
+      - scores
+      - site_consistency_indices
+      - site_max_steps
+      - site_min_steps
+      - site_rescaled_consistency_indices
+      - site_retention_indices
+      - site_scores
+      - site_weights
+      - state_labels
+      - steps
       - warnings
       additionalProperties: true
     SearchRequest:
@@ -4936,22 +4973,46 @@ components:
       - jobs
       - next_cursor
       additionalProperties: true
-    Improvement:
+    ReducedConsensus:
       type: object
       properties:
-        seconds:
-          type: number
-          description: When the tree was found.
+        rogues:
+          type: array
+          description: In the order in which they were pruned.
           examples:
-          - 0.25
-        score:
-          type: number
-          description: Its length.
+          - []
+          items:
+            type: string
+        newick:
+          type: string
+          description: The consensus without them.
+        groups_before:
+          type: integer
+          description: The groups of the consensus with all the taxa.
           examples:
-          - 16540
+          - 1
+        groups_after:
+          type: integer
+          description: Those of the reduced consensus.
+          examples:
+          - 3
+        tree_count:
+          type: integer
+          description: The number of trees that were summarised.
+          examples:
+          - 2
+        attachments:
+          type: array
+          description: Each rogue's places, the commonest first.
+          items:
+            $ref: '#/components/schemas/Attachment'
       required:
-      - score
-      - seconds
+      - attachments
+      - groups_after
+      - groups_before
+      - newick
+      - rogues
+      - tree_count
       additionalProperties: true
     ScoreCount:
       type: object
@@ -4970,11 +5031,35 @@ components:
       - score
       - trees
       additionalProperties: true
+    Improvement:
+      type: object
+      properties:
+        seconds:
+          type: number
+          description: When the tree was found.
+          examples:
+          - 0.25
+        score:
+          type: number
+          description: Its length.
+          examples:
+          - 16540
+      required:
+      - score
+      - seconds
+      additionalProperties: true
     SearchResult:
       type: object
       properties:
         provenance:
           $ref: '#/components/schemas/Provenance'
+        hints:
+          type: array
+          description: Settings that the data may call for.
+          examples:
+          - []
+          items:
+            type: string
         pattern_hash:
           type: string
           description: The same for the same data in any format, row order or column order.
@@ -4993,13 +5078,12 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
-        hints:
-          type: array
-          description: Settings that the data may call for.
-          examples:
-          - []
-          items:
-            type: string
+        partial:
+          type: boolean
+          description: Whether the job has not finished, so this is its best so far.
+        cached:
+          type: boolean
+          description: 'False: a job computes its result. A submission tells whether it was reused.'
         steps:
           type: number
           description: The weighted steps, which without implied weights are the score.
@@ -5010,6 +5094,11 @@ components:
           - number
           - 'null'
           description: Under implied weights, the summed fit, and else null.
+        score_histogram:
+          type: array
+          description: 'Of an exhaustive search: how many trees have each length, rising.'
+          items:
+            $ref: '#/components/schemas/ScoreCount'
         score:
           type: number
           description: The length of the trees, or their summed distortion.
@@ -5119,17 +5208,6 @@ components:
           description: Each improvement.
           items:
             $ref: '#/components/schemas/Improvement'
-        score_histogram:
-          type: array
-          description: 'Of an exhaustive search: how many trees have each length, rising.'
-          items:
-            $ref: '#/components/schemas/ScoreCount'
-        partial:
-          type: boolean
-          description: Whether the job has not finished, so these may not be best.
-        cached:
-          type: boolean
-          description: 'False: a job computes its result. A submission tells whether it was reused.'
       required:
       - all_trees_found
       - assumptions
@@ -5224,6 +5302,12 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        partial:
+          type: boolean
+          description: Whether the job has not finished, so this is its best so far.
+        cached:
+          type: boolean
+          description: 'False: a job computes its result. A submission tells whether it was reused.'
         method:
           type: string
           description: The kind of support.
@@ -5267,12 +5351,6 @@ components:
           description: The time spent, over all workers.
           examples:
           - 2.5
-        partial:
-          type: boolean
-          description: Whether the job has not finished.
-        cached:
-          type: boolean
-          description: 'False: a job computes its result.'
       required:
       - assumptions
       - cached
@@ -5359,47 +5437,6 @@ components:
       - synapomorphies
       - taxa
       additionalProperties: true
-    ReducedConsensus:
-      type: object
-      properties:
-        rogues:
-          type: array
-          description: In the order in which they were pruned.
-          examples:
-          - []
-          items:
-            type: string
-        newick:
-          type: string
-          description: The consensus without them.
-        groups_before:
-          type: integer
-          description: The groups of the consensus with all the taxa.
-          examples:
-          - 1
-        groups_after:
-          type: integer
-          description: Those of the reduced consensus.
-          examples:
-          - 3
-        tree_count:
-          type: integer
-          description: The number of trees that were summarised.
-          examples:
-          - 2
-        attachments:
-          type: array
-          description: Each rogue's places, the commonest first.
-          items:
-            $ref: '#/components/schemas/Attachment'
-      required:
-      - attachments
-      - groups_after
-      - groups_before
-      - newick
-      - rogues
-      - tree_count
-      additionalProperties: true
     Weighting:
       type: object
       properties:
@@ -5484,6 +5521,15 @@ components:
           - - TYPESET 'ordered' (line 52)
           items:
             type: string
+        partial:
+          type: boolean
+          description: Whether the job has not finished, so this is its best so far.
+        cached:
+          type: boolean
+          description: 'False: a job computes its result. A submission tells whether it was reused.'
+        rogues:
+          description: Absent until the job has found them.
+          $ref: '#/components/schemas/ReducedConsensus'
         score:
           type: number
           description: That of the shortest trees.
@@ -5521,9 +5567,6 @@ components:
           description: The consensus's nodes below its root, unless they take too much room.
           items:
             $ref: '#/components/schemas/AnalysedClade'
-        rogues:
-          description: Absent until the job has found them.
-          $ref: '#/components/schemas/ReducedConsensus'
         summarised_trees:
           type: integer
           description: The resolved shortest trees that all have the synapomorphies.
@@ -5556,12 +5599,6 @@ components:
           description: The time spent, over all workers.
           examples:
           - 2.5
-        partial:
-          type: boolean
-          description: Whether the job has not finished.
-        cached:
-          type: boolean
-          description: 'False: a job computes its result.'
       required:
       - all_trees_summarised
       - assumptions

@@ -7,17 +7,16 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import openpyxl
-import orjson
 
 from benchmarks.harness import Row, Table
 from benchmarks.options import Options
 from benchmarks.synthetic import outbreak, random_newick
-from fewsteps.client import local
+from fewsteps.client.local import Local
 from fewsteps.errors import limits
-from fewsteps.operations.document import Document
 
 FACTOR = 3
 LEAST_BYTES = 20 * 2**20
@@ -140,20 +139,16 @@ def _resident_bytes(name: str) -> int:
     return 1024 * int(Path("/proc/self/status").read_text().split(f"{name}:")[1].split()[0])
 
 
-def _measure(route: str, form: str | None, fields: dict[str, object]) -> tuple[float, ...]:
+def _measure(route: str, form: str | None, fields: dict[str, Any]) -> tuple[float, ...]:
     """In a new process, after a first request has loaded the code."""
     import_module("scipy.stats")
-    local.answer("compare", {"alignment": _fasta(5, 200), "tree": _trees(5, 3)})
-    local.answer("figure", {"tree": _trees(5, 1)}, "pdf")
+    local = Local()
+    local.compare(_fasta(5, 200), _trees(5, 3))
+    local.figure(_trees(5, 1), format="pdf")
     Path("/proc/self/clear_refs").write_text("5")
     before, start = _resident_bytes("VmRSS"), time.process_time()
     limits.estimate.set(estimate := limits.Estimate(lambda size: None))
-    reply = local.answer(route, fields, form)
-    _ = (
-        reply.data
-        if isinstance(reply, Document)
-        else orjson.dumps(reply, option=orjson.OPT_SERIALIZE_NUMPY)
-    )
+    local.file(route, form, **fields)
     seconds, memory = time.process_time() - start, _resident_bytes("VmHWM") - before
     return estimate.work / 1e9, seconds, estimate.memory, memory
 

@@ -4,12 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fewsteps.errors import FewstepsError, InputError
+from fewsteps.versions import VERSION
 
 if TYPE_CHECKING:
     from fewsteps.client import Client, JobError, Local, RequestError, UnavailableError
     from fewsteps.client.functions import reconstruct_states, score_trees, search_trees
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Client",
     "FewstepsError",

@@ -14,6 +14,7 @@ from flask import Flask, Response, g, request
 from fewsteps import figures, trees
 from fewsteps.errors import limits
 from fewsteps.operations import inputs, outputs, provenance, report
+from fewsteps.operations.catalog import job_kinds
 from fewsteps.server import logs
 from fewsteps.server.settings import Settings, SettingsError
 from fewsteps.server.store import Store
@@ -24,7 +25,7 @@ from service.memory import MemoryBudget, Share
 from service.openapi import Api
 from service.recent import Recent
 from service.replies import answer_errors_as_problems
-from service.routes import alignments, answers, health, jobs, pages, submissions
+from service.routes import alignments, health, jobs, operations, pages
 
 log = logging.getLogger("fewsteps.api")
 
@@ -81,8 +82,12 @@ def create_app(settings: Settings | None = None) -> Flask:
 def add_routes(app: Flask) -> Api:
     """Add the routes to the application and to its OpenAPI description."""
     api = Api(app)
-    blueprints = [alignments.blueprint, *answers.blueprints, *submissions.blueprints]
-    for blueprint in *blueprints, jobs.blueprint, health.blueprint:
+    for blueprint in (
+        alignments.blueprint,
+        *operations.blueprints(),
+        jobs.blueprint,
+        health.blueprint,
+    ):
         api.register_blueprint(blueprint)
     return api
 
@@ -92,6 +97,7 @@ def _import_everything() -> None:
     for package in inputs, outputs, provenance, report, trees, figures:
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             import_module(module.name)
+    job_kinds()
 
 
 def _finish(counters: metrics.Counters, reply: Response) -> Response:

@@ -2,11 +2,14 @@
 
 import random
 
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.formats import read_alignment
 from fewsteps.scoring.prepare import prepare
 from fewsteps.search.chain import Search
+from fewsteps.search.result import search_result
 from fewsteps.search.settings import SearchSettings
-from fewsteps.server.store.kinds import KINDS
+from fewsteps.search.state import ChainState
 
 
 def random_fasta(taxa, sites=60, seed=0):
@@ -28,11 +31,11 @@ def final_state(problem, settings):
     search = Search(problem, settings)
     while not search.finished:
         search.advance(1, lambda progress: True)
-    return KINDS["search"].encode_state(search.save())
+    return encode(search.save())
 
 
 def expected_result(problem, settings):
-    return KINDS["search"].combine(problem, settings, [final_state(problem, settings)])
+    return search_result(problem, settings, [decode(ChainState, final_state(problem, settings))])
 
 
 def topologies(result):

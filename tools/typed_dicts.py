@@ -12,6 +12,9 @@ from marshmallow import Schema, fields, validate
 from fewsteps.data import choices
 from fewsteps.operations.catalog import OPERATIONS
 from fewsteps.operations.fields import costs, types
+from fewsteps.operations.fields.alignments import ReadingFields
+from fewsteps.operations.fields.jobs import JobFields
+from fewsteps.operations.fields.matrices import MatrixFields
 from fewsteps.operations.fields.reply import Reply
 from fewsteps.operations.fields.request import POSITIONAL_FIELDS, declarations
 
@@ -62,14 +65,30 @@ def keyword_arguments() -> str:
     lines.append("from typing import Any, Literal, TypedDict\n")
     lines.append("from fewsteps.client.sources import Source")
     lines.append("from fewsteps.data import choices")
-    for operation in OPERATIONS.values():
-        name = operation.request_type.__name__.removesuffix("Request")
-        lines.append(f"class {name}(TypedDict, total=False):")
-        lines += (
-            f"    {field}: {_type(declared.field)}"
-            for field, declared in declarations(operation.request_type).items()
+    written: dict[str, dict[str, str]] = {}
+    groups = {"_Reading": ReadingFields, "_Matrix": MatrixFields, "_Job": JobFields}
+    named = {
+        o.request_type.__name__.removesuffix("Request"): o.request_type for o in OPERATIONS.values()
+    }
+    for name, request_type in (groups | named).items():
+        keywords = written[name] = {
+            field: _type(declared.field)
+            for field, declared in declarations(request_type).items()
             if field not in POSITIONAL_FIELDS and not declared.in_query
-        )
+        }
+        shared = [
+            group
+            for group in written.keys() & groups
+            if group != name
+            and issubclass(request_type, groups[group])
+            and written[group].items() <= keywords.items()
+        ]
+        base = max(shared, key=lambda group: len(written[group]), default="TypedDict")
+        lines.append(f"class {name}({base}, total=False):")
+        inherited = written.get(base, {})
+        lines += [
+            f"    {key}: {kind}" for key, kind in keywords.items() if key not in inherited
+        ] or ["    pass"]
     lines += ["# Other names that released programs use."]
     lines += ["Reading = Alignment", "OnTrees = Score", "Optimization = choices.Optimization"]
     return _formatted(lines)

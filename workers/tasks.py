@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from fewsteps.data.encoding import encode
 from fewsteps.errors import FewstepsError
 from fewsteps.jobs.shared_progress import ChainReport
 from fewsteps.jobs.slices import Progress
@@ -129,7 +130,7 @@ class Turn:
             ):
                 log.info("chain finished")
             return
-        state = assignment.encode_state(self._work)
+        state = encode(self._work.save())
         if self._is_overdue():
             self._patiently(lambda: self._chains.save(lease, state, self._progress))
             self._fail(f"it has had its {self._most_seconds:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)")
@@ -172,7 +173,7 @@ class Turn:
             with suppress(StoreUnavailableError):
                 if is_better:
                     self._remember()
-                state = self._assignment.encode_state(self._work)
+                state = encode(self._work.save())
                 if not self._chains.save(
                     self._lease, state, progress, has_advanced=self._has_advanced
                 ):

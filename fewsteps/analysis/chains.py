@@ -1,23 +1,22 @@
 """The chains of an analysis. Each does the work of another kind of job, or a step between them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fewsteps.analysis.settings import StudySettings
-from fewsteps.analysis.shortest import Gathering, Shortest
+from fewsteps.analysis.settings import AnalysisSettings
+from fewsteps.analysis.shortest import Shortest, TieCollection
 from fewsteps.analysis.summary import Summary, SummaryState
 from fewsteps.jobs.known_trees import KnownTree
-from fewsteps.jobs.shared_progress import Exchange
+from fewsteps.jobs.shared_progress import OtherChains
 from fewsteps.jobs.slices import Progress, Watcher, Work
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.search.chain import Search
 from fewsteps.search.state import ChainState
 from fewsteps.support.chain import Support, SupportState
 
 
 @dataclass(frozen=True, eq=False)
-class StudyState:
+class AnalysisState:
     """A chain's number, and the state of its one task."""
 
     chain: int
@@ -28,22 +27,21 @@ class StudyState:
 
 
 def start_chain(
-    problem: Problem,
-    settings: StudySettings,
+    problem: MatrixProblem,
+    settings: AnalysisSettings,
     chain: int,
-    saved: StudyState | None,
-    exchange: Exchange,
-    earlier: Callable[[int], StudyState],
+    saved: AnalysisState | None,
+    others: OtherChains,
 ) -> Work:
-    role, saved = settings.roles[chain], saved or StudyState(chain)
+    role, saved = settings.roles[chain], saved or AnalysisState(chain)
     if role.task == "search":
-        search = Search(problem, settings.search, role.part, saved.search, exchange)
+        search = Search(problem, settings.search, role.part, saved.search, others)
         return _Part(search, chain, "search", "searching")
     if role.task == "consensus":
-        searched = [state for part in range(chain) if (state := earlier(part).search)]
-        gathering = Gathering(problem, settings.search, searched, saved.shortest)
-        return _Part(gathering, chain, "shortest", None, max(own.seconds for own in searched))
-    shortest = earlier(settings.search.chains).shortest
+        searched = [state for part in range(chain) if (state := others.earlier(part).search)]
+        collection = TieCollection(problem, settings.search, searched, saved.shortest)
+        return _Part(collection, chain, "shortest", None, max(own.seconds for own in searched))
+    shortest = others.earlier(settings.search.chains).shortest
     assert shortest is not None
     seconds = shortest.brief.seconds
     if role.task == "summary":
@@ -53,17 +51,17 @@ def start_chain(
         weighting = settings.weightings[role.index]
         search = Search(weighting.of(problem), settings.other_searches, 0, saved.search)
         stage = f"searching with k = {weighting.implied.concavity:g}"
-        return _Part(search, chain, "search", stage, seconds, has_own_scores=True)
+        return _Part(search, chain, "search", stage, seconds, has_other_scores=True)
     measured = shortest.measuring(settings.supports[role.index])
-    support = Support(problem, measured, role.part, saved.support, shortest.brief)
+    support = Support(problem, measured, role.part, saved.support, shortest=shortest.brief)
     return _Part(support, chain, "support", None, seconds)
 
 
 @dataclass(frozen=True)
 class _Part:
-    """`field` is that of `StudyState`, and `stage` stands for the work's own stages.
+    """`field` is that of `AnalysisState`, and `stage` stands for the work's own stages.
 
-    `seconds` went before it. A search under another concavity `has_own_scores`, not the job's.
+    `seconds` went before it. A search under another concavity `has_other_scores` than the job.
     """
 
     work: Work
@@ -71,26 +69,26 @@ class _Part:
     field: str
     stage: str | None
     seconds: float = 0.0
-    has_own_scores: bool = False
+    has_other_scores: bool = False
 
     @property
     def finished(self) -> bool:
         return self.work.finished
 
-    def save(self) -> StudyState:
+    def save(self) -> AnalysisState:
         state: dict[str, Any] = {self.field: self.work.save()}
-        return StudyState(self.chain, **state)
+        return AnalysisState(self.chain, **state)
 
     def best_tree(self) -> KnownTree | None:
-        return None if self.has_own_scores else self.work.best_tree()
+        return None if self.has_other_scores else self.work.best_tree()
 
     def advance(self, seconds: float, watch: Watcher) -> None:
-        self.work.advance(seconds, lambda progress: watch(self._as_the_job_s(progress)))
+        self.work.advance(seconds, lambda progress: watch(self._as_job_progress(progress)))
 
-    def _as_the_job_s(self, progress: Progress) -> Progress:
+    def _as_job_progress(self, progress: Progress) -> Progress:
         return replace(
             progress,
-            best_score=None if self.has_own_scores else progress.best_score,
+            best_score=None if self.has_other_scores else progress.best_score,
             stage=self.stage or progress.stage,
             seconds=self.seconds + progress.seconds,
         )

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fewsteps.analysis.chains import StudyState
-from fewsteps.analysis.settings import Matrix, Role, StudySettings
+from fewsteps.analysis.chains import AnalysisState
+from fewsteps.analysis.settings import AnalysisSettings, Matrix, Role
 from fewsteps.analysis.summary import Changes
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.data.tree import Tree
-from fewsteps.jobs.search_result import SearchResult
-from fewsteps.scoring.problem import Problem
+from fewsteps.jobs.search_result import SearchResult, decode_search, encode_search
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.search.result import search_result
 from fewsteps.support.result import SupportResult, support_result
 from fewsteps.trees.groups import Groups, ladderized
@@ -25,7 +27,7 @@ class WeightedSearch:
 
 
 @dataclass(frozen=True, eq=False)
-class StudyResult:
+class AnalysisResult:
     """Until the job ends, all but the `search` may be missing.
 
     The supports and the changes are on `consensus`, and `required` are its nodes whose groups were
@@ -51,12 +53,12 @@ class StudyResult:
         return self.search.score
 
 
-def study_result(
-    problem: Problem, settings: StudySettings, saved: Sequence[StudyState]
-) -> StudyResult | None:
+def analysis_result(
+    problem: MatrixProblem, settings: AnalysisSettings, saved: Sequence[AnalysisState]
+) -> AnalysisResult | None:
     roles = settings.roles
 
-    def states(role: Role) -> list[StudyState]:
+    def states(role: Role) -> list[AnalysisState]:
         return [state for state in saved if replace(roles[state.chain], part=0) == role]
 
     searched = [state.search for state in states(Role("search")) if state.search]
@@ -72,7 +74,7 @@ def study_result(
         for entry, node in enumerate(groups.nodes.tolist())
         if settings.search.steering.requires(groups.members(entry).tolist(), problem)
     )
-    result = StudyResult(search, consensus, settings.matrix, search.seconds, required)
+    result = AnalysisResult(search, consensus, settings.matrix, search.seconds, required)
     if shortest is None:
         return result
 
@@ -114,3 +116,21 @@ def study_result(
 
 def _brief(concavity: float, result: SearchResult) -> WeightedSearch:
     return WeightedSearch(concavity, replace(result, trees=result.trees[:1]), len(result.trees))
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    """The `rest` has a search without trees, which are quicker to store apart."""
+
+    search: bytes
+    rest: AnalysisResult
+
+
+def encode_analysis(result: AnalysisResult) -> bytes:
+    rest = replace(result, search=replace(result.search, trees=()))
+    return encode(_Stored(encode_search(result.search), rest))
+
+
+def decode_analysis(data: bytes) -> AnalysisResult:
+    stored: _Stored = decode(_Stored, data)
+    return replace(stored.rest, search=decode_search(stored.search))

@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 from fewsteps.data.costs.implied_weights import ImpliedWeights
 from fewsteps.data.digest import digest
 from fewsteps.data.encoding import encode
-from fewsteps.scoring.prepare import Prepared
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.prepare import P, Prepared
 from fewsteps.search.settings import SearchSettings, search_key
 from fewsteps.support.settings import SupportSettings, support_key
-
-ENGINE_VERSION = 1
-"""Part of every analysis's key. Raise it when the same settings can give another summary."""
+from fewsteps.versions import ENGINES
 
 Task = Literal["search", "consensus", "summary", "weighting", "support"]
 _STAGES: dict[Task, int] = {"search": 0, "consensus": 1, "summary": 2, "weighting": 2, "support": 2}
@@ -36,7 +34,7 @@ class Matrix:
     datatype: str
     root: Literal["outgroup", "first_taxon", "costs"]
 
-    def prepared(self, problem: Problem) -> Prepared:
+    def prepared(self, problem: P) -> Prepared[P]:
         return Prepared(problem, self.pattern_of_site, self.site_weights, ())
 
 
@@ -47,7 +45,7 @@ class Weighting:
     implied: ImpliedWeights
     key: str
 
-    def of(self, problem: Problem) -> Problem:
+    def of(self, problem: MatrixProblem) -> MatrixProblem:
         return replace(problem, implied=self.implied, key=self.key)
 
 
@@ -61,7 +59,7 @@ class Role:
 
 
 @dataclass(frozen=True, eq=False)
-class StudySettings:
+class AnalysisSettings:
     """The `supports` get their tree from the search. `remarks` is a digest of what the report says
     of the request, so that no one gets a report that speaks of another's file."""
 
@@ -94,11 +92,11 @@ class StudySettings:
         return replace(self.search, parallel=1, pieces=1, stop_at_score=None)
 
 
-def study_key(problem: Problem, settings: StudySettings) -> str:
+def analysis_key(problem: MatrixProblem, settings: AnalysisSettings) -> str:
     """Equal for analyses that must give the same result and the same report."""
     return digest(
         "analysis",
-        ENGINE_VERSION,
+        ENGINES["analysis"],
         search_key(problem, settings.search),
         [support_key(problem, support) for support in settings.supports],
         [weighting.key for weighting in settings.weightings],

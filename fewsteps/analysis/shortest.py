@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.jobs.clock import Clock
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.search_result import SearchResult
 from fewsteps.jobs.slices import Progress, SlicedWork
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.search.found import Found
 from fewsteps.search.result import search_result, tied_trees, with_root
 from fewsteps.search.sampling import more_ties
@@ -43,21 +44,21 @@ class Shortest:
     def measuring(self, support: SupportSettings) -> SupportSettings:
         return replace(support, tree=self.brief.consensus)
 
-    def trees(self, problem: Problem, search: SearchSettings) -> tuple[Tree, ...]:
+    def trees(self, problem: MatrixProblem, search: SearchSettings) -> tuple[Tree, ...]:
         """The ties, rooted as the consensus is."""
         space = TreeSpace(problem, search.steering)
         return with_root(space, search, space.named(self.ties.trees))
 
 
-class Gathering(SlicedWork[Shortest | None]):
+class TieCollection(SlicedWork[Shortest | None]):
     def __init__(
         self,
-        problem: Problem,
+        problem: MatrixProblem,
         settings: SearchSettings,
         searched: Sequence[ChainState],
         saved: Shortest | None,
     ) -> None:
-        super().__init__(0)
+        super().__init__(Clock(0))
         self._problem, self._settings, self._searched = problem, settings, searched
         self._shortest = saved
 
@@ -86,7 +87,7 @@ class Gathering(SlicedWork[Shortest | None]):
                 space,
                 ties,
                 settings.seed,
-                self._on_progress,
+                self.on_progress,
                 most=min(most, _MOST_LISTED),
                 drawn=min(most, _MOST_DRAWN),
             )
@@ -97,5 +98,5 @@ class Gathering(SlicedWork[Shortest | None]):
         brief = replace(result, trees=few, consensus=ladderized(result.consensus))
         self._shortest = Shortest(ties, are_all, brief, shorter)
 
-    def _progress(self) -> Progress:
-        return Progress(None, "consensus", self._seconds, None)
+    def progress(self) -> Progress:
+        return Progress(None, "consensus", self.clock.seconds, None)

@@ -6,15 +6,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.analysis.settings import StudySettings
+from fewsteps.analysis.settings import AnalysisSettings
 from fewsteps.analysis.shortest import Shortest
 from fewsteps.data.tree import Tree
+from fewsteps.jobs.clock import Clock
 from fewsteps.jobs.slices import Progress, SlicedWork
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.common import with_another_tree
 from fewsteps.scoring.lengths import pattern_steps
-from fewsteps.scoring.problem import Problem, is_rooted
-from fewsteps.scoring.reconstruction import Reconstruction, with_lengths
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import is_rooted
+from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.trees.groups import ladderized
 from fewsteps.trees.rogues import Rogues, find_rogues
@@ -63,13 +65,13 @@ class SummaryState:
 class Summary(SlicedWork[SummaryState]):
     def __init__(
         self,
-        problem: Problem,
-        settings: StudySettings,
+        problem: MatrixProblem,
+        settings: AnalysisSettings,
         shortest: Shortest,
         saved: SummaryState | None,
     ) -> None:
         self._state = saved or SummaryState()
-        super().__init__(self._state.seconds)
+        super().__init__(Clock(self._state.seconds))
         self._settings, self._shortest = settings, shortest
         self._prepared = settings.matrix.prepared(problem)
         cells = 2 * len(problem.taxa) * len(problem.weights)
@@ -81,10 +83,7 @@ class Summary(SlicedWork[SummaryState]):
         return self._state.rogues is not None
 
     def save(self) -> SummaryState:
-        return replace(self._state, seconds=self._seconds)
-
-    def best_tree(self) -> None:
-        return None
+        return replace(self._state, seconds=self.clock.seconds)
 
     @cached_property
     def _trees(self) -> tuple[Tree, ...]:
@@ -138,7 +137,7 @@ class Summary(SlicedWork[SummaryState]):
             starts = ancestors.states_before(node, [change.site - 1 for change in changes])
             mapped += (Mapped(node, *pair) for pair in zip(starts, changes, strict=True))
         return Changes(
-            with_lengths(prepared.problem, tree, common),
+            prepared.problem.with_lengths(tree, common),
             tuple(mapped),
             state.steps,
             state.done,
@@ -153,13 +152,13 @@ class Summary(SlicedWork[SummaryState]):
             rooted=is_rooted(problem),
             outgroup=[] if is_rooted(problem) else [problem.taxa[taxon] for taxon in outgroup],
             protected=outgroup if self._settings.matrix.root == "outgroup" else (),
-            on_progress=self._on_progress,
+            on_progress=self.on_progress,
         )
         self._state = replace(self._state, rogues=rogues)
 
-    def _progress(self) -> Progress:
+    def progress(self) -> Progress:
         stage = "rogues" if self._state.changes else "synapomorphies"
-        return Progress(None, stage, self._seconds, self._state.done / (len(self._order) + 1))
+        return Progress(None, stage, self.clock.seconds, self._state.done / (len(self._order) + 1))
 
 
 def _claims(common: Reconstruction | None) -> tuple[int, ...]:

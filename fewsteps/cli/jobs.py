@@ -2,8 +2,6 @@
 
 import os
 import sys
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -18,12 +16,9 @@ from fewsteps.data.files import name_of, stem
 from fewsteps.operations import replies
 from fewsteps.operations.analysis import AnalysisRequest
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.result import OF_ANALYSES, ResultRequest
-from fewsteps.operations.search import SearchRequest
+from fewsteps.operations.fields.results import OF_ANALYSES, ResultRequest
+from fewsteps.operations.fields.searches import SearchRequest
 from fewsteps.operations.support import SupportRequest
-
-Fetch = Callable[[ResultRequest], Any]
-"""Gives a job's result: its reply, or its file in another format."""
 
 _job_id = click.argument("job_id", metavar="ID")
 _limit = click.option("--limit", type=int, metavar="N", help="The most jobs to list. [default: 50]")
@@ -64,27 +59,16 @@ def analyze(
       fewsteps analyze matrix.nex --outgroup Lemur --replicates 1000 -o results
       fewsteps analyze matrix.tnt --concavity 12,3,6 --support symmetric,bremer
     """
-    if no_wait:
-        if folder:
-            raise click.UsageError(
-                "With --no-wait, fetch the files with `fewsteps jobs wait --format zip`."
-            )
-        job = session.client.submit_analysis(**fields)
-        session.show(job, job["id"])
-        return
-    folder = folder or Path(f"{stem(name_of(fields['alignment'])) or 'fewsteps'}_analysis")
-    _check_writable(folder)
-    if session.is_local:
-        from fewsteps.client import local
-
-        outcome = local.run_job(
-            "analyses", local.read_request("analyses", fields), show_progress=True
+    if no_wait and folder:
+        raise click.UsageError(
+            "With --no-wait, fetch the files with `fewsteps jobs wait --format zip`."
         )
-        result = local.write_files(outcome, folder)
-    else:
-        job = session.client.submit_analysis(**fields)
-        session.wait(job["id"])
-        result = session.client.write_files(job["id"], folder, job["name"])
+    folder = folder or Path(f"{stem(name_of(fields['alignment'])) or 'fewsteps'}_analysis")
+    if not no_wait:
+        _check_writable(folder)
+    result = session.operations.write_files(
+        _finished_job(session, "analyses", fields, no_wait), folder
+    )
     _tell_of_trees(result["search"])
     if rogues := "rogues" in result and result["rogues"]["rogues"]:
         tell(f"Rogue taxa: {', '.join(rogues)}.")
@@ -114,7 +98,7 @@ def search(session: Session, **fields: Any) -> None:
       fewsteps search matrix.nex --outgroup Lemur --format nexus --methods methods.txt
       fewsteps search large.phy --effort 7 --parallel 8 --no-wait
     """
-    _run(session, "searches", lambda: session.client.submit_search(**fields), fields)
+    _run(session, "searches", fields)
 
 
 @click.command()
@@ -132,75 +116,59 @@ def support(session: Session, **fields: Any) -> None:
       fewsteps support genes.fasta --replicates 1000 -o supported.nwk
       fewsteps support matrix.nex tree.nwk --method bremer
     """
-    _run(session, "supports", lambda: session.client.submit_support(**fields), fields)
+    _run(session, "supports", fields)
 
 
-def _run(
-    session: Session, route: str, submit: Callable[[], replies.Submission], fields: dict[str, Any]
-) -> None:
+def _run(session: Session, route: str, fields: dict[str, Any]) -> None:
     form = {name: fields.pop(name) for name in declarations(ResultRequest) if name in fields}
     no_wait = fields.pop("no_wait", False)
     if no_wait and (form or session.methods):
         raise click.UsageError("With --no-wait, give the result's options to `fewsteps jobs wait`.")
     session.check_format(form.get("format"))
-    if session.is_local:
-        _run_locally(session, route, fields, ResultRequest(**form))
-        return
-    job = submit()
-    if no_wait:
-        session.show(job, job["id"])
-        return
-    session.wait(job["id"])
-    _show_result(session, partial(_fetch, session, job), ResultRequest(**form))
-
-
-def _run_locally(session: Session, route: str, fields: dict[str, Any], form: ResultRequest) -> None:
-    from fewsteps.client import local
-
-    outcome = local.run_job(route, local.read_request(route, fields), show_progress=True)
-    _show_result(session, partial(local.describe_outcome, outcome), form)
-    if outcome.is_partial:
+    job = _finished_job(session, route, fields, no_wait)
+    if _show_result(session, job, ResultRequest(**form))["partial"]:
         sys.exit(INTERRUPTED)
 
 
-def _fetch(session: Session, job: str | replies.Submission, form: ResultRequest) -> Any:
-    if form.format == "json":
-        return session.client.result(job, form.branch_lengths)
-    job_id = job if isinstance(job, str) else job["id"]
-    query = {"branch_lengths": form.branch_lengths, "title": form.title}
-    return session.client.result_file(job_id, form.format, **query)[0]
+def _finished_job(session: Session, route: str, fields: dict[str, Any], no_wait: bool) -> Any:
+    """With `no_wait`, the command prints the job's id and ends."""
+    if session.is_local:
+        return session.operations.run(route, **fields)
+    job = session.client.submit(route, **fields)
+    if no_wait:
+        session.show(job, job["id"])
+        sys.exit()
+    session.wait(job["id"])
+    return job
 
 
-def _show_result(session: Session, fetch: Fetch, form: ResultRequest) -> None:
-    result = fetch(replace(form.checked(), format="json"))
+def _show_result(session: Session, job: Any, form: ResultRequest) -> Any:
+    result: Any = session.operations.result(job, form.checked().branch_lengths)
     if result["partial"]:
         tell("Warning: The job has not finished, so this is only its best so far.")
     if "trees" in (search := result.get("search", result)):
         _tell_of_trees(search)
     if form.format not in ("json", "newick"):
-        session.show(result, fetch(form))
+        query = {"branch_lengths": form.branch_lengths, "title": form.title}
+        session.show(result, session.operations.result_file(job, form.format, **query)[0])
     else:
         session.show(result, "\n".join(result.get("trees") or [result["newick"]]))
+    return result
 
 
 def _tell_of_trees(result: replies.SearchResult) -> None:
-    count, proof = result["tree_count"], "" if result["proven_optimal"] else "not "
-    trees = f"{count} tree{'s' * (count != 1)}{' or more' * result['truncated']}"
-    size = f"length {result['score']}"
+    size = f"Length {result['score']}"
     if result.get("fit") is not None:
-        size = f"score {result['score']} (the first has {result['steps']} steps)"
-    tell(f"{trees} of {size}, {proof}proven shortest, in {result['seconds']} s")
-    tell(_describe_ties(result))
-
-
-def _describe_ties(result: replies.SearchResult) -> str:
+        size = f"Score {result['score']} (the first tree has {result['steps']} steps)"
+    proof, count = "" if result["proven_optimal"] else "not ", result["tree_count"]
+    kept = f"{count} shortest trees were kept" if count > 1 else "One shortest tree was kept"
+    kept += "; others may exist" * result["truncated"]
+    tell(f"{size}, {proof}proven shortest, in {result['seconds']} s. {kept}.")
     indices = {"CI": result["consistency_index"], "RI": result["retention_index"]}
-    known = [f"{name} {value:.3f}" for name, value in indices.items() if value is not None]
-    sentences = [f"{', '.join(known)}."] if known else []
-    sentences += ["The list of trees is incomplete."] * result["truncated"]
+    known = ", ".join(f"{name} {value:.3f}" for name, value in indices.items() if value is not None)
     state = "stable" if result["consensus_stable"] else "not stable"
-    sentences.append(f"The consensus is {'proven' if result['consensus_proven'] else state}.")
-    return " ".join(sentences)
+    state = "proven" if result["consensus_proven"] else state
+    tell(f"{known and f'{known}. '}The consensus is {state}.")
 
 
 @click.group(invoke_without_command=True)
@@ -270,7 +238,7 @@ def wait(session: Session, job_id: str, **form: Any) -> None:
     """Wait for a job to finish, and print its trees."""
     session.check_format(form.get("format"))
     session.wait(job_id)
-    _show_result(session, partial(_fetch, session, job_id), ResultRequest(**form))
+    _show_result(session, job_id, ResultRequest(**form))
 
 
 @jobs.command()
@@ -280,7 +248,7 @@ def wait(session: Session, job_id: str, **form: Any) -> None:
 def result(session: Session, job_id: str, **form: Any) -> None:
     """Print a job's trees now: its best so far, if it has not finished."""
     session.check_format(form.get("format"))
-    _show_result(session, partial(_fetch, session, job_id), ResultRequest(**form))
+    _show_result(session, job_id, ResultRequest(**form))
 
 
 @jobs.command()

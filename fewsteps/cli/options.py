@@ -106,8 +106,7 @@ def _option(name: str, declared: Declaration, without: Collection[str]) -> Decor
     field, flag = declared.field, name.replace("_", "-")
     sentences = [declared.description.replace("`", ""), _HINT_BY_FIELD_TYPE.get(type(field))]
     if isinstance(field, fields.Boolean):
-        flags = f"--{flag}" if declared.default is False else f"--{flag}/--no-{flag}"
-        return click.option(flags, is_flag=True, default=None, help=sentences[0])
+        return click.option(f"--{flag}/--no-{flag}", is_flag=True, default=None, help=sentences[0])
     choices = [c for v in field.validators if isinstance(v, validate.OneOf) for c in v.choices]
     if name == "format":
         choices = [

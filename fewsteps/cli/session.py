@@ -66,7 +66,7 @@ class Session:
         return True
 
     @property
-    def operations(self) -> Operations:
+    def operations(self) -> Operations[Any]:
         from fewsteps.client import Local
 
         return Local() if self.is_local else self.client

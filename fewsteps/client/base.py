@@ -3,26 +3,43 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self, Unpack, cast, overload
+from typing import Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
 
 from fewsteps.client import fields
-from fewsteps.client.folders import Folder
+from fewsteps.client.folders import Folder, unpack_into
 from fewsteps.client.notebooks import Svg
 from fewsteps.client.sources import Source
+from fewsteps.data.choices import Optimization
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
 
+Job = TypeVar("Job")
+JobResult = replies.SearchResult | replies.SupportResult | replies.AnalysisResult
 
-class Operations(ABC):
+
+class Operations(ABC, Generic[Job]):
     @abstractmethod
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
         """The reply of an operation that is answered at once."""
 
     @abstractmethod
-    def _job_result(
-        self, route: str, given: Mapping[str, object], folder: Folder | None = None
-    ) -> object:
-        """The result of an operation that runs as a job. An analysis's files go in the folder."""
+    def run(self, route: str, **given: Any) -> Job:
+        """Run a job to its end, as in `run("searches", alignment=...)`, to fetch its results."""
+
+    @abstractmethod
+    def result(self, job: Job, branch_lengths: Optimization | None = None) -> JobResult: ...
+
+    @abstractmethod
+    def result_file(
+        self, job_id: Job, file_format: str, **query: object
+    ) -> tuple[bytes, list[str]]:
+        """The result in any format, such as an analysis's `html` or `zip`, and its warnings."""
+
+    def write_files(
+        self, job_id: Job, folder: Folder, title: str | None = None
+    ) -> replies.AnalysisResult:
+        """Write an analysis's files into the folder, and give its result."""
+        return unpack_into(folder, *self.result_file(job_id, "zip", title=title))
 
     @abstractmethod
     def file(self, route: str, file_format: str | None, **given: Any) -> tuple[bytes, list[str]]:
@@ -124,17 +141,21 @@ class Operations(ABC):
         """Do a whole analysis, and write its report and its other files into any `folder`."""
         if folder is not None:
             Path(folder).mkdir(parents=True, exist_ok=True)  # Better to fail before the work.
-        result = self._job_result("analyses", {**given, "alignment": alignment}, folder)
-        return cast(replies.AnalysisResult, result)
+        job = self.run("analyses", **given, alignment=alignment)
+        return cast(
+            replies.AnalysisResult,
+            self.result(job) if folder is None else self.write_files(job, folder),
+        )
 
     def search(self, alignment: Source, **given: Unpack[fields.Search]) -> replies.SearchResult:
         """Search for the shortest trees, and wait for the result."""
-        result = self._job_result("searches", {**given, "alignment": alignment})
-        return cast(replies.SearchResult, result)
+        return cast(
+            replies.SearchResult, self.result(self.run("searches", **given, alignment=alignment))
+        )
 
     def support(
         self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Support]
     ) -> replies.SupportResult:
         """Measure the support for a tree's groups, and wait for the result."""
-        result = self._job_result("supports", {**given, "alignment": alignment, "tree": tree})
-        return cast(replies.SupportResult, result)
+        job = self.run("supports", **given, alignment=alignment, tree=tree)
+        return cast(replies.SupportResult, self.result(job))

@@ -10,7 +10,7 @@ from fewsteps.client.sources import Source
 from fewsteps.data import choices
 
 
-class Alignment(TypedDict, total=False):
+class _Reading(TypedDict, total=False):
     encoding: str
     datatype: choices.Datatype
     alignment_format: choices.AlignmentFormat
@@ -19,13 +19,7 @@ class Alignment(TypedDict, total=False):
     reference: Source
 
 
-class Cells(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
+class _Matrix(_Reading, total=False):
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -41,281 +35,20 @@ class Cells(TypedDict, total=False):
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
     commands: Source
-    first_taxon: int
-    first_site: int
-    rows: int
-    columns: int
 
 
-class Score(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    outgroup: str | Sequence[str]
-    prune: bool
-
-
-class Reconstruct(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    outgroup: str | Sequence[str]
-    prune: bool
-    tree_number: int
-    method: choices.Optimization
-    common: bool
-    sites: str | int | Sequence[int]
-    first_pass: bool
-    cost_vectors: bool
-    page: int
-    page_size: int
-
-
-class Figure(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    outgroup: str | Sequence[str]
-    prune: bool
-    tree_number: int
-    method: choices.Optimization
-    common: bool
-    style: choices.Style
-    support: bool
-    support_tree: Source
-    changes: bool
-    sites: str | int | Sequence[int]
-    character: int
-    title: str
-    downpass: choices.Downpass
-    width: int
-    min_support: float
-    dpi: int
-    around: str | Sequence[str]
-    neighbours: int
-
-
-class Compare(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    outgroup: str | Sequence[str]
-    prune: bool
-    rooted: bool
-
-
-class Root(TypedDict, total=False):
-    encoding: str
-    outgroup: str | Sequence[str]
-    method: choices.RootingMethod
-
-
-class Consensus(TypedDict, total=False):
-    encoding: str
-    outgroup: str | Sequence[str]
-    prune: bool
-    threshold: float
-    rooted: bool
-    exclude_taxa: str | Sequence[str]
-    method: choices.ConsensusMethod
-
-
-class Rogues(TypedDict, total=False):
-    encoding: str
-    outgroup: str | Sequence[str]
-    prune: bool
-    threshold: float
-    rooted: bool
-    exclude_taxa: str | Sequence[str]
-    method: Literal["strict", "majority"]
-
-
-class Placement(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    outgroup: str | Sequence[str]
-    prune: bool
-    tree_number: int
-    backbone_id: str
-    max_branches: int
-
-
-class Search(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
+class _Job(_Matrix, total=False):
     seed: int
     effort: int
     name: str
     callback_url: str
-    constraint: Source
-    constraint_mode: choices.ConstraintMode
-    method: choices.SearchMethod
-    time_limit: float
-    stop_at_score: float
-    max_trees: int
-    collapse: bool
-    collapse_rule: choices.CollapseRule
-    parallel: int
-    outgroup: str | Sequence[str]
-    start_tree: Source
-    start_from_best: bool
 
 
-class Support(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
-    model: choices.NamedModel
-    step_matrix: Source
-    gaps: choices.GapMode
-    weights: Sequence[float]
-    partitions: Sequence[Mapping[str, Any]] | Source
-    assumptions: choices.AssumptionMode
-    ordered_sets: choices.OrderedSets
-    root_state: str | int
-    concavity: float
-    extended_weights: bool
-    exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
-    polymorphism: choices.Polymorphism
-    rescale_continuous: bool
-    commands: Source
-    seed: int
-    effort: int
-    name: str
-    callback_url: str
-    outgroup: str | Sequence[str]
-    prune: bool
-    tree_number: int
-    constraint: Source
-    constraint_mode: choices.ConstraintMode
-    method: choices.SupportMethod
-    replicates: int
-    deletion: float
-    max_trees: int
-    parallel: int
+class Alignment(_Reading, total=False):
+    pass
 
 
-class Analysis(TypedDict, total=False):
-    encoding: str
-    datatype: choices.Datatype
-    alignment_format: choices.AlignmentFormat
-    matrix: str | int
-    header: bool
-    reference: Source
+class Analysis(_Reading, total=False):
     model: choices.NamedModel
     step_matrix: Source
     gaps: choices.GapMode
@@ -352,6 +85,120 @@ class Analysis(TypedDict, total=False):
         | Sequence[Literal["bootstrap", "jackknife", "symmetric", "bremer", "none"]]
     )
     replicates: int
+
+
+class Cells(_Matrix, total=False):
+    first_taxon: int
+    first_site: int
+    rows: int
+    columns: int
+
+
+class Compare(_Matrix, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+    rooted: bool
+
+
+class Consensus(TypedDict, total=False):
+    encoding: str
+    outgroup: str | Sequence[str]
+    prune: bool
+    threshold: float
+    rooted: bool
+    exclude_taxa: str | Sequence[str]
+    method: choices.ConsensusMethod
+
+
+class Figure(_Matrix, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+    tree_number: int
+    method: choices.Optimization
+    common: bool
+    style: choices.Style
+    support: bool
+    support_tree: Source
+    changes: bool
+    sites: str | int | Sequence[int]
+    character: int
+    title: str
+    downpass: choices.Downpass
+    width: int
+    min_support: float
+    dpi: int
+    around: str | Sequence[str]
+    neighbours: int
+
+
+class Placement(_Matrix, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+    tree_number: int
+    backbone_id: str
+    max_branches: int
+
+
+class Reconstruct(_Matrix, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+    tree_number: int
+    method: choices.Optimization
+    common: bool
+    sites: str | int | Sequence[int]
+    first_pass: bool
+    cost_vectors: bool
+    page: int
+    page_size: int
+
+
+class Rogues(TypedDict, total=False):
+    encoding: str
+    outgroup: str | Sequence[str]
+    prune: bool
+    threshold: float
+    rooted: bool
+    exclude_taxa: str | Sequence[str]
+    method: Literal["strict", "majority"]
+
+
+class Root(TypedDict, total=False):
+    encoding: str
+    outgroup: str | Sequence[str]
+    method: choices.RootingMethod
+
+
+class Score(_Matrix, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+
+
+class Search(_Job, total=False):
+    constraint: Source
+    constraint_mode: choices.ConstraintMode
+    method: choices.SearchMethod
+    time_limit: float
+    stop_at_score: float
+    max_trees: int
+    collapse: bool
+    collapse_rule: choices.CollapseRule
+    parallel: int
+    outgroup: str | Sequence[str]
+    start_tree: Source
+    start_from_best: bool
+
+
+class Support(_Job, total=False):
+    outgroup: str | Sequence[str]
+    prune: bool
+    tree_number: int
+    constraint: Source
+    constraint_mode: choices.ConstraintMode
+    method: choices.SupportMethod
+    replicates: int
+    deletion: float
+    max_trees: int
+    parallel: int
 
 
 # Other names that released programs use.

@@ -19,11 +19,11 @@ from typing import Any, cast
 from fewsteps.client.errors import UnavailableError
 from fewsteps.client.progress import ProgressLine
 from fewsteps.errors import InputError
-from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
+from fewsteps.jobs.shared_progress import ChainReport, OtherChains, SharedProgress
 from fewsteps.jobs.slices import Progress, open_chains, overall_progress
 from fewsteps.operations import replies
+from fewsteps.operations.catalog import kind_of
 from fewsteps.operations.context import usable_cores
-from fewsteps.operations.job_kinds import JobResult, JobSettings, kind_of
 from fewsteps.scoring.problem import Problem
 
 _SLICE_SECONDS = 1.0
@@ -107,11 +107,10 @@ class Coordinator:
             raise self.error
 
 
-def run_chains(
-    problem: Problem, settings: JobSettings, line: ProgressLine
-) -> tuple[JobResult, bool]:
+def run_chains(problem: Problem, settings: object, line: ProgressLine) -> tuple[Any, bool]:
     """The result, and whether Ctrl-C has cut it short."""
-    coordinator = Coordinator(stages := kind_of(settings).stages(settings), line)
+    strategy = kind_of(settings).strategy_for(settings)
+    coordinator = Coordinator(stages := strategy.stages(settings), line)
     with ExitStack() as stack:
         stack.enter_context(_stopping_on_ctrl_c(coordinator))
         for _ in range(min(len(stages), usable_cores()) - 1):
@@ -119,10 +118,7 @@ def run_chains(
         take_turns(problem, settings, coordinator)
         coordinator.wait_for_the_end()
     states = [coordinator.states[chain] for chain in sorted(coordinator.states)]
-    found, is_partial = (
-        kind_of(settings).combine(problem, settings, states),
-        not all(coordinator.done),
-    )
+    found, is_partial = strategy.combine(problem, settings, states), not all(coordinator.done)
     if found is not None:
         return found, is_partial
     if is_partial:
@@ -131,18 +127,12 @@ def run_chains(
     raise InputError(cause, field="step_matrix")
 
 
-def take_turns(problem: Problem, settings: JobSettings, coordinator: Coordinator) -> None:
-    start = kind_of(settings).start
+def take_turns(problem: Problem, settings: object, coordinator: Coordinator) -> None:
+    start = kind_of(settings).strategy_for(settings).start
     while turn := coordinator.take():
         chain, saved = turn
-        work = start(
-            problem,
-            settings,
-            chain,
-            saved,
-            partial(coordinator.exchange, chain),
-            coordinator.state_of,
-        )
+        others = OtherChains(partial(coordinator.exchange, chain), coordinator.state_of)
+        work = start(problem, settings, chain, saved, others)
         while not work.finished:
             work.advance(_SLICE_SECONDS, partial(coordinator.watch, chain))
             if coordinator.should_hand_back():
@@ -170,7 +160,7 @@ def _stopping_on_ctrl_c(coordinator: Coordinator) -> Iterator[None]:
 
 
 @contextmanager
-def _helper(problem: Problem, settings: JobSettings, coordinator: Coordinator) -> Iterator[None]:
+def _helper(problem: Problem, settings: object, coordinator: Coordinator) -> Iterator[None]:
     """A new interpreter, since a fork is unsafe beside threads and `multiprocessing` would run the
     caller's script again. It has a session of its own, so that Ctrl-C reaches only this process.
     """
@@ -198,7 +188,7 @@ def _helper(problem: Problem, settings: JobSettings, coordinator: Coordinator) -
 def _answer(
     connection: "Connection[Any, Any]",
     problem: Problem,
-    settings: JobSettings,
+    settings: object,
     coordinator: Coordinator,
 ) -> None:
     """Make a helper's calls to the coordinator until it ends."""

@@ -2,16 +2,17 @@
 
 from typing import Any
 
+from fewsteps.operations.context import Context
+from fewsteps.operations.figure import FigureRequest, figure
+
 _MOST_TAXA = 1000
 
 
 def drawing_of(newick: str) -> str | None:
     """None has the notebook show the result as text."""
-    from fewsteps.client.local import answer
-
     if newick.count(",") >= _MOST_TAXA:
         return None
-    return str(answer("figure", {"tree": newick.encode()}).content)
+    return str(figure(FigureRequest(tree=newick), Context()).content)
 
 
 class Svg(str):

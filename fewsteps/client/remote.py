@@ -10,14 +10,14 @@ from urllib.parse import quote
 import httpx
 
 from fewsteps.client import fields
-from fewsteps.client.base import Operations
+from fewsteps.client.base import JobResult, Operations
 from fewsteps.client.errors import JobError
-from fewsteps.client.folders import Folder, unpack_into
 from fewsteps.client.notebooks import drawable
 from fewsteps.client.sources import Source
 from fewsteps.client.transport import Transport
 from fewsteps.data.choices import Optimization
 from fewsteps.operations import replies
+from fewsteps.operations.fields.results import OF_ANALYSES
 
 Watcher = Callable[[replies.Job], None]
 
@@ -25,7 +25,7 @@ _POLL_SECONDS = 50.0  # Proxies often close a connection that is silent for a mi
 _WATCH_SECONDS = 0.5
 
 
-class Client(Operations):
+class Client(Operations[str | replies.Submission]):
     """`url` defaults to `FEWSTEPS_URL` or the local service, and `api_key` to `FEWSTEPS_API_KEY`.
 
     A service that has answered before is tried again for `patience` seconds, so a restart goes
@@ -64,17 +64,17 @@ class Client(Operations):
     def submit_analysis(
         self, alignment: Source, **given: Unpack[fields.Analysis]
     ) -> replies.Submission:
-        return self._submit("analyses", {**given, "alignment": alignment})
+        return self.submit("analyses", **given, alignment=alignment)
 
     def submit_search(
         self, alignment: Source, **given: Unpack[fields.Search]
     ) -> replies.Submission:
-        return self._submit("searches", {**given, "alignment": alignment})
+        return self.submit("searches", **given, alignment=alignment)
 
     def submit_support(
         self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Support]
     ) -> replies.Submission:
-        return self._submit("supports", {**given, "alignment": alignment, "tree": tree})
+        return self.submit("supports", **given, alignment=alignment, tree=tree)
 
     def job(self, job_id: str) -> replies.Job:
         return cast(replies.Job, self._json("GET", _path("jobs", job_id)))
@@ -105,7 +105,7 @@ class Client(Operations):
 
     def result(
         self, job: str | replies.Submission, branch_lengths: Optimization | None = None
-    ) -> replies.SearchResult | replies.SupportResult | replies.AnalysisResult:
+    ) -> JobResult:
         """The result, or the best so far.
 
         A shared job speaks of its first request. Given a submission in place of an id, the result
@@ -134,17 +134,13 @@ class Client(Operations):
         return self.result_file(job_id, tree_format, branch_lengths=branch_lengths)[0].decode()
 
     def result_file(
-        self, job_id: str, file_format: str, **query: object
+        self, job_id: str | replies.Submission, file_format: str, **query: object
     ) -> tuple[bytes, list[str]]:
-        """The result in any format, such as an analysis's `html` or `zip`, and its warnings."""
+        if not isinstance(job_id, str):  # A shared job would bear its first request's name.
+            title = query.get("title") or (job_id["name"] if file_format in OF_ANALYSES else None)
+            job_id, query = job_id["id"], query | {"title": title}
         path = f"{_path('jobs', job_id)}/result"
         return _file(self._transport.send("GET", path, params={"format": file_format, **query}))
-
-    def write_files(
-        self, job_id: str, folder: Folder, title: str | None = None
-    ) -> replies.AnalysisResult:
-        """Write an analysis's files into the folder, and give its result."""
-        return unpack_into(folder, *self.result_file(job_id, "zip", title=title))
 
     def cancel(self, job_id: str) -> replies.Job:
         return cast(replies.Job, self._json("POST", f"{_path('jobs', job_id)}/cancel"))
@@ -152,22 +148,19 @@ class Client(Operations):
     def delete_job(self, job_id: str) -> None:
         self._transport.send("DELETE", _path("jobs", job_id))
 
-    def _submit(self, route: str, given: Mapping[str, object]) -> replies.Submission:
+    def submit(self, route: str, **given: Any) -> replies.Submission:
+        """Queue any kind of job, as in `submit("searches", alignment=...)`."""
         # The key leads a request that is sent again to the job that the first one made.
         headers = {"Idempotency-Key": uuid.uuid4().hex}
         return cast(replies.Submission, self._transport.post(route, given, headers=headers).json())
 
+    def run(self, route: str, **given: Any) -> replies.Submission:
+        job = self.submit(route, **given)
+        self.wait(job["id"])
+        return job
+
     def _answer(self, route: str, given: Mapping[str, object]) -> object:
         return drawable(self._transport.post(route, given).json())
-
-    def _job_result(
-        self, route: str, given: Mapping[str, object], folder: Folder | None = None
-    ) -> object:
-        job = self._submit(route, given)
-        self.wait(job["id"])
-        return (
-            self.result(job) if folder is None else self.write_files(job["id"], folder, job["name"])
-        )
 
     def _json(self, method: str, path: str, **query: object) -> Any:
         return self._transport.send(method, path, params=query).json()

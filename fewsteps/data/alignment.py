@@ -1,7 +1,7 @@
 """A matrix of taxa by sites as its file gave it, before any cost model is applied."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,6 @@ from fewsteps.data.assumptions import Assumptions
 from fewsteps.data.choices import Datatype
 from fewsteps.data.encoding import added_field
 from fewsteps.data.tree import Tree
-from fewsteps.genomes.differences import DASH, QUERY, Differences, N
 
 GAP = "-"
 STOP = "*"
@@ -53,14 +52,6 @@ DNA = Alphabet("dna", tuple("ACGT"))
 PROTEIN = Alphabet("protein", tuple("ACDEFGHIKLMNPQRSTVWY"))
 CONTINUOUS = Alphabet("continuous", ())
 
-CELL_OF_GENOME = {
-    **{n: Cell(tuple(s for bit, s in enumerate(DNA.symbols) if n >> bit & 1)) for n in range(1, N)},
-    N: UNKNOWN_CELL,
-    DASH: GAP_CELL,
-    QUERY: MISSING_CELL,
-}
-"""By the numbers that `Differences` has for them."""
-
 
 @dataclass(frozen=True)
 class Gene:
@@ -86,8 +77,7 @@ class Alignment:
     were joined. `definitions` are the NEXUS commands that give names to sets, each with its text
     and line, for later commands to use. They are not stored.
 
-    Genomes are held as `differences`, and `codes` then has no rows. The backbone of a placement
-    has the `cost_fields` of its request, as JSON.
+    The backbone of a placement has the `cost_fields` of its request, as JSON.
     """
 
     taxa: tuple[str, ...]
@@ -105,8 +95,10 @@ class Alignment:
     headers: tuple[str, ...] = ()
     genes: tuple[Gene, ...] = ()
     definitions: tuple[tuple[str, str, int], ...] = ()
-    differences: Differences | None = added_field()
     cost_fields: str | None = added_field()
+
+    expects_polytomies: ClassVar[bool] = False
+    """Whether its trees have a group only where a change supports one."""
 
     def warning(self, *warnings: str) -> Self:
         """The alignment with these warnings too."""
@@ -119,15 +111,58 @@ class Alignment:
     @property
     def size(self) -> int:
         """The numbers that are held for its cells."""
-        return len(self.differences.entries) if self.differences else self.codes.size
+        return self.codes.size
+
+    @property
+    def reference(self) -> NDArray[np.uint8] | None:
+        """The genome to which its file's positions refer, if it has one."""
+        return None
+
+    @property
+    def called_reference(self) -> NDArray[np.uint8] | None:
+        """The same with 0 at the sites where no taxon has a base."""
+        return None
+
+    @property
+    def listed_sites(self) -> NDArray[np.int64] | None:
+        """The only sites that a reply lists, or None if it lists them all."""
+        return None
+
+    def mapped_sites(self, nodes: int, sites: int) -> NDArray[np.int64] | None:
+        """The only sites that a reconstruction of this size covers, or None if it covers all."""
+        return None
 
     def codes_at(self, rows: NDArray[np.int64], sites: NDArray[np.int64]) -> NDArray[np.uint16]:
         """By row and site. The sites must rise."""
-        if self.differences is None:
-            return self.codes[np.ix_(rows, sites)]
-        numbers = {cell: number for number, cell in enumerate(self.cells)}
-        table = [0, *(numbers.get(cell, 0) for cell in CELL_OF_GENOME.values())]
-        return np.array(table, dtype=np.uint16)[self.differences.cells_at(rows, sites)]
+        return self.codes[np.ix_(rows, sites)]
+
+    def columns(self) -> tuple[NDArray[np.uint16], NDArray[np.int64] | slice]:
+        """The codes of some columns, and an index that picks each site's column from them."""
+        return self.codes, slice(None)
+
+    def hash_if_too_large(self) -> str | None:
+        """The `pattern_hash` of data that is too large for its patterns to be hashed."""
+        return None
+
+    def hashed_arrays(self) -> tuple[NDArray[Any] | None, ...]:
+        """What its `alignment_id` covers beside the fields that every alignment has."""
+        return ()
+
+    def as_backbone(self) -> Self:
+        """The alignment as a placement stores it."""
+        return self
+
+    def with_rows(self, rows: NDArray[np.int64]) -> Self:
+        codes = self.codes[rows]
+        occurs = np.zeros(len(self.cells), dtype=bool)
+        occurs[codes] = True
+        return replace(
+            self,
+            taxa=tuple(self.taxa[row] for row in rows.tolist()),
+            codes=(np.cumsum(occurs) - 1).astype(np.uint16)[codes],
+            cells=tuple(cell for cell, kept in zip(self.cells, occurs, strict=True) if kept),
+            polymorphic=None if self.polymorphic is None else self.polymorphic[rows],
+        )
 
     def has_datatype(self, datatype: Datatype) -> NDArray[np.bool_]:
         """By site."""

@@ -59,3 +59,5 @@ DEFAULT_MAX_TREES: Final = 100
 DEFAULT_REPLICATES: Final = 100
 DEFAULT_CHANGE: Final = 0.33
 """Symmetric resampling's chance of doubling a site, and of leaving it out."""
+
+EngineName = Literal["matrix", "genomes"]

@@ -1,31 +1,16 @@
 """Dropping taxa from alignments and trees."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.tree import Tree
-from fewsteps.genomes.alignment import with_genomes
 
 
 def keep_taxa(alignment: Alignment, taxa: Collection[str]) -> Alignment:
     """The rows of these taxa, in the alignment's order."""
-    rows = [row for row, taxon in enumerate(alignment.taxa) if taxon in taxa]
-    if own := alignment.differences:
-        kept = own.rebased(own.base, np.array(rows)).centred()
-        return with_genomes(alignment, [alignment.taxa[row] for row in rows], kept)
-    codes = alignment.codes[rows]
-    occurs = np.zeros(len(alignment.cells), dtype=bool)
-    occurs[codes] = True
-    return replace(
-        alignment,
-        taxa=tuple(alignment.taxa[row] for row in rows),
-        codes=(np.cumsum(occurs) - 1).astype(np.uint16)[codes],
-        cells=tuple(cell for cell, kept in zip(alignment.cells, occurs, strict=True) if kept),
-        polymorphic=None if alignment.polymorphic is None else alignment.polymorphic[rows],
-    )
+    return alignment.with_rows(np.flatnonzero([taxon in taxa for taxon in alignment.taxa]))
 
 
 def keep_tips(tree: Tree) -> Tree:

@@ -9,23 +9,10 @@ from fewsteps.data.alignment import MAX_STATES, Alignment, Alphabet
 from fewsteps.data.joining import common_codes, recoded
 from fewsteps.data.matching import list_names
 from fewsteps.errors import InputError, limits
-from fewsteps.genomes.alignment import as_differences, with_genomes
-from fewsteps.genomes.differences import check_samples, stacked
-
-
-def stacked_genomes(parts: Sequence[Alignment], *, keeps_masks: bool = False) -> Alignment:
-    """It has the first part's settings and labels."""
-    taxa = _distinct_taxa(parts)
-    check_samples(len(taxa))
-    each = [own for part in parts if (own := as_differences(part).differences)]
-    whole = with_genomes(parts[0], taxa, stacked(each, keeps_masks=keeps_masks))
-    return replace(whole, warnings=_warnings(parts), headers=(), trees=())
 
 
 def with_more_taxa(old: Alignment, new: Alignment) -> Alignment:
-    if old.differences or new.differences:
-        return stacked_genomes([old, new], keeps_masks=True)
-    taxa = _distinct_taxa([old, new])
+    taxa = distinct_taxa([old, new])
     if new.site_count != old.site_count:
         raise InputError(f"has {new.site_count} sites, but the alignment has {old.site_count}")
     limits.check("max_taxa", len(taxa), "the enlarged matrix has {} taxa")
@@ -46,7 +33,7 @@ def with_more_taxa(old: Alignment, new: Alignment) -> Alignment:
         cells=tuple(numbers),
         alphabets=tuple(_widened(old, new, number) for number in range(len(old.alphabets))),
         polymorphic=polymorphic,
-        warnings=_warnings([old, new]),
+        warnings=all_warnings([old, new]),
         headers=(),
         trees=(),
     )
@@ -73,7 +60,7 @@ def _widened(old: Alignment, new: Alignment, number: int) -> Alphabet:
     return alphabet if is_same else replace(alphabet, symbols=tuple(sorted(symbols)))
 
 
-def _distinct_taxa(parts: Sequence[Alignment]) -> tuple[str, ...]:
+def distinct_taxa(parts: Sequence[Alignment]) -> tuple[str, ...]:
     """Only the later parts are made a set, since the first may be very long."""
     later: set[str] = set()
     repeated: set[str] = set()
@@ -85,5 +72,5 @@ def _distinct_taxa(parts: Sequence[Alignment]) -> tuple[str, ...]:
     return sum((part.taxa for part in parts), ())
 
 
-def _warnings(parts: Sequence[Alignment]) -> tuple[str, ...]:
+def all_warnings(parts: Sequence[Alignment]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(warning for part in parts for warning in part.warnings))

@@ -8,7 +8,6 @@ from fewsteps.data.alignment import Alignment
 from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.data.files import name_of, stem
 from fewsteps.data.joining import joined
-from fewsteps.data.stacking import stacked_genomes
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
@@ -18,6 +17,7 @@ from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import load, shown, unrecognised
 from fewsteps.genomes.alignment import with_reference
 from fewsteps.genomes.differences import Cells
+from fewsteps.genomes.stacking import stacked_genomes
 
 # In the order of detection: a format whose start is distinctive comes before one that is guessed.
 _ALIGNMENT_READERS = {
@@ -69,8 +69,8 @@ def read_alignment(
     known = read_reference(reference, encoding) if isinstance(reference, str | bytes) else reference
     options = ReadOptions(datatype, alignment_format, matrix, header, known)
     found = _read_all([source] if isinstance(source, str | bytes) else source, options, encoding)
-    lacks_it = found.differences is None or found.differences.reference is None
-    return with_reference(found, known) if is_file and known is not None and lacks_it else found
+    lacks_it = is_file and found.reference is None
+    return with_reference(found, known) if lacks_it and known is not None else found
 
 
 def _read_all(
@@ -106,7 +106,7 @@ def _joined(genes: dict[str, Alignment]) -> Alignment:
     first, *others = parts = list(genes.values())
     if not others:
         return first
-    return stacked_genomes(parts) if any(part.differences for part in parts) else joined(genes)
+    return stacked_genomes(parts) or joined(genes)
 
 
 def _matrices(
@@ -149,7 +149,7 @@ def _read_one(
         raise unrecognised(text, _STARTS[name])
     name = name or _detected(text)
     if header is not None and name not in _TABLES:
-        raise InputError(f"is for tables, but the file is {name}", field="header")
+        raise InputError(f"applies only to tables, and this file is {name.upper()}", field="header")
     work, memory = _COSTS_A_BYTE.get(name, _COSTS_A_BYTE[""])
     lines = text.count("\n") if len(text) > _SHORT_TEXT else len(text) // 100
     limits.spend(

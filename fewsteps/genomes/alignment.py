@@ -1,39 +1,159 @@
-"""Alignments that are held as differences: making one, and turning a matrix into one."""
+"""An alignment that is held as differences, and how a matrix becomes one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fewsteps import _kernels
-from fewsteps.data.alignment import CELL_OF_GENOME, DNA, Alignment
+from fewsteps.data.alignment import DNA, GAP_CELL, MISSING_CELL, UNKNOWN_CELL, Alignment, Cell
+from fewsteps.data.digest import RowBlocks, digest
+from fewsteps.data.patterns import distinct_columns, hash_of_patterns, rows_by_name
 from fewsteps.errors import InputError, errors_in_field, limits
-from fewsteps.genomes.differences import BASES, Cells, Differences, N, check_size
+from fewsteps.genomes.differences import BASES, DASH, QUERY, Cells, Differences, N, check_size
 
 _VOTING_ROWS = 64
 
 
+_CELLS_AT_ONCE = 2**21
+
+MOST_LISTED_SITES = 1_000_000
+
+MOST_CELLS_OF_A_MATRIX = 250_000_000
+"""Genomes with more have a `pattern_hash` of another kind, so this can never change."""
+
+_MOST_MAPPED_CELLS = {"vcf": 2_000_000, "maple": 2_000_000, "": 60_000_000}
+"""By the file's format, the most nodes times sites for which ancestors' states are listed."""
+
+CELL_OF_GENOME = {
+    **{n: Cell(tuple(s for bit, s in enumerate(DNA.symbols) if n >> bit & 1)) for n in range(1, N)},
+    N: UNKNOWN_CELL,
+    DASH: GAP_CELL,
+    QUERY: MISSING_CELL,
+}
+"""By the numbers that `Differences` has for them."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GenomeAlignment(Alignment):
+    """Its cells are the `differences`, which must be centred. `codes` has no rows."""
+
+    differences: Differences
+
+    expects_polytomies = True
+
+    @property
+    def size(self) -> int:
+        return len(self.differences.entries)
+
+    @property
+    def reference(self) -> Cells | None:
+        return self.differences.reference
+
+    @property
+    def called_reference(self) -> Cells | None:
+        genomes = self.differences
+        is_called = (genomes.tallies.missing < len(self.taxa)) & np.isin(genomes.base, BASES)
+        return None if genomes.reference is None else genomes.reference * is_called
+
+    @property
+    def listed_sites(self) -> NDArray[np.int64] | None:
+        return self.differences.tallies.sites if self.site_count > MOST_LISTED_SITES else None
+
+    def mapped_sites(self, nodes: int, sites: int) -> NDArray[np.int64] | None:
+        most = _MOST_MAPPED_CELLS.get(self.file_format or "", _MOST_MAPPED_CELLS[""])
+        return self.differences.tallies.sites if nodes * sites > most else None
+
+    def codes_at(self, rows: NDArray[np.int64], sites: NDArray[np.int64]) -> NDArray[np.uint16]:
+        numbers = {cell: number for number, cell in enumerate(self.cells)}
+        table = [0, *(numbers.get(cell, 0) for cell in CELL_OF_GENOME.values())]
+        return np.array(table, dtype=np.uint16)[self.differences.cells_at(rows, sites)]
+
+    def columns(self) -> tuple[NDArray[np.uint16], NDArray[np.int64]]:
+        sites, column_of_site = self.differences.kinds_of_column()
+        check_writing_out(len(self.taxa) * len(sites))
+        return self.codes_at(np.arange(len(self.taxa)), sites), column_of_site
+
+    def hash_if_too_large(self) -> str | None:
+        if len(self.taxa) * self.site_count <= MOST_CELLS_OF_A_MATRIX:
+            return None
+        (rows, taxa), base = rows_by_name(self), self.differences.base
+        return digest("genomes", taxa, base, *self.differences.held().rebased(rows, base))
+
+    def hash_and_pattern_count(self) -> tuple[str, int]:
+        """The hash that `compress` would give, worked out a few rows at a time.
+
+        For data that is too large for that, the count is only an upper bound.
+        """
+        sites, column_of_site = self.differences.kinds_of_column()
+        if pattern_hash := self.hash_if_too_large():
+            return pattern_hash, len(sites)
+        rows, taxa = rows_by_name(self)
+        limits.spend(5 * len(taxa) * len(sites))
+        blocks = np.array_split(rows, min(len(taxa) * len(sites) // _CELLS_AT_ONCE + 1, len(taxa)))
+        ranks, all_dna = np.zeros(len(sites), dtype=np.int64), self.site_alphabets
+        for block in blocks:
+            _, places = distinct_columns(
+                self.codes_at(block, sites), np.arange(len(block)), len(self.cells), all_dna[sites]
+            )
+            _, firsts, ranks = np.unique(ranks * len(sites) + places, True, True)
+        codes = (self.codes_at(block, sites).astype(np.uint8)[:, firsts] for block in blocks)
+        patterns, counts = (
+            RowBlocks((len(taxa), len(firsts)), codes),
+            np.bincount(ranks[column_of_site]),
+        )
+        return hash_of_patterns(self, taxa, patterns, counts, all_dna), len(firsts)
+
+    def hashed_arrays(self) -> tuple[NDArray[Any] | None, ...]:
+        genomes = self.differences
+        return genomes.base, genomes.starts, genomes.entries, genomes.reference
+
+    def as_backbone(self) -> Self:
+        """With its taxa in the order of a tree's names, to which they are then matched at once."""
+        rows, taxa = rows_by_name(self)
+        return replace(
+            self, taxa=taxa, differences=self.differences.rebased(self.differences.base, rows)
+        )
+
+    def with_rows(self, rows: NDArray[np.int64]) -> Self:
+        kept = self.differences.rebased(self.differences.base, rows).centred()
+        return self.with_genomes([self.taxa[row] for row in rows.tolist()], kept)
+
+    def with_genomes(self, taxa: Sequence[str], differences: Differences) -> Self:
+        return replace(self, **_fields_of(taxa, differences))
+
+    def has_gaps_at_constant(self, sites: NDArray[np.intp]) -> bool:
+        """Whether any of these sites has one base in some taxa, and is missing in the others."""
+        tallies = self.differences.tallies
+        return bool((tallies.missing[sites[~np.isin(sites, tallies.sites)]] % len(self.taxa)).any())
+
+
 def genome_alignment(
     taxa: Sequence[str], differences: Differences, warnings: Sequence[str] = ()
-) -> Alignment:
-    """`differences` must be centred."""
-    sites = len(differences.base)
-    empty = Alignment(
-        (), np.empty((0, sites), np.uint16), (), (DNA,), np.zeros(sites, np.uint16), tuple(warnings)
+) -> GenomeAlignment:
+    return GenomeAlignment(
+        **_fields_of(taxa, differences), alphabets=(DNA,), warnings=tuple(warnings)
     )
-    return with_genomes(empty, taxa, differences)
 
 
-def with_genomes(alignment: Alignment, taxa: Sequence[str], differences: Differences) -> Alignment:
+def _fields_of(taxa: Sequence[str], differences: Differences) -> dict[str, Any]:
     sites = len(differences.base)
-    return replace(
-        alignment,
-        taxa=tuple(taxa),
-        codes=np.empty((0, sites), np.uint16),
-        cells=tuple(sorted(CELL_OF_GENOME[cell] for cell in differences.occurring_cells())),
-        site_alphabets=np.zeros(sites, np.uint16),
-        differences=differences,
-    )
+    return {
+        "taxa": tuple(taxa),
+        "codes": np.empty((0, sites), np.uint16),
+        "cells": tuple(sorted(CELL_OF_GENOME[cell] for cell in differences.occurring_cells())),
+        "site_alphabets": np.zeros(sites, np.uint16),
+        "differences": differences,
+    }
+
+
+def check_writing_out(cells: int) -> None:
+    advice = "for genomes, keep to what docs/genomes.md lists"
+    what = "this request needs the genomes written out as a matrix of {} cells"
+    limits.check("max_cells", cells, what, advice)
+    limits.spend(20 * cells, 7 * cells, advice)
 
 
 def can_be_differences(alignment: Alignment) -> bool:
@@ -44,15 +164,14 @@ def can_be_differences(alignment: Alignment) -> bool:
     )
 
 
-def with_reference(alignment: Alignment, reference: Cells) -> Alignment:
+def with_reference(alignment: Alignment, reference: Cells) -> GenomeAlignment:
     with errors_in_field("reference"):
-        own = as_differences(alignment).differences
-        assert own is not None
-        return with_genomes(alignment, alignment.taxa, own.with_reference(reference))
+        genomes = as_differences(alignment)
+        return genomes.with_genomes(genomes.taxa, genomes.differences.with_reference(reference))
 
 
-def as_differences(alignment: Alignment) -> Alignment:
-    if alignment.differences:
+def as_differences(alignment: Alignment) -> GenomeAlignment:
+    if isinstance(alignment, GenomeAlignment):
         return alignment
     if not can_be_differences(alignment):
         raise InputError("genomes must be DNA, with nothing but bases, IUPAC codes and gaps")
@@ -63,7 +182,7 @@ def as_differences(alignment: Alignment) -> Alignment:
     starts, entries = _kernels.portable.rows_of_cells(cells, base)
     check_size(len(entries))
     differences = Differences(base, starts, entries).centred()
-    return with_genomes(alignment, alignment.taxa, differences)
+    return GenomeAlignment(**vars(alignment) | _fields_of(alignment.taxa, differences))
 
 
 def usual_bases(cells: Cells) -> Cells:
@@ -76,7 +195,3 @@ def usual_bases(cells: Cells) -> Cells:
 def is_complete(reference: Cells | None) -> bool:
     """False for what a VCF file tells of its reference."""
     return reference is not None and bool(reference.all())
-
-
-def known_or_missing(reference: Cells) -> Cells:
-    return np.where(reference == 0, np.uint8(N), reference)

@@ -20,7 +20,7 @@ LETTERS = ".ACMGRSVTWYHKDBN-?"
 
 MOST_SITES = 100_000_000
 _CELL_BITS = 5
-_FEWER = "send fewer samples"
+FEWER_SAMPLES = "send fewer samples"
 
 Cells = NDArray[np.uint8]
 Rows = tuple[NDArray[np.int64], NDArray[np.uint32]]
@@ -93,7 +93,7 @@ class Differences:
         if len(self.base) > len(reference) or (len(self.base) < len(reference) and self.base.all()):
             cause = f"has {len(reference):,} bases, but the alignment has {len(self.base):,} sites"
             raise InputError(cause)
-        _common_reference([self, replace(self, reference=reference)], len(reference))
+        common_reference([self, replace(self, reference=reference)], len(reference))
         base = np.pad(self.base, (0, len(reference) - len(self.base)))
         return replace(
             self, base=np.where(base == 0, reference, base), reference=reference
@@ -135,43 +135,14 @@ def cells_in(entries: NDArray[np.uint32]) -> Cells:
 
 
 def check_size(differences: int) -> None:
-    limits.check("max_differences", differences, "the genomes have {} differences", _FEWER)
+    limits.check("max_differences", differences, "the genomes have {} differences", FEWER_SAMPLES)
 
 
 def check_samples(count: int) -> None:
-    limits.check("max_samples", count, "there are at least {} genomes", _FEWER)
+    limits.check("max_samples", count, "there are at least {} genomes", FEWER_SAMPLES)
 
 
-def stacked(parts: Sequence[Differences], *, keeps_masks: bool = False) -> Differences:
-    """The taxa of all. With `keeps_masks`, a site that is masked in the first is masked in all."""
-    length = max(len(part.base) for part in parts)
-    limits.spend(12 * length * len(parts), 8 * length, _FEWER)
-    reference = _common_reference(parts, length)
-    bases = []
-    for part in parts:
-        if len(part.base) < length and part.base.all():
-            cause = f"the genomes have {len(part.base):,} sites and {length:,}"
-            raise InputError(f"{cause}; they must be aligned to one reference")
-        base = np.pad(part.base, (0, length - len(part.base)))
-        bases.append(base if reference is None else np.where(base == 0, reference, base))
-    target = bases[0]
-    for base in bases[1:]:
-        if ((base == 0) != (target == 0)).any():
-            cause = "is needed, since a VCF file says nothing of the sites without a record"
-            raise InputError(cause, field="reference")
-        target = target if keeps_masks else np.where(target == N, base, target)
-    rows: list[Rows] = []
-    size = sum(len(part.entries) for part in parts)
-    for part, base in zip(parts, bases, strict=True):
-        changed = int(np.count_nonzero(base != target))
-        check_size(size := size + changed * part.taxon_count)
-        own = replace(part, base=base).rebased(target) if changed else part
-        rows.append((own.starts, own.entries))
-    limits.spend(25 * size, 12 * size, _FEWER)
-    return Differences.of(target, rows, reference).centred()
-
-
-def _common_reference(parts: Sequence[Differences], length: int) -> Cells | None:
+def common_reference(parts: Sequence[Differences], length: int) -> Cells | None:
     common = None
     for part in parts:
         if part.reference is not None:

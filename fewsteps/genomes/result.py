@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.data.tree import Tree
-from fewsteps.genomes.search import GenomeSettings, GenomeState, best_of, new_rearranger, splits_of
+from fewsteps.genomes.problem import GenomeProblem
+from fewsteps.genomes.search import GenomeSettings, GenomeState, Topology, new_rearranger, restored
 from fewsteps.jobs.search_result import SearchResult, first_reason, improvements
 from fewsteps.scoring.indices import ensemble_indices
-from fewsteps.scoring.problem import Problem
+from fewsteps.trees.consensus import contracted
+from fewsteps.trees.groups import split_hashes
 from fewsteps.trees.rooting import root_on_outgroup
 
 _ABOUT_TIES = (
@@ -22,21 +22,24 @@ _ABOUT_TIES = (
 
 
 def genome_result(
-    problem: Problem, settings: GenomeSettings, saved: Sequence[GenomeState]
+    problem: GenomeProblem, settings: GenomeSettings, saved: Sequence[GenomeState]
 ) -> SearchResult | None:
     """The best so far if the search is unfinished, and None if it has no tree yet."""
-    if not (best := best_of(saved)):
+    length = min((state.length for state in saved if state.best), default=0)
+    best = [restored(state, problem) for state in saved if state.best and state.length == length]
+    if not best or best[0].best is None:
         return None
-    length, tree = best[0].length, _shown(problem, settings, best[0])
+    tree = _shown(problem, settings, best[0].best)
     shared = reduce(np.intersect1d, (state.shared for state in best if state.shared is not None))
-    least, most = step_limits(problem)
+    is_kept = (tree.labels >= 0) | np.isin(split_hashes(tree), shared) | (tree.parents < 0)
+    least, most = problem.step_limits
     consistency_index, retention_index = ensemble_indices(problem, length, least, most)
     reasons = [state.stopped_by for state in saved] + [None] * (settings.chains - len(saved))
     return SearchResult(
         problem.score(length),
         (tree,),
         truncated=True,
-        consensus=without_nodes(tree, (tree.labels < 0) & ~np.isin(splits_of(tree), shared)),
+        consensus=contracted(tree, is_kept),
         rooted=False,
         method="heuristic",
         proven_optimal=length == problem.length(least),
@@ -57,11 +60,9 @@ def genome_result(
     )
 
 
-def _shown(problem: Problem, settings: GenomeSettings, state: GenomeState) -> Tree:
+def _shown(problem: GenomeProblem, settings: GenomeSettings, best: Topology) -> Tree:
     """Changes are put as near the tips as can be, which leaves fewest groups to doubt."""
-    assert state.best is not None
-    assert problem.differences is not None
-    kernel, arrays = new_rearranger(problem), (state.best.parents, state.best.labels)
+    kernel, arrays = new_rearranger(problem), (best.parents, best.labels)
     while True:
         kernel.assign(*arrays, 0, True, lambda: None)
         size, arrays = len(arrays[0]), kernel.tree(problem.differences.reference)
@@ -71,14 +72,3 @@ def _shown(problem: Problem, settings: GenomeSettings, state: GenomeState) -> Tr
     if settings.outgroup is None:
         return tree
     return root_on_outgroup(tree, [problem.taxa[settings.outgroup]])
-
-
-def without_nodes(tree: Tree, is_dropped: NDArray[np.bool_]) -> Tree:
-    """The children of a dropped node go to its parent. The root stays."""
-    above = np.where(is_dropped, tree.parents.clip(0), np.arange(len(is_dropped)))
-    while (above[above] != above).any():
-        above = above[above]
-    is_kept = above == np.arange(len(above))
-    parents = (np.cumsum(is_kept) - 1)[above[tree.parents[is_kept]]].astype(np.int32)
-    parents[0] = -1
-    return Tree(parents, tree.labels[is_kept], tree.names)

@@ -5,7 +5,6 @@ and gives each clade a turn to move. Moves that cost nothing are taken too, and 
 that cost a little, so the tree keeps changing and finds ways down that no single move shows.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,30 +12,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.chance import derived_seed, taxon_marks
 from fewsteps.data.choices import DEFAULT_EFFORT, DEFAULT_SEED
 from fewsteps.data.digest import digest
 from fewsteps.data.tree import Tree
-from fewsteps.genomes.differences import N
+from fewsteps.genomes.problem import GenomeProblem
+from fewsteps.jobs.clock import Clock, StopRules
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.search_result import StoppedBy
-from fewsteps.jobs.shared_progress import ChainReport, Exchange
-from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
-from fewsteps.scoring.problem import Problem
+from fewsteps.jobs.shared_progress import OtherChains
+from fewsteps.jobs.slices import Interrupted, Progress, SlicedSearch
+from fewsteps.trees.groups import split_hashes
+from fewsteps.versions import ENGINES
 
-ENGINE_VERSION = 1
-"""Part of every such search's key. Raise it when the same settings can give other trees."""
-
+_STATE_VERSION = 2
 _FIRST_SAMPLES = 200
 _HEATS = (*[0] * 18, 256, 128, 64, 32, 16, 8)
 """For the steps of one round, the chance in 1,024 that a place which costs a step more is tried."""
 
 _LEAST_WORK_A_STEP = 20_000_000
 _WORK_A_CELL = 4
-_HASTE_SHARE = 0.5
-"""The part of a time limit after which the samples that are left are added in haste."""
+_HURRYING_SHARE = 0.5
+"""The part of a time limit after which samples are placed by a faster, less thorough method."""
 
 _NEARLY_ALL = 0.75
-_EXCHANGE_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,9 @@ class Topology:
 
     parents: NDArray[np.int32]
     labels: NDArray[np.int32]
+
+    def named(self, taxa: tuple[str, ...]) -> Tree:
+        return Tree(self.parents, self.labels, taxa)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class GenomeSettings:
 
 @dataclass(frozen=True, eq=False)
 class GenomeState:
-    """`shared` has the splits of all the trees as short as `best`, as `splits_of` gives them."""
+    """`shared` has the splits of all the trees as short as `best`, as `split_hashes` gives them."""
 
     steps: int = 0
     whole_steps: int = 0
@@ -78,64 +80,68 @@ class GenomeState:
     history: tuple[tuple[float, int], ...] = ()
     seconds: float = 0.0
     stopped_by: StoppedBy | None = None
+    version: int = 1
 
 
-def genome_search_key(problem: Problem, settings: GenomeSettings) -> str:
+def genome_search_key(problem: GenomeProblem, settings: GenomeSettings) -> str:
     start = vars(settings.start).values() if settings.start else ()
-    return digest("genomes", ENGINE_VERSION, problem.key, vars(settings) | {"start": None}, *start)
+    return digest(
+        "genomes", ENGINES["genome_search"], problem.key, vars(settings) | {"start": None}, *start
+    )
 
 
-def varying_weights(problem: Problem) -> NDArray[np.int64]:
-    """Without the pattern in which every taxon is missing."""
-    assert problem.differences is not None
-    return np.where(problem.differences.base == N, 0, problem.weights)
+def new_rearranger(problem: GenomeProblem) -> _kernels.portable.Rearranger:
+    return _kernels.portable.Rearranger(problem.differences.held(), problem.varying_weights)
 
 
-def new_rearranger(problem: Problem) -> _kernels.portable.Rearranger:
-    assert problem.differences is not None
-    return _kernels.portable.Rearranger(problem.differences.held(), varying_weights(problem))
+def restored(state: GenomeState, problem: GenomeProblem) -> GenomeState:
+    """A state of version 1 has other hashes of the same splits."""
+    if state.version == _STATE_VERSION or state.best is None or state.shared is None:
+        return replace(state, version=_STATE_VERSION)
+    tree = state.best.named(problem.taxa)
+    is_shared = np.isin(split_hashes(tree, taxon_marks(len(problem.taxa))), state.shared)
+    return replace(state, version=_STATE_VERSION, shared=split_hashes(tree)[is_shared])
 
 
-def splits_of(tree: Tree) -> NDArray[np.uint64]:
-    """For each node, a hash of the split at its branch, whichever side is below."""
-    mixed = (tree.labels + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    for factor in 0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 1:
-        mixed = (mixed ^ mixed >> np.uint64(30)) * np.uint64(factor)
-    sums = np.cumulative_sum(mixed, include_initial=True)
-    below: NDArray[np.uint64] = sums[tree.ends] - sums[:-1]
-    above: NDArray[np.uint64] = sums[-1] - below
-    return np.minimum(below, above)
-
-
-class GenomeSearch(SlicedWork[GenomeState]):
+class GenomeSearch(SlicedSearch[GenomeState]):
     def __init__(
         self,
-        problem: Problem,
+        problem: GenomeProblem,
         settings: GenomeSettings,
         chain: int = 0,
         saved: GenomeState | None = None,
-        exchange: Exchange | None = None,
+        others: OtherChains | None = None,
     ) -> None:
         self._problem, self._settings, self._chain = problem, settings, chain
-        self._state = saved or GenomeState(current=settings.start)
-        super().__init__(self._state.seconds)
-        self._exchange = exchange if settings.chains > 1 else None
-        self._shared_seconds = self._seconds
-        self._others_length: int | None = None
+        self._state = restored(saved or GenomeState(current=settings.start), problem)
+        rules = StopRules(problem, settings.time_limit, settings.stop_at_score)
+        exchange = others.exchange if others and settings.chains > 1 else None
+        super().__init__(Clock(self._state.seconds, rules, exchange))
 
     @property
     def finished(self) -> bool:
         return self._state.stopped_by is not None
 
+    @property
+    def best_length(self) -> int | None:
+        return self._state.length if self._state.best else None
+
+    def finish(self, reason: StoppedBy) -> None:
+        self._state = replace(self._state, stopped_by=reason, current=None)
+
     def save(self) -> GenomeState:
-        return replace(self._state, seconds=self._seconds)
+        return replace(self._state, seconds=self.clock.seconds)
 
     def best_tree(self) -> KnownTree | None:
         best, length = self._state.best, self._state.length
         if best is None or not self.finished:  # Its names alone may take megabytes.
             return None
-        tree = Tree(best.parents, best.labels, self._problem.taxa)
-        return KnownTree(length, self._problem.score(length), tree)
+        return KnownTree(length, self._problem.score(length), best.named(self._problem.taxa))
+
+    def progress(self) -> Progress:
+        if (length := self.best_length) is None:
+            return Progress(None, "placing", self.clock.seconds, self._placed_share)
+        return Progress(self._problem.score(length), "rearranging", self.clock.seconds, None)
 
     @cached_property
     def _rearranger(self) -> _kernels.portable.Rearranger:
@@ -144,21 +150,19 @@ class GenomeSearch(SlicedWork[GenomeState]):
     @cached_property
     def _order(self) -> NDArray[np.int64]:
         """The samples with most missing data come last, when the tree can tell them most."""
-        assert self._problem.differences is not None
         missing = self._problem.differences.missing_by_taxon()
-        taxa = np.arange(len(missing), dtype=np.int32)
-        chance = splits_of(Tree(np.append(-1, taxa * 0), np.append(-1, taxa), ()))[1:]
-        chance *= np.uint64(self._seed(-1) | 1)
+        marks = taxon_marks(len(missing))
+        chance = np.minimum(marks, marks.sum() - marks) * np.uint64(self._seed(-1) | 1)
         return np.lexsort((chance, np.frexp(missing)[1]))
 
     def _seed(self, step: int) -> int:
-        return int(digest(self._settings.seed, self._chain, step)[:16], 16)
+        return derived_seed(self._settings.seed, self._chain, step, bits=64)
 
     def _step(self) -> None:
-        state, kernel, poll = self._state, self._rearranger, self._on_progress
-        is_hasty, first = self._must_hurry, self._order[:2].astype(np.int32)
-        # Haste does better on a tree of its own than on one that was begun with care.
-        tree = (self._settings.start if is_hasty else state.current) or Topology(
+        state, kernel, poll = self._state, self._rearranger, self.on_progress
+        is_hurried, first = self._must_hurry, self._order[:2].astype(np.int32)
+        # The quick method does better from nothing than on a tree that the thorough one began.
+        tree = (self._settings.start if is_hurried else state.current) or Topology(
             np.array([-1, 0, 0], np.int32), np.insert(first, 0, -1)
         )
         kernel.assign(tree.parents, tree.labels, self._seed(state.steps), False, poll)
@@ -167,108 +171,56 @@ class GenomeSearch(SlicedWork[GenomeState]):
         left, heat = self._order[~is_placed[self._order]], 0
         if not len(left):
             self._note(kernel.length, Topology(*kernel.tree()))
-            self._stop_if_due()
+            self.stop_if_due()
             heat = _HEATS[state.whole_steps % len(_HEATS)]
-        if is_hasty and len(left):
+        if is_hurried and len(left):
             kernel.add(left, True, poll)
         else:
-            poll = self._unless_late if len(left) else poll
-            kernel.add(left[: max(_FIRST_SAMPLES, int(is_placed.sum()) // 3)], False, poll)
-            kernel.sweep(heat, self._work_a_step, poll)
-        self._state = replace(
+            check = self._unless_late if len(left) else poll
+            kernel.add(left[: max(_FIRST_SAMPLES, int(is_placed.sum()) // 3)], False, check)
+            work = _WORK_A_CELL * self._problem.differences.visited_cells
+            kernel.sweep(heat, max(_LEAST_WORK_A_STEP, work), check)
+        self._state = state = replace(
             self._state,
             steps=state.steps + 1,
             whole_steps=state.whole_steps + (not len(left)),
             current=Topology(*kernel.tree()),
         )
-        if self._has_converged:
-            self._state = replace(self._state, stopped_by="converged", current=None)
+        if state.whole_steps - state.best_at > len(_HEATS) << (self._settings.effort - 1):
+            self.finish("converged")
 
     @property
     def _must_hurry(self) -> bool:
         """Not if this search has placed so many that it can place the rest within the limit."""
-        limit, state = self._settings.time_limit, self._state
-        if limit is None or self._seconds <= _HASTE_SHARE * limit or self._placed_share == 1:
+        if not self.clock.has_used(_HURRYING_SHARE) or self._placed_share == 1:
             return False
-        return self._placed_share < _NEARLY_ALL or state.steps == 0
+        return self._placed_share < _NEARLY_ALL or self._state.steps == 0
 
     @property
     def _placed_share(self) -> float:
-        current = self._state.current
-        return int(np.count_nonzero(current.labels >= 0) if current else 0) / len(
-            self._problem.taxa
-        )
+        tree = self._state.current
+        return int(np.count_nonzero(tree.labels >= 0)) / len(self._problem.taxa) if tree else 0.0
 
     def _unless_late(self) -> None:
-        self._on_progress()
+        self.on_progress()
         if self._must_hurry:
             raise Interrupted
-
-    @cached_property
-    def _work_a_step(self) -> int:
-        assert self._problem.differences is not None
-        return max(_LEAST_WORK_A_STEP, _WORK_A_CELL * self._problem.differences.visited_cells)
-
-    @property
-    def _has_converged(self) -> bool:
-        state = self._state
-        rounds = 1 << (self._settings.effort - 1)
-        return state.whole_steps - state.best_at > rounds * len(_HEATS)
 
     def _note(self, length: int, tree: Topology) -> None:
         """Doing this twice, as when a step is interrupted and begun again, changes nothing."""
         state = self._state
         if state.best and length > state.length:
             return
-        splits = splits_of(Tree(tree.parents, tree.labels, ()))[tree.labels < 0]
+        splits = split_hashes(tree.named(self._problem.taxa))[tree.labels < 0]
         if state.shared is not None and length == state.length:
             self._state = replace(state, shared=np.intersect1d(state.shared, splits))
             return
-        self._clock()
+        history = (*state.history, (self.clock.tick(), length))
         self._state = replace(
             state,
             best=tree,
             length=length,
             shared=splits,
             best_at=state.whole_steps,
-            history=(*state.history, (self._seconds, length)),
+            history=history,
         )
-
-    def _on_progress(self) -> None:
-        self._clock()
-        state = self._state
-        if self._exchange and self._seconds - self._shared_seconds > _EXCHANGE_SECONDS:
-            length = state.length if state.best else None
-            if others := self._exchange(ChainReport(self._seconds - self._shared_seconds, length)):
-                self._others_length = others.length
-                self._seconds = self._shared_seconds = max(others.seconds, self._seconds)
-        self._stop_if_due()
-        super()._on_progress()
-
-    def _stop_if_due(self) -> None:
-        state, settings = self._state, self._settings
-        lengths = [state.length] * bool(state.best)
-        lengths += [] if self._others_length is None else [self._others_length]
-        if self.finished or not lengths:
-            return
-        target = settings.stop_at_score
-        reason: StoppedBy | None = None
-        if target is not None and self._problem.score(min(lengths)) <= target:
-            reason = "stop_at_score"
-        elif settings.time_limit and self._seconds >= settings.time_limit:
-            reason = "time_limit"
-        if reason:
-            self._state = replace(state, stopped_by=reason, current=None)
-            raise Interrupted
-
-    def _progress(self) -> Progress:
-        state = self._state
-        if state.best:
-            return Progress(self._problem.score(state.length), "rearranging", self._seconds, None)
-        return Progress(None, "placing", self._seconds, self._placed_share)
-
-
-def best_of(saved: Sequence[GenomeState]) -> list[GenomeState]:
-    """The chains that have the shortest tree."""
-    length = min((state.length for state in saved if state.best), default=None)
-    return [state for state in saved if state.best and state.length == length]

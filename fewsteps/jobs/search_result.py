@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fewsteps.data.choices import SearchMethod
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.data.tree import Tree
+from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.scoring.indices import Value
 from fewsteps.scoring.problem import Problem
 
@@ -100,3 +103,21 @@ def improvements(
             record = length
             history.append(Improvement(round(seconds, 4), problem.score(length)))
     return tuple(history)
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored(SearchResult):
+    """A result with its trees end to end, which is many times quicker to write and to read."""
+
+    batch: TreeBatch | None = None
+
+
+def encode_search(result: SearchResult) -> bytes:
+    return encode(_Stored(**vars(replace(result, trees=())), batch=TreeBatch.of(result.trees)))
+
+
+def decode_search(data: bytes) -> SearchResult:
+    fields = vars(decode(_Stored, data))
+    if batch := fields.pop("batch"):
+        fields["trees"] = batch.trees(fields["consensus"].names)
+    return SearchResult(**fields)

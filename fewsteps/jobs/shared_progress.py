@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,14 @@ class ChainReport:
 
 Exchange = Callable[[ChainReport], ChainReport | None]
 """Gives None if the other chains cannot be reached."""
+
+
+@dataclass(frozen=True)
+class OtherChains:
+    """A chain's way to the rest of its job. `earlier` gives an ended chain's last state."""
+
+    exchange: Exchange
+    earlier: Callable[[int], Any]
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,19 @@
-"""The slicing and the clock that every kind of job shares.
+"""The slicing that every kind of job shares.
 
 A job has one or more chains. A chain is a series of short steps, run a slice at a time, and it can
 be saved between any two steps and go on in another process. Each chain belongs to a stage, and
 begins when all those of the earlier stages have ended.
 """
 
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
 
+from fewsteps.jobs.clock import Clock
 from fewsteps.jobs.known_trees import KnownTree
+from fewsteps.jobs.search_result import StoppedBy
 
 State = TypeVar("State")
 
@@ -46,12 +47,11 @@ class Work(Protocol):
 
 
 class SlicedWork(ABC, Generic[State]):
-    """One chain. A long step calls `_on_progress` often, and lets `Interrupted` pass."""
+    """One chain. A long step calls `on_progress` often, and lets `Interrupted` pass."""
 
-    def __init__(self, seconds: float) -> None:
-        """`seconds` is the time that earlier slices took."""
-        self._seconds = seconds
-        self._clocked = self._watched = self._slice_end = time.monotonic()
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self._watched = self._slice_end = clock.now
         self._watch: Watcher = lambda progress: True
         self._is_told_to_stop = False
 
@@ -62,49 +62,100 @@ class SlicedWork(ABC, Generic[State]):
     @abstractmethod
     def save(self) -> State: ...
 
+    def best_tree(self) -> KnownTree | None:
+        return None
+
     @abstractmethod
-    def best_tree(self) -> KnownTree | None: ...
+    def progress(self) -> Progress: ...
 
     @abstractmethod
     def _step(self) -> None: ...
 
-    @abstractmethod
-    def _progress(self) -> Progress: ...
-
     def advance(self, seconds: float, watch: Watcher) -> None:
         """Take steps for about `seconds`, or until `watch`, called every 50 ms, returns False."""
         self._watch, self._is_told_to_stop = watch, False
-        self._clocked = time.monotonic()
-        self._slice_end = self._clocked + seconds
+        self.clock.resume()
+        self._slice_end = self.clock.now + seconds
         with suppress(Interrupted):
             self._take_steps()
+
+    def run_inside(self, work: Work, go_on: Callable[[], bool] = lambda: True) -> None:
+        """Give the rest of this slice to other work, whose progress counts as this chain's."""
+
+        def watch(_: Progress) -> bool:
+            with suppress(Interrupted):
+                self.on_progress()
+                return go_on()
+            return False
+
+        work.advance(self._slice_end - self.clock.now, watch)
+
+    def on_progress(self) -> None:
+        self.clock.tick()
+        if self._is_watcher_due:
+            self._tell_watcher()
 
     def _take_steps(self) -> None:
         while not self.finished:
             self._step()
-            self._on_progress()
-            if self._clocked >= self._slice_end:
+            self.on_progress()
+            if self.clock.now >= self._slice_end:
                 break
-
-    def _on_progress(self) -> None:
-        self._clock()
-        if self._is_watcher_due:
-            self._tell_watcher()
-
-    def _clock(self) -> None:
-        now = time.monotonic()
-        self._seconds += now - self._clocked
-        self._clocked = now
 
     @property
     def _is_watcher_due(self) -> bool:
-        return self._is_told_to_stop or self._clocked - self._watched >= _WATCH_SECONDS
+        return self._is_told_to_stop or self.clock.now - self._watched >= _WATCH_SECONDS
 
     def _tell_watcher(self) -> None:
-        self._watched = self._clocked
-        if self._is_told_to_stop or not self._watch(self._progress()):
+        self._watched = self.clock.now
+        if self._is_told_to_stop or not self._watch(self.progress()):
             self._is_told_to_stop = True
             raise Interrupted
+
+
+class SlicedSearch(SlicedWork[State]):
+    """A chain that obeys its clock's stop rules, and tells the other chains its best length."""
+
+    @property
+    @abstractmethod
+    def best_length(self) -> int | None: ...
+
+    @abstractmethod
+    def finish(self, reason: StoppedBy) -> None: ...
+
+    @property
+    def _has_answer(self) -> bool:
+        return self.best_length is not None
+
+    def _must_leave_step(self) -> bool:
+        """Whether the time limit calls for another method than that of the step under way."""
+        return False
+
+    def on_progress(self, *, at_once: bool = False) -> None:
+        self.clock.tick()
+        if self.finished:
+            return
+        if (is_due := at_once or self._is_watcher_due) and self.clock.has_news(self.best_length):
+            self.clock.share(self.best_length)
+        self.stop_if_due()
+        if self._must_leave_step():
+            raise Interrupted
+        if is_due:
+            self._tell_watcher()
+
+    def stop_if_due(self) -> None:
+        reason = self.clock.reason_to_stop(self.best_length, has_answer=self._has_answer)
+        if reason and not self.finished:
+            self.finish(reason)
+            raise Interrupted
+
+    def _take_steps(self) -> None:
+        self.clock.share(self.best_length)
+        try:
+            self.stop_if_due()
+            super()._take_steps()
+        finally:
+            self.clock.share(self.best_length)
 
 
 def open_chains(stages: Sequence[int], done: Sequence[bool]) -> list[int]:

@@ -7,22 +7,14 @@ from typing import TYPE_CHECKING
 
 from marshmallow import fields
 
-from fewsteps.data.choices import (
-    SiteClass,
-)
+from fewsteps.data.choices import SiteClass
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
-from fewsteps.operations.fields.alignments import (
-    ALIGNMENT_FILE,
-    ReadingFields,
-)
+from fewsteps.operations.fields.alignments import ALIGNMENT_FILE, ReadingFields
 from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, SiteListing, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    File,
-    Files,
-    choice,
-)
+from fewsteps.operations.fields.types import File, Files, choice
+from fewsteps.operations.operation import ALIGNMENT, Operation
 
 if TYPE_CHECKING:
     from fewsteps.data.alignment import Alignment
@@ -67,46 +59,47 @@ def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alig
 
 def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Alignment:
     from fewsteps.data.costs.model import CostModel
-    from fewsteps.data.patterns import compress, genome_hash, rows_by_name
     from fewsteps.operations.inputs import work
-    from fewsteps.operations.outputs.describing import describe_labels, listed_sites
-    from fewsteps.scoring.prepare import gap_hints, prepare
-    from fewsteps.scoring.site_bounds import classes_of, classify_sites
+    from fewsteps.operations.inputs.engines import choose_engine
+    from fewsteps.operations.outputs.describing import describe_labels
+    from fewsteps.scoring.site_bounds import classes_of
 
     work.check_preparing(alignment)
-    own, hints = alignment.assumptions, tuple[str, ...]()
-    if genomes := alignment.differences:
-        sites = classes_of(prepare(alignment, CostModel(assumptions="ignore")))
-        pattern_hash, count = genome_hash(alignment, *rows_by_name(alignment))
-        count = count or len(genomes.kinds_of_column()[0])
-    else:
-        patterns = compress(alignment)
-        sites, pattern_hash, count = (
-            classify_sites(patterns),
-            patterns.pattern_hash,
-            patterns.pattern_count,
-        )
-        hints = gap_hints(patterns, (own.gaps if own else None) or "missing")
+    prepared, file = (
+        choose_engine(alignment, CostModel(assumptions="ignore")).prepared,
+        alignment.assumptions,
+    )
+    sites = classes_of(prepared)
     classes, numbers = list(sites.sites), replies.SiteListing()
-    if (listed := listed_sites(alignment)) is not None:
+    if (listed := alignment.listed_sites) is not None:
         classes = [classes[site] for site in listed.tolist()]
         numbers = {"sites": (listed + 1).tolist()}
     return {
         "alignment_id": alignment_id,
-        "pattern_hash": pattern_hash,
+        "pattern_hash": prepared.problem.pattern_hash,
         "datatype": alignment.datatype,
         "site_count": alignment.site_count,
-        "pattern_count": count,
+        "pattern_count": prepared.column_count,
         "constant_sites": sites.constant,
         "uninformative_sites": sites.uninformative,
         "informative_sites": sites.informative,
         "format": alignment.file_format,
         "tree_count": len(alignment.trees),
-        "warnings": [*alignment.warnings, *(own.warnings if own else ())],
-        "hints": list(hints),
-        "assumptions": list(own.applied() if own else ()),
+        "warnings": [*alignment.warnings, *(file.warnings if file else ())],
+        "hints": [] if file and file.gaps not in (None, "missing") else list(prepared.hints),
+        "assumptions": list(file.applied() if file else ()),
         "taxa": list(alignment.taxa),
         "site_classes": classes,
         **numbers,
         **describe_labels(alignment),
     }
+
+
+OPERATION = Operation(
+    "alignments",
+    "store_alignment",
+    AlignmentRequest,
+    store_alignment,
+    AlignmentSchema,
+    {"alignment": ALIGNMENT},
+)

@@ -11,16 +11,20 @@ from fewsteps.data.choices import DEFAULT_CHANGE, DEFAULT_REPLICATES, SupportMet
 from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.costs import LEAST_CONCAVITY, MOST_CONCAVITY
-from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Recorded, Reply, always
+from fewsteps.operations.fields.jobs import MOST_CHAINS
+from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
+from fewsteps.operations.fields.searches import SearchRequest
 from fewsteps.operations.fields.types import Several, WholeNumber, about, one_of
-from fewsteps.operations.jobs import MOST_CHAINS, JobPlan
+from fewsteps.operations.jobs import JobKind, JobPlan
+from fewsteps.operations.operation import ALIGNMENT, Operation
 from fewsteps.operations.rogues import ReducedConsensusSchema
-from fewsteps.operations.search import SearchRequest, SearchResultSchema, search_settings
+from fewsteps.operations.search import SearchResultSchema
 from fewsteps.operations.support import MOST_REPLICATES, SupportResultSchema
 
 if TYPE_CHECKING:
     from fewsteps.operations.inputs.matched import MatchedInput
+    from fewsteps.scoring.matrix import MatrixProblem
     from fewsteps.search.settings import SearchSettings
     from fewsteps.support.settings import SupportSettings
 
@@ -104,7 +108,13 @@ class WeightedGroupSchema(Reply):
     concavities = fields.List(fields.Float(), **always("Those whose consensus has it.", [12, 6]))
 
 
-class AnalysisResultSchema(AboutAlignment, Hinted, Recorded):
+class WithRogues(Reply):
+    rogues = fields.Nested(
+        ReducedConsensusSchema, metadata=about("Absent until the job has found them.")
+    )
+
+
+class AnalysisResultSchema(WithRogues, OfJob, Recorded):
     score = fields.Float(**always("That of the shortest trees.", 4))
     newick = fields.String(
         **always("The strict consensus, with mean lengths and with supports as in `85/3`.")
@@ -126,9 +136,6 @@ class AnalysisResultSchema(AboutAlignment, Hinted, Recorded):
             "The consensus's nodes below its root, unless they take too much room.", or_null=True
         ),
     )
-    rogues = fields.Nested(
-        ReducedConsensusSchema, metadata=about("Absent until the job has found them.")
-    )
     summarised_trees = fields.Integer(
         **always("The resolved shortest trees that all have the synapomorphies.", 12)
     )
@@ -145,23 +152,27 @@ class AnalysisResultSchema(AboutAlignment, Hinted, Recorded):
         fields.Nested(WeightedGroupSchema), **always("Each group of any of their consensuses.", [])
     )
     seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
-    is_partial = fields.Boolean(data_key="partial", **always("Whether the job has not finished."))
-    cached = fields.Boolean(**always("False: a job computes its result."))
 
 
 def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
-    from fewsteps.analysis.settings import Matrix, StudySettings, Weighting
+    """Search, take the consensus, measure its support, find rogues and map the synapomorphies.
+
+    Equal requests share one job. Its result is JSON, a report with `format=html`, or all the files
+    with `format=zip`.
+    """
+    from fewsteps.analysis.settings import AnalysisSettings, Matrix, Weighting
     from fewsteps.data.digest import digest
-    from fewsteps.operations.inputs.matched import matched_input_without_trees
+    from fewsteps.operations.inputs.engines import matrix_engine
+    from fewsteps.operations.inputs.matched import source_of
+    from fewsteps.operations.inputs.search_settings import matrix_settings
     from fewsteps.operations.provenance import methods
     from fewsteps.scoring.prepare import prepare
     from fewsteps.search.settings import check_search
 
     first, *others = request.concavity or [None]
     one_search = replace(request, concavity=first)  # type: ignore[arg-type]
-    search, matched = search_settings(
-        one_search, matched_input_without_trees(one_search, context), context
-    )
+    matched = source_of(one_search, context).without_trees(one_search, matrix_engine)
+    search, matched = matrix_settings(one_search, matched.prepared.problem, matched, context)
     alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
     root: Literal["outgroup", "first_taxon", "costs"] = "outgroup"
     if problem.rooted:
@@ -192,13 +203,16 @@ def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
         root,
     )
     remarks = digest(matched.warnings, prepared.assumptions, record.data, record.input_hash)
-    settings = StudySettings(search, supports, tuple(weightings), matrix, remarks)
+    settings = AnalysisSettings(search, supports, tuple(weightings), matrix, remarks)
     return JobPlan(prepared, settings, matched.warnings, record)
 
 
 def _supports(
-    request: AnalysisRequest, matched: MatchedInput, search: SearchSettings, context: Context
-) -> tuple[tuple[SupportSettings, ...], MatchedInput]:
+    request: AnalysisRequest,
+    matched: MatchedInput[MatrixProblem],
+    search: SearchSettings,
+    context: Context,
+) -> tuple[tuple[SupportSettings, ...], MatchedInput[MatrixProblem]]:
     """They are measured under the search's constraints."""
     from fewsteps.support.settings import SupportSettings, shared_among, support_settings
 
@@ -218,3 +232,32 @@ def _supports(
         asked = replace(asked, deletion=DEFAULT_CHANGE) if method == "symmetric" else asked
         supports.append(shared_among(workers, support_settings(prepared, asked), prepared.problem))
     return tuple(supports), matched
+
+
+def _job_kind() -> JobKind:
+    from fewsteps.analysis.chains import AnalysisState, start_chain
+    from fewsteps.analysis.result import analysis_result, decode_analysis, encode_analysis
+    from fewsteps.analysis.settings import AnalysisSettings, analysis_key
+    from fewsteps.jobs.strategy import Strategy
+    from fewsteps.operations.report.formats import analysis_output
+
+    strategy = Strategy(
+        AnalysisSettings,
+        AnalysisState,
+        analysis_key,
+        start_chain,
+        analysis_result,
+        AnalysisSettings.stages,
+    )
+    return JobKind("analysis", [strategy], encode_analysis, decode_analysis, analysis_output)
+
+
+OPERATION = Operation(
+    "analyses",
+    "submit_analysis",
+    AnalysisRequest,
+    analysis,
+    AnalysisResultSchema,
+    {"alignment": ALIGNMENT, "support": ["bremer"]},
+    job_kind=_job_kind,
+)

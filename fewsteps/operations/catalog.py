@@ -1,48 +1,29 @@
-"""The operations, by their routes under `/v1`."""
+"""Finds the `OPERATION` that each module of this folder declares."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+import pkgutil
+from functools import cache
+from importlib import import_module
 
-from fewsteps.operations import (
-    alignments,
-    analysis,
-    cells,
-    compare,
-    consensus,
-    figure,
-    placement,
-    reconstruct,
-    rogues,
-    root,
-    score,
-    search,
-    support,
-)
-from fewsteps.operations.context import Context
-from fewsteps.operations.fields.request import Request
+from fewsteps import operations
+from fewsteps.operations.jobs import JobKind
+from fewsteps.operations.operation import Operation
 
+_MODULES = pkgutil.iter_modules(operations.__path__, "fewsteps.operations.")
 
-@dataclass(frozen=True)
-class Operation:
-    """`run` gives a reply, a `Document` or, for work that takes time, a `JobPlan`."""
-
-    request_type: type[Request]
-    run: Callable[[Any, Context], Any]
-
-
-OPERATIONS = {
-    "alignments": Operation(alignments.AlignmentRequest, alignments.store_alignment),
-    "cells": Operation(cells.CellsRequest, cells.cells),
-    "score": Operation(score.ScoreRequest, score.score),
-    "reconstruct": Operation(reconstruct.ReconstructRequest, reconstruct.reconstruct),
-    "figure": Operation(figure.FigureRequest, figure.figure),
-    "compare": Operation(compare.CompareRequest, compare.compare),
-    "root": Operation(root.RootRequest, root.root),
-    "consensus": Operation(consensus.ConsensusRequest, consensus.consensus),
-    "rogues": Operation(rogues.RoguesRequest, rogues.rogues),
-    "placements": Operation(placement.PlacementRequest, placement.place),
-    "searches": Operation(search.SearchRequest, search.search),
-    "supports": Operation(support.SupportRequest, support.support),
-    "analyses": Operation(analysis.AnalysisRequest, analysis.analysis),
+OPERATIONS: dict[str, Operation] = {
+    operation.route: operation
+    for module in _MODULES
+    if not module.ispkg and (operation := getattr(import_module(module.name), "OPERATION", None))
 }
+
+
+@cache
+def job_kinds() -> dict[str, JobKind]:
+    """By name. This loads the science."""
+    kinds = (operation.job_kind() for operation in OPERATIONS.values() if operation.job_kind)
+    return {kind.name: kind for kind in kinds}
+
+
+def kind_of(settings: object) -> JobKind:
+    kinds = {way.settings_type: kind for kind in job_kinds().values() for way in kind.strategies}
+    return kinds[type(settings)]

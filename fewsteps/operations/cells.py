@@ -14,6 +14,7 @@ from fewsteps.operations.fields.matrices import MatrixFields
 from fewsteps.operations.fields.reply import AboutAlignment, Labelled, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import WholeNumber
+from fewsteps.operations.operation import ALIGNMENT, Operation
 
 if TYPE_CHECKING:
     from fewsteps.data.alignment import Cell
@@ -51,13 +52,15 @@ class CellsSchema(AboutAlignment, Labelled):
 
 
 def cells(request: CellsRequest, context: Context) -> replies.Cells:
+    """Show part of a matrix as it was read, with each site's type and weight under these costs."""
     import numpy as np
 
-    from fewsteps.operations.inputs.matched import matched_input_without_trees
+    from fewsteps.operations.inputs.engines import choose_engine
+    from fewsteps.operations.inputs.matched import source_of
     from fewsteps.operations.outputs import describing
     from fewsteps.operations.provenance import methods
 
-    matched = matched_input_without_trees(request, context)
+    matched = source_of(request, context).without_trees(request, choose_engine)
     whole, prepared = matched.taxa.whole, matched.prepared
     limits.check_reply(_BYTES_A_SITE * whole.site_count, "send fewer sites")
     rows = slice(request.first_taxon - 1, request.first_taxon - 1 + request.rows)
@@ -84,3 +87,8 @@ def _spelled(cell: Cell, is_measured: bool) -> str:
     if is_measured or len(cell.states) == 1:
         return "-".join(cell.states)
     return f"{{{''.join(cell.states)}}}"
+
+
+OPERATION = Operation(
+    "cells", "show_cells", CellsRequest, cells, CellsSchema, {"alignment": ALIGNMENT}
+)

@@ -10,14 +10,11 @@ from marshmallow import fields
 
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
-from fewsteps.operations.fields.matrices import (
-    MatrixAndTreesFields,
-)
+from fewsteps.operations.fields.matrices import MatrixAndTreesFields
 from fewsteps.operations.fields.reply import Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    about,
-)
+from fewsteps.operations.fields.types import about
+from fewsteps.operations.operation import ALIGNMENT, TREES, Operation
 
 if TYPE_CHECKING:
     from fewsteps.data.tree import Tree
@@ -73,18 +70,23 @@ class ComparisonSchema(Recorded):
 
 
 def compare(request: CompareRequest, context: Context) -> replies.Comparison:
+    """Test each tree against the shortest, and measure their distances.
+
+    Without an alignment there are only the distances.
+    """
     return _with_tests(request, context) if request.has_alignment else _distances_alone(request)
 
 
 def _with_tests(request: CompareRequest, context: Context) -> replies.Comparison:
     from fewsteps.operations.inputs import files, work
-    from fewsteps.operations.inputs.matched import matched_input
+    from fewsteps.operations.inputs.engines import choose_engine
+    from fewsteps.operations.inputs.matched import source_of
     from fewsteps.operations.provenance import methods
     from fewsteps.scoring.paired_sites import TreeSteps, paired_sites, steps_key, tree_steps
 
-    matched = matched_input(request, context)
+    matched = source_of(request, context).with_trees(request, choose_engine)
     trees, problem = matched.trees, matched.prepared.problem
-    work.check_steps_by_pattern(problem, matched.node_count)
+    problem.check_work("steps", matched.node_count)
     work.check_paired_sites(problem, len(trees), matched.alignment.site_count)
     steps, cached = context.cached(
         TreeSteps, partial(steps_key, problem, trees), partial(tree_steps, problem, trees)
@@ -160,3 +162,14 @@ def _distances(
         return robinson_foulds(trees, [reference], rooted=rooted)[0], None
     all_pairs = robinson_foulds(trees, range(len(trees)), rooted=rooted)
     return all_pairs[reference], all_pairs
+
+
+OPERATION = Operation(
+    "compare",
+    "compare_trees",
+    CompareRequest,
+    compare,
+    ComparisonSchema,
+    {"alignment": ALIGNMENT, "tree": TREES},
+    tag="trees",
+)

@@ -7,18 +7,15 @@ from typing import Self
 
 from marshmallow import fields
 
-from fewsteps.data.choices import (
-    ConsensusMethod,
-)
+from fewsteps.data.choices import ConsensusMethod
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.consensus import ConsensusFields
 from fewsteps.operations.fields.reply import Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    choice,
-)
+from fewsteps.operations.fields.types import choice
+from fewsteps.operations.operation import TREES, Operation
 
 
 class ConsensusRequest(ConsensusFields):
@@ -54,6 +51,7 @@ class ConsensusSchema(Recorded):
 
 
 def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
+    """Find the groups that trees agree on."""
     from fewsteps.formats import write_newick
     from fewsteps.operations.inputs.tree_sets import tree_set
     from fewsteps.operations.outputs import describing
@@ -97,3 +95,14 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
         "provenance": record.of_trees(request).describe(*sentences),
         "warnings": warnings,
     }
+
+
+OPERATION = Operation(
+    "consensus",
+    "find_consensus",
+    ConsensusRequest,
+    consensus,
+    ConsensusSchema,
+    {"tree": TREES, "method": "majority"},
+    tag="trees",
+)

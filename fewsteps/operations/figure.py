@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from marshmallow import fields, validate
 
-from fewsteps.data.choices import (
-    Downpass,
-    FigureFormat,
-    Style,
-)
+from fewsteps.data.choices import Downpass, FigureFormat, Style
 from fewsteps.errors import InputError, limits
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import FIGURE_TYPES, JSON, TEXT, Document
+from fewsteps.operations.document import FIGURE_TYPES, TEXT, Document
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    FileText,
-    Names,
-    Sites,
-    WholeNumber,
-    choice,
-)
+from fewsteps.operations.fields.types import FileText, Names, Sites, WholeNumber, choice
+from fewsteps.operations.operation import ALIGNMENT, TREE, Operation
 
 if TYPE_CHECKING:
     from fewsteps.data.alignment import Alignment
@@ -33,15 +23,13 @@ if TYPE_CHECKING:
     from fewsteps.data.tree import Tree
     from fewsteps.figures import Figure
     from fewsteps.scoring.ancestors import Ancestors
-    from fewsteps.trees.neighbourhood import Excerpt
 
-    _Explained = tuple[Ancestors, Alignment] | None
-    _Content = tuple[Figure, tuple[str, ...], _Explained]
+    _Content = tuple[Figure, tuple[str, ...], tuple[Ancestors, Alignment] | None]
     """The figure, its warnings, and any reconstruction that is behind it."""
 
 
 _BYTES_A_NODE = 500
-_WORK_A_SIGN = 60_000
+_WORK_AN_ITEM = 60_000
 _MOST_MARKS = 16
 _NUMBER = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?")
 _NEED_AN_ALIGNMENT = ("changes", "sites", "character", "method", "prune", "common")
@@ -131,9 +119,13 @@ class FigureRequest(AncestorFields):
 
 
 def figure(request: FigureRequest, context: Context) -> Document:
-    from fewsteps.figures import converting, draw
+    """Draw one tree as SVG, PDF or PNG.
+
+    With an alignment it can show the changes on the branches, or one character's states.
+    """
     from fewsteps.figures.content import along
     from fewsteps.operations.inputs import work
+    from fewsteps.operations.outputs.tree_files import auspice_file, labelled_tree_file
     from fewsteps.trees.neighbourhood import Excerpt, around
 
     content, warnings, explained = (
@@ -144,70 +136,33 @@ def figure(request: FigureRequest, context: Context) -> Document:
         work.check_tree_walk([content.tree])
         part = around(content.tree, request.around, request.neighbours)
         content = along(content, part.tree, part.paths)
-    signs = len(content.tree.parents) + sum(min(len(own), _MOST_MARKS) for own in content.marks)
-    is_drawn = request.format in FIGURE_TYPES
-    size, advice = (
-        (_BYTES_A_NODE if is_drawn else 150) * signs,
-        "draw a smaller tree, or set around",
-    )
-    limits.check_reply(size, advice)
-    limits.spend((_WORK_A_SIGN if is_drawn else 5000) * signs, 4 * size, advice)
+    items = len(content.tree.parents) + sum(min(len(marks), _MOST_MARKS) for marks in content.marks)
+    is_drawn, advice = request.format in FIGURE_TYPES, "draw a smaller tree, or set around"
+    limits.check_reply(size := (_BYTES_A_NODE if is_drawn else 150) * items, advice)
+    limits.spend((_WORK_AN_ITEM if is_drawn else 5000) * items, 4 * size, advice)
     supports = content.supports if request.support else ()
     if request.min_support:
         supports = [label and _if_at_least(label, request.min_support) for label in supports]
-    if request.format in ("newick", "nexus"):
-        return Document(_written(content, supports, request.format), TEXT, warnings)
-    if request.format == "auspice":
-        text = _for_auspice(part or Excerpt.whole(content.tree), supports, explained, request.title)
-        return Document(text, JSON, warnings)
-    svg = draw(
-        replace(
-            content,
-            style=request.style,
-            supports=supports,
-            title=request.title,
-            width=request.width,
-        )
-    )
-    remarks = list(warnings)
+    if is_drawn:
+        file = _drawn(replace(content, supports=supports), request)
+    elif request.format == "auspice":
+        file = auspice_file(part or Excerpt.whole(content.tree), supports, request.title, explained)
+    else:
+        file = labelled_tree_file(content.tree, supports, request.format)
+    return replace(file, warnings=warnings + file.warnings)
+
+
+def _drawn(content: Figure, request: FigureRequest) -> Document:
+    from fewsteps.figures import converting, draw
+
+    svg = draw(replace(content, style=request.style, title=request.title, width=request.width))
     file: str | bytes = svg
+    warnings: list[str] = []
     if request.format == "pdf":
-        file = converting.as_pdf(svg, remarks)
+        file = converting.as_pdf(svg, warnings)
     elif request.format == "png":
-        file = converting.as_png(svg, request.dpi or (72 if request.width else 300), remarks)
-    return Document(file, FIGURE_TYPES[request.format], tuple(remarks))
-
-
-def _for_auspice(
-    part: Excerpt, labels: Sequence[str | None], explained: _Explained, title: str | None
-) -> bytes:
-    from fewsteps.formats.auspice import write_auspice
-    from fewsteps.operations.outputs.mutations import mutations_along
-
-    mutations, sites = [], 0
-    if explained and explained[1].datatype == "dna":
-        ancestors, alignment = explained
-        limits.spend(3000 * ancestors.change_count, 400 * ancestors.change_count, "set around")
-        mutations, sites = mutations_along(ancestors, alignment, part.paths), alignment.site_count
-    chosen = set(part.chosen.tolist())
-    return write_auspice(
-        part.tree, title=title, labels=labels, mutations=mutations, sites=sites, chosen=chosen
-    )
-
-
-def _written(content: Figure, supports: Sequence[str | None], tree_format: str) -> str:
-    """With its root, its labels and any lengths."""
-    import numpy as np
-
-    from fewsteps.data.matching import with_labels
-    from fewsteps.formats import write_newick, write_nexus_trees
-
-    labels = np.full_like(content.tree.labels, -1)
-    labels[content.tree.tips] = content.tree.tip_labels
-    tree = with_labels(replace(content.tree, labels=labels), [label or None for label in supports])
-    if tree_format == "newick":
-        return f"{write_newick(tree)}\n"
-    return write_nexus_trees([tree], rooted=bool((tree.parents == 0).sum() == 2))
+        file = converting.as_png(svg, request.dpi or (72 if request.width else 300), warnings)
+    return Document(file, FIGURE_TYPES[request.format], tuple(warnings))
 
 
 def _if_at_least(label: str, least: float) -> str:
@@ -236,27 +191,24 @@ def _of_tree_alone(request: FigureRequest) -> _Content:
 
 
 def _with_characters(request: FigureRequest, context: Context) -> _Content:
-    import numpy as np
 
     from fewsteps.figures import Figure
     from fewsteps.figures.characters import downpass_of, marks_of, trace_of
     from fewsteps.operations.inputs.ancestors import ancestors_of, trees_to_map
-    from fewsteps.scoring.common import polytomy_warnings
-    from fewsteps.scoring.reconstruction import with_lengths
+    from fewsteps.operations.inputs.matched import source_of
 
-    matched = trees_to_map(request, context)
-    site, count = request.character, matched.alignment.site_count
+    source = source_of(request, context)
+    site, count = request.character, source.taxa.whole.site_count
     if site and site > count:
         raise InputError(f"there is no site {site}; the sites are 1 to {count}", field="character")
-    if site:
-        matched = matched.with_cells_at(np.array([site - 1]))
+    matched = trees_to_map(request, source, str(site) if site else None)
     ancestors, _ = ancestors_of(matched, request, request.sites, context)
     if request.changes:
         limits.spend(
             1500 * ancestors.change_count, 150 * ancestors.change_count, "mark fewer sites"
         )
     problem = matched.prepared.problem
-    tree = with_lengths(problem, ancestors.tree, ancestors.found)
+    tree = problem.with_lengths(ancestors.tree, ancestors.found)
     warnings: list[str] = []
     content = Figure(
         tree,
@@ -268,7 +220,7 @@ def _with_characters(request: FigureRequest, context: Context) -> _Content:
     if site and request.downpass:
         notes, legend = downpass_of(ancestors, site - 1, request.downpass)
         content = replace(content, notes=notes, legend=[legend])
-    warnings += polytomy_warnings(problem, matched.trees) if request.changes or site else ()
+    warnings += problem.polytomy_warnings(matched.trees) if request.changes or site else ()
     return content, (*matched.warnings, *warnings), (ancestors, matched.alignment)
 
 
@@ -290,3 +242,14 @@ def _from_support_tree(
     except InputError:
         raise InputError("must have the same taxa as tree", field="support_tree") from None
     return labels_from(source, inner_labels(labelled, tree.names), tree)
+
+
+OPERATION = Operation(
+    "figure",
+    "draw_figure",
+    FigureRequest,
+    figure,
+    None,
+    {"alignment": ALIGNMENT, "tree": TREE, "changes": True},
+    [*FIGURE_TYPES.values(), TEXT],
+)

@@ -1,75 +1,68 @@
-"""What the operations that run as jobs share: their fields, their plan and their status."""
+"""What the operations that run as jobs share: their kind, plan, status and outcome."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from marshmallow import fields, validate
+from marshmallow import fields
 
-from fewsteps.data.choices import (
-    DEFAULT_EFFORT,
-    DEFAULT_SEED,
-    MOST_EFFORT,
-)
-from fewsteps.data.files import name_of
-from fewsteps.operations.fields.alignments import (
-    AlignmentFields,
-)
-from fewsteps.operations.fields.matrices import MatrixFields
+from fewsteps.operations.context import Context
 from fewsteps.operations.fields.reply import AboutAlignment, Reply, always
-from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    WholeNumber,
-    one_of,
-)
+from fewsteps.operations.fields.results import ResultRequest
+from fewsteps.operations.fields.types import one_of
 
 if TYPE_CHECKING:
-    from fewsteps.operations.job_kinds import JobSettings
+    from fewsteps.jobs.strategy import Strategy
     from fewsteps.operations.provenance.record import Record
     from fewsteps.scoring.prepare import Prepared
-
-
-MOST_CHAINS = 256
-_NAME = r"^[^\x00-\x1f\x7f-\x9f]{1,200}$(?!\n)"
-_LARGEST_EXACT_IN_JSON = 2**53 - 1
-
-
-class JobFields(MatrixFields, AlignmentFields):
-    seed: int = declare(
-        WholeNumber(validate=validate.Range(0, _LARGEST_EXACT_IN_JSON)),
-        "The same seed gives the same result, unless a time limit stops the job.",
-        default=DEFAULT_SEED,
-        always_recorded=True,
-    )
-    effort: int = declare(
-        WholeNumber(validate=validate.Range(1, MOST_EFFORT)),
-        f"How thorough a heuristic search is, from 1, the quickest, to {MOST_EFFORT}.",
-        default=DEFAULT_EFFORT,
-        always_recorded=True,
-    )
-    name: str | None = declare(
-        fields.String(validate=validate.Regexp(_NAME, error="must be 1 to 200 signs on one line")),
-        "A label for the job in lists. By default the name of the alignment's file.",
-    )
-    callback_url: str | None = declare(
-        fields.String(), "A URL to post to when the job ends, if the operator has listed it."
-    )
-
-    @property
-    def label(self) -> str | None:
-        return self.name or name_of(self.alignment) or None
+    from fewsteps.scoring.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class JobPlan:
     """Checked work, which a service queues and `Local` runs."""
 
-    prepared: Prepared
-    settings: JobSettings
+    prepared: Prepared[Problem]
+    settings: object
     warnings: tuple[str, ...]
     record: Record
+
+
+@dataclass(frozen=True, eq=False)
+class JobOutcome:
+    """What a job has found, and what it knows of its request. `problem` fetches its data."""
+
+    kind: JobKind
+    result: Any
+    is_partial: bool
+    pattern_hash: str
+    warnings: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    record: Record
+    problem_key: str | None
+    problem: Callable[[], Problem]
+    name: str | None = None
+
+    def described(self, request: ResultRequest, context: Context) -> Any:
+        """As a reply, or as a `Document` if the request names another format."""
+        return self.kind.describe(request, self, context)
+
+
+@dataclass(frozen=True)
+class JobKind:
+    """All that there is to know of a kind of job: how it is run, stored and shown to its owner."""
+
+    name: str
+    strategies: Sequence[Strategy]
+    encode_result: Callable[[Any], bytes]
+    decode_result: Callable[[bytes], Any]
+    describe: Callable[[ResultRequest, JobOutcome, Context], Any]
+
+    def strategy_for(self, settings: object) -> Strategy:
+        return {way.settings_type: way for way in self.strategies}[type(settings)]
 
 
 class JobStatus(StrEnum):

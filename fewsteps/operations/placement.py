@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 from marshmallow import fields, validate
@@ -14,6 +15,7 @@ from fewsteps.operations.fields.matrices import MatrixAndOneTreeFields
 from fewsteps.operations.fields.reply import AboutAlignment, Recorded, Reply, Scored, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import File, Files, WholeNumber
+from fewsteps.operations.operation import ALIGNMENT, TREE, Operation
 
 if TYPE_CHECKING:
     from fewsteps.data.alignment import Alignment
@@ -76,33 +78,46 @@ class PlacementsSchema(Scored, AboutAlignment, Recorded):
 
 
 def place(request: PlacementRequest, context: Context) -> replies.Placements:
+    """Place each sample on its cheapest branch.
+
+    The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
+    """
     from fewsteps.data.matching import inner_labels, match
     from fewsteps.data.stacking import with_more_taxa
     from fewsteps.formats import write_newick
+    from fewsteps.genomes.stacking import stacked_genomes
     from fewsteps.operations.inputs import backbones, files, placing
+    from fewsteps.operations.inputs.engines import choose_engine
     from fewsteps.operations.inputs.matched import source_of
+    from fewsteps.operations.outputs.describing import describe_placements
     from fewsteps.operations.provenance import methods
-    from fewsteps.scoring.placement import with_given_details
+    from fewsteps.scoring.placed_tree import with_given_details
 
     source, warnings = source_of(request, context), list[str]()
     given = files.one_tree_from(request, warnings, source.taxa)
     old = match(source.taxa.alignment, [given], prune=request.prune)
     backbone, samples = _with_samples(request, old.alignment)
     with errors_in_field("samples"):
-        whole = with_more_taxa(backbone, samples)
+        whole = stacked_genomes([backbone, samples], keeps_masks=True) or with_more_taxa(
+            backbone, samples
+        )
     warnings += (warning for warning in samples.warnings if warning not in backbone.warnings)
-    matched = source.prepared(request, (given,), replace(old, alignment=whole), warnings)
-    found = placing.placed(matched, samples.taxa, request.max_branches)
+    choose = partial(
+        choose_engine, task="place", field="tree" if len(old.alignment.taxa) < 2 else None
+    )
+    matched = source.matched(request, choose, (given,), replace(old, alignment=whole), warnings)
+    problem = matched.prepared.problem
+    found = problem.place(placing.placement_task(matched, samples.taxa, request.max_branches))
     has_labels = (given.labels >= 0).sum() > len(given.tips)
     labels = inner_labels(given, old.trees[0].names) if has_labels else []
-    tree, problem = with_given_details(found, old.trees[0], labels), matched.prepared.problem
+    tree = with_given_details(found, old.trees[0], labels)
     return {
         "newick": write_newick(tree),
         "score": problem.score(found.length),
         "steps": found.steps,
         "fit": problem.fit(found.length),
         "backbone_id": backbones.store(whole, tree, source.cost_fields, context),
-        "placements": placing.describe(found, samples.taxa),
+        "placements": describe_placements(found, samples.taxa),
         **matched.describe(),
         "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(methods.of_placement(len(samples.taxa))),
@@ -121,9 +136,19 @@ def _with_samples(request: PlacementRequest, backbone: Alignment) -> tuple[Align
         samples = read_alignment(
             request.samples,
             datatype=None if backbone.datatype == "mixed" else backbone.datatype,
-            reference=backbone.differences.reference if backbone.differences else None,
+            reference=backbone.reference,
             encoding=request.encoding,
         )
     if samples.assumptions and samples.assumptions.applied():
         samples = samples.warning("The settings in the samples' file were not used.")
     return backbone, samples
+
+
+OPERATION = Operation(
+    "placements",
+    "place_samples",
+    PlacementRequest,
+    place,
+    PlacementsSchema,
+    {"alignment": ALIGNMENT, "tree": TREE, "samples": ">gorilla\nAAGC\n"},
+)

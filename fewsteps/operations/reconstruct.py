@@ -10,10 +10,8 @@ from marshmallow import fields, validate
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import TEXT, Document
-from fewsteps.operations.fields.alignments import (
-    AlignmentFields,
-)
+from fewsteps.operations.document import TABLE_TYPES, TEXT, Document
+from fewsteps.operations.fields.alignments import AlignmentFields
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.fields.reply import (
     AboutAlignment,
@@ -26,12 +24,8 @@ from fewsteps.operations.fields.reply import (
     always,
 )
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    Sites,
-    WholeNumber,
-    about,
-    choice,
-)
+from fewsteps.operations.fields.types import Sites, WholeNumber, about, choice
+from fewsteps.operations.operation import ALIGNMENT, TREE, Operation
 
 if TYPE_CHECKING:
     from fewsteps.scoring.problem import Problem
@@ -39,8 +33,6 @@ if TYPE_CHECKING:
 
 _FEWER_SITES = "ask for fewer sites"
 _JSON_ONLY = ("first_pass", "cost_vectors", "page", "page_size")
-_MOST_STATES = {"vcf": 2_000_000, "maple": 2_000_000, "": 60_000_000}
-"""By the file's format. Where genomes have more nodes times sites, only changes are listed."""
 
 _Format = Literal["json", "fasta", "tsv", "csv", "recurrent"]
 
@@ -172,43 +164,41 @@ class ReconstructionSchema(
 
 
 def reconstruct(request: ReconstructRequest, context: Context) -> replies.Reconstruction | Document:
+    """Reconstruct the ancestors of one tree, or what several trees have in common."""
     from fewsteps.data.matching import with_labels
     from fewsteps.data.site_ranges import parse_sites
     from fewsteps.formats import write_newick
     from fewsteps.operations.inputs import work
     from fewsteps.operations.inputs.ancestors import ancestors_of, trees_to_map
+    from fewsteps.operations.inputs.matched import source_of
     from fewsteps.operations.outputs import ancestor_tables, describing
     from fewsteps.operations.provenance import methods
-    from fewsteps.scoring.common import polytomy_warnings
-    from fewsteps.scoring.long_branches import long_branch_warnings
-    from fewsteps.scoring.reconstruction import with_lengths
 
-    matched = trees_to_map(request, context)
-    chosen = parse_sites(request.sites or "all", matched.alignment.site_count, field="sites")
-    if request.first_pass or request.cost_vectors:
-        matched = matched.with_cells_at(chosen)
-    alignment, problem = matched.alignment, matched.prepared.problem
-    nodes, most = (
+    cells_at = (request.sites or "all") if request.first_pass or request.cost_vectors else None
+    matched = trees_to_map(request, source_of(request, context), cells_at)
+    alignment, problem, nodes = (
+        matched.alignment,
+        matched.prepared.problem,
         len(matched.trees[0].parents),
-        _MOST_STATES.get(alignment.file_format or "", _MOST_STATES[""]),
     )
-    lists_states = request.format == "fasta" or any(map(request.given.get, ("sites", *_JSON_ONLY)))
-    lists_states |= alignment.differences is None or nodes * len(chosen) <= most
-    _check_reply(request, problem, nodes, len(chosen) * lists_states)
+    chosen = parse_sites(request.sites or "all", alignment.site_count, field="sites")
+    wants_states = request.format == "fasta" or any(map(request.given.get, ("sites", *_JSON_ONLY)))
+    variable = None if wants_states else alignment.mapped_sites(nodes, len(chosen))
+    _check_reply(request, problem, nodes, len(chosen) if variable is None else 0)
     ancestors, cached = ancestors_of(matched, request, request.sites, context)
-    if alignment.differences and not lists_states:
-        ancestors = replace(ancestors, sites=alignment.differences.tallies.sites)
+    if variable is not None:
+        ancestors = replace(ancestors, sites=variable)
     if request.format != "fasta":
         changes, size = ancestors.change_count, 100 if request.format == "json" else 40
         work.check_reply(
             size * changes, _FEWER_SITES, records=changes * (1 if request.format == "json" else 2)
         )
-    warnings = polytomy_warnings(problem, matched.trees)
+    warnings = problem.polytomy_warnings(matched.trees)
     sentences = [methods.RECONSTRUCTION[request.optimization]]
     if request.common:
         sentences.append(methods.COMMON.format(count=len(matched.trees)))
     else:
-        warnings += long_branch_warnings(problem, ancestors.tree, ancestors.found)
+        warnings += problem.long_branch_warnings(ancestors.tree, ancestors.found)
     if request.format == "fasta":
         text = ancestor_tables.as_fasta(ancestors, alignment)
         return Document(text, TEXT, matched.warnings + warnings)
@@ -228,7 +218,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "fit": problem.fit(problem.length(ancestors.found.steps)),
         "method": request.optimization,
         "newick": write_newick(
-            with_labels(with_lengths(problem, ancestors.tree, ancestors.found), ancestors.labels)
+            with_labels(problem.with_lengths(ancestors.tree, ancestors.found), ancestors.labels)
         ),
         **matched.describe(*warnings),
         "hints": list(matched.prepared.hints),
@@ -244,7 +234,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "nodes": ancestor_tables.describe_nodes(
             ancestors,
             alignment,
-            with_states=lists_states,
+            with_states=variable is None,
             with_first_pass=request.first_pass,
             with_cost_vectors=request.cost_vectors,
         ),
@@ -270,3 +260,14 @@ def _check_reply(request: ReconstructRequest, problem: Problem, nodes: int, site
         work.check_reply(
             nodes * (150 + page) + size * cells, _FEWER_SITES, values=cells, records=records
         )
+
+
+OPERATION = Operation(
+    "reconstruct",
+    "reconstruct_states",
+    ReconstructRequest,
+    reconstruct,
+    ReconstructionSchema,
+    {"alignment": ALIGNMENT, "tree": TREE},
+    [TEXT, *TABLE_TYPES.values()],
+)

@@ -52,17 +52,53 @@ class AnalysedClade(TypedDict):
     synapomorphies: list[MappedChange]
 
 
+class Attachment(TypedDict):
+    taxon: str
+    taxa: list[str]
+    position: Literal["branch", "node"]
+    count: int
+    frequency: float
+
+
+class ReducedConsensus(TypedDict):
+    rogues: list[str]
+    newick: str
+    groups_before: int
+    groups_after: int
+    tree_count: int
+    attachments: list[Attachment]
+
+
+class WithRogues(TypedDict):
+    rogues: NotRequired[ReducedConsensus]
+
+
+class OfJob(AboutAlignment, Hinted):
+    partial: bool
+    cached: bool
+
+
 class Provenance(TypedDict):
     version: str
     input_hash: str
     seed: int | None
     settings: dict[str, Any]
+    engine: choices.EngineName | None
     methods: str
     references: list[str]
 
 
 class Recorded(TypedDict):
     provenance: Provenance
+
+
+class ScoreCount(TypedDict):
+    score: float
+    trees: int
+
+
+class OfExhaustiveSearch(TypedDict):
+    score_histogram: NotRequired[list[ScoreCount]]
 
 
 class Scored(Hinted):
@@ -75,12 +111,7 @@ class Improvement(TypedDict):
     score: float
 
 
-class ScoreCount(TypedDict):
-    score: float
-    trees: int
-
-
-class SearchResult(Scored, AboutAlignment, Recorded):
+class SearchResult(OfExhaustiveSearch, Scored, OfJob, Recorded):
     score: float
     trees: list[str]
     tree_count: int
@@ -103,9 +134,6 @@ class SearchResult(Scored, AboutAlignment, Recorded):
     best_known_tree: str | None
     hits: int
     history: list[Improvement]
-    score_histogram: NotRequired[list[ScoreCount]]
-    partial: bool
-    cached: bool
 
 
 class CladeSupport(TypedDict):
@@ -115,7 +143,7 @@ class CladeSupport(TypedDict):
     gc: NotRequired[float | None]
 
 
-class SupportResult(AboutAlignment, Hinted, Recorded):
+class SupportResult(OfJob, Recorded):
     method: str
     newick: str
     clades: list[CladeSupport]
@@ -125,25 +153,6 @@ class SupportResult(AboutAlignment, Hinted, Recorded):
     rooted: bool
     seed: int
     seconds: float
-    partial: bool
-    cached: bool
-
-
-class Attachment(TypedDict):
-    taxon: str
-    taxa: list[str]
-    position: Literal["branch", "node"]
-    count: int
-    frequency: float
-
-
-class ReducedConsensus(TypedDict):
-    rogues: list[str]
-    newick: str
-    groups_before: int
-    groups_after: int
-    tree_count: int
-    attachments: list[Attachment]
 
 
 class Weighting(TypedDict):
@@ -159,7 +168,7 @@ class WeightedGroup(TypedDict):
     concavities: list[float]
 
 
-class AnalysisResult(AboutAlignment, Hinted, Recorded):
+class AnalysisResult(WithRogues, OfJob, Recorded):
     score: float
     newick: str
     support_order: list[str]
@@ -167,15 +176,12 @@ class AnalysisResult(AboutAlignment, Hinted, Recorded):
     supports: dict[str, SupportResult]
     root: Literal["outgroup", "first_taxon", "costs"]
     clades: list[AnalysedClade] | None
-    rogues: NotRequired[ReducedConsensus]
     summarised_trees: int
     all_trees_summarised: bool
     witness_trees: list[str]
     weightings: list[Weighting]
     weighted_groups: list[WeightedGroup]
     seconds: float
-    partial: bool
-    cached: bool
 
 
 class Cells(AboutAlignment, Labelled):

@@ -12,6 +12,7 @@ from fewsteps.operations.fields.consensus import ConsensusFields
 from fewsteps.operations.fields.reply import Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.types import choice, one_of
+from fewsteps.operations.operation import TREES, Operation
 
 
 class RoguesRequest(ConsensusFields):
@@ -54,6 +55,7 @@ class RoguesSchema(ReducedConsensusSchema, Recorded):
 
 
 def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
+    """Find the taxa whose pruning resolves the consensus most, and where they can attach."""
     from fewsteps.data.matching import match_listed
     from fewsteps.operations.inputs import work
     from fewsteps.operations.inputs.tree_sets import tree_set
@@ -81,3 +83,8 @@ def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
         "provenance": record.of_trees(request).describe(*sentences),
         "warnings": warnings,
     }
+
+
+OPERATION = Operation(
+    "rogues", "find_rogues", RoguesRequest, rogues, RoguesSchema, {"tree": TREES}, tag="trees"
+)

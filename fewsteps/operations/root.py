@@ -6,18 +6,15 @@ from typing import Self
 
 from marshmallow import fields
 
-from fewsteps.data.choices import (
-    RootingMethod,
-)
+from fewsteps.data.choices import RootingMethod
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.reply import Recorded, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.trees import BareTreeFields
-from fewsteps.operations.fields.types import (
-    choice,
-)
+from fewsteps.operations.fields.types import choice
+from fewsteps.operations.operation import TREE, Operation
 
 
 class RootRequest(BareTreeFields):
@@ -41,6 +38,10 @@ class RootedSchema(Recorded):
 
 
 def root(request: RootRequest, context: Context) -> replies.Rooted:
+    """Root trees on an outgroup or at the midpoint.
+
+    Lengths and support values stay with their branches.
+    """
     from fewsteps.formats import write_newick
     from fewsteps.operations.inputs import files, work
     from fewsteps.operations.provenance import methods, record
@@ -60,3 +61,14 @@ def root(request: RootRequest, context: Context) -> replies.Rooted:
         "warnings": warnings,
         "provenance": record.of_trees(request).describe(methods.ROOTING[request.method]),
     }
+
+
+OPERATION = Operation(
+    "root",
+    "root_trees",
+    RootRequest,
+    root,
+    RootedSchema,
+    {"tree": TREE, "outgroup": ["mouse"]},
+    tag="trees",
+)

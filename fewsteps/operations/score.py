@@ -10,13 +10,9 @@ from marshmallow import fields
 
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import Document
-from fewsteps.operations.fields.alignments import (
-    AlignmentFields,
-)
-from fewsteps.operations.fields.matrices import (
-    MatrixAndTreesFields,
-)
+from fewsteps.operations.document import TABLE_TYPES, Document
+from fewsteps.operations.fields.alignments import AlignmentFields
+from fewsteps.operations.fields.matrices import MatrixAndTreesFields
 from fewsteps.operations.fields.reply import (
     AboutAlignment,
     Labelled,
@@ -27,9 +23,8 @@ from fewsteps.operations.fields.reply import (
     always,
 )
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import (
-    choice,
-)
+from fewsteps.operations.fields.types import choice
+from fewsteps.operations.operation import ALIGNMENT, TREE, Operation
 
 _BYTES_A_SITE = 25
 
@@ -76,18 +71,24 @@ class ScoreSchema(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Re
 
 
 def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
+    """Score one or more trees.
+
+    `scores` has each tree's length. All else is about the first shortest tree. An inline alignment
+    is scored even when the store is down.
+    """
     from fewsteps.jobs.known_trees import KnownTree, as_known
     from fewsteps.operations.inputs import work
-    from fewsteps.operations.inputs.matched import matched_input
+    from fewsteps.operations.inputs.engines import choose_engine
+    from fewsteps.operations.inputs.matched import source_of
     from fewsteps.operations.outputs import describing
     from fewsteps.operations.provenance import methods
     from fewsteps.scoring.indices import report
     from fewsteps.scoring.lengths import PatternScores, score_key, score_patterns
 
-    matched = matched_input(request, context)
+    matched = source_of(request, context).with_trees(request, choose_engine)
     alignment, problem, trees = matched.alignment, matched.prepared.problem, matched.trees
-    work.check_scoring(problem, matched.node_count)
-    shown, listing = matched.prepared, describing.listed_sites(alignment)
+    problem.check_work("lengths", matched.node_count)
+    shown, listing = matched.prepared, alignment.listed_sites
     numbers: Sequence[int] = range(1, alignment.site_count + 1)
     if listing is not None:
         shown, numbers = shown.at(listing), (listing + 1).tolist()
@@ -129,3 +130,14 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
         "cached": cached,
         "partitions": describing.describe_partitions(matched, pattern_scores.steps),
     }
+
+
+OPERATION = Operation(
+    "score",
+    "score_trees",
+    ScoreRequest,
+    score,
+    ScoreSchema,
+    {"alignment": ALIGNMENT, "tree": TREE},
+    [*TABLE_TYPES.values()],
+)

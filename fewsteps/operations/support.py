@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
 from marshmallow import fields, validate
@@ -15,19 +16,14 @@ from fewsteps.data.choices import (
 )
 from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
-from fewsteps.operations.fields.matrices import (
-    MatrixAndOneTreeFields,
-)
-from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Recorded, Reply, always
+from fewsteps.operations.fields.jobs import MOST_CHAINS, JobFields
+from fewsteps.operations.fields.matrices import MatrixAndOneTreeFields
+from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.trees import ConstraintFields
-from fewsteps.operations.fields.types import (
-    FileText,
-    WholeNumber,
-    about,
-    choice,
-)
-from fewsteps.operations.jobs import MOST_CHAINS, JobFields, JobPlan
+from fewsteps.operations.fields.types import FileText, WholeNumber, about, choice
+from fewsteps.operations.jobs import JobKind, JobPlan
+from fewsteps.operations.operation import ALIGNMENT, Operation
 
 MOST_REPLICATES = 1_000_000
 _MEANINGLESS_FIELDS = {"bootstrap": ["deletion"], "bremer": ["deletion", "replicates", "max_trees"]}
@@ -97,7 +93,7 @@ class CladeSupportSchema(Reply):
     )
 
 
-class SupportResultSchema(AboutAlignment, Hinted, Recorded):
+class SupportResultSchema(OfJob, Recorded):
     method = fields.String(**always("The kind of support.", "bootstrap"))
     newick = fields.String(**always("The tree, with the support as its inner labels."))
     clades = fields.List(fields.Nested(CladeSupportSchema), **always("Its groups, in preorder."))
@@ -109,27 +105,39 @@ class SupportResultSchema(AboutAlignment, Hinted, Recorded):
     rooted = fields.Boolean(**always("Whether the costs make the root matter."))
     seed = fields.Integer(**always("The seed that repeats the job.", 1))
     seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
-    is_partial = fields.Boolean(data_key="partial", **always("Whether the job has not finished."))
-    cached = fields.Boolean(**always("False: a job computes its result."))
 
 
 def support(request: SupportRequest, context: Context) -> JobPlan:
+    """Measure support by resampling, or by Bremer's method.
+
+    Equal requests share one job. Follow `Location` to wait for it and to fetch its result.
+    """
+    from fewsteps.operations.inputs.engines import matrix_engine
     from fewsteps.operations.inputs.files import settings_from
-    from fewsteps.operations.inputs.matched import matched_input_without_trees, matched_tree
+    from fewsteps.operations.inputs.matched import source_of
+    from fewsteps.operations.inputs.search_settings import genome_start
     from fewsteps.operations.inputs.steering import file_outgroup, steered
     from fewsteps.scoring.site_bounds import check_feasible
     from fewsteps.support.settings import SupportSettings, shared_among, support_settings
 
     # The job itself roots its result, so the tree is taken as it comes.
     outgroup, unrooted = request.outgroup or (), replace(request, outgroup=None)
-    match = matched_input_without_trees if request.tree is None else matched_tree
-    matched, shown = match(unrooted, context).in_full(), tuple[str, ...]()
+    source = source_of(request, context)
+    match = source.without_trees if request.tree is None else source.with_one_tree
+    matched, shown = match(unrooted, matrix_engine), tuple[str, ...]()
     if not matched.prepared.problem.rooted:
         shown, matched = file_outgroup(matched, outgroup)
-    steering, matched = steered(request, matched)
+    steering, matched = steered(request, matched.prepared.problem, matched)
     prepared, tree = matched.prepared, next(iter(matched.trees), None)
     check_feasible(prepared)
-    asked = settings_from(request, SupportSettings, tree=tree, outgroup=outgroup, steering=steering)
+    asked = settings_from(
+        request,
+        SupportSettings,
+        tree=tree,
+        outgroup=outgroup,
+        steering=steering,
+        genome_start=genome_start(request, matched),
+    )
     if request.method == "symmetric":
         asked = replace(asked, deletion=request.deletion or DEFAULT_CHANGE)
     settings = support_settings(prepared, asked)
@@ -138,3 +146,27 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
         request.parallel or min(context.worker_count(), MOST_CHAINS), settings, prepared.problem
     )
     return JobPlan(prepared, settings, matched.warnings, matched.record)
+
+
+def _job_kind() -> JobKind:
+    from fewsteps.data.decoding import decode
+    from fewsteps.data.encoding import encode
+    from fewsteps.jobs.strategy import Strategy
+    from fewsteps.operations.outputs.job_results import support_output
+    from fewsteps.support.chain import Support, SupportState
+    from fewsteps.support.result import SupportResult, support_result
+    from fewsteps.support.settings import SupportSettings, support_key
+
+    strategy = Strategy(SupportSettings, SupportState, support_key, Support, support_result)
+    return JobKind("support", [strategy], encode, partial(decode, SupportResult), support_output)
+
+
+OPERATION = Operation(
+    "supports",
+    "submit_support",
+    SupportRequest,
+    support,
+    SupportResultSchema,
+    {"alignment": ALIGNMENT, "replicates": 100},
+    job_kind=_job_kind,
+)

@@ -14,6 +14,7 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.continuous import spelled_range
 from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.scoring.site_bounds import require_finite
 from fewsteps.scoring.synapomorphies import synapomorphies_of
@@ -37,7 +38,7 @@ class Synapomorphy:
 class Ancestors:
     """The view of some `sites`, counted from 0. Lists are by node, as are the `labels`."""
 
-    prepared: Prepared
+    prepared: Prepared[Problem]
     tree: Tree
     found: Reconstruction
     sites: NDArray[np.intp]

@@ -18,33 +18,14 @@ from fewsteps.data.digest import digest
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.prepare import Prepared
 from fewsteps.scoring.problem import Problem
-from fewsteps.scoring.reconstruction import (
-    Changes,
-    Reconstruction,
-    Synapomorphies,
-    reconstruct,
-    reconstruction_key,
-)
+from fewsteps.scoring.reconstruction import Changes, Reconstruction, Synapomorphies
 from fewsteps.scoring.site_bounds import require_finite
 from fewsteps.scoring.synapomorphies import synapomorphies_of
 from fewsteps.trees.groups import clade_hashes
+from fewsteps.versions import ENGINES
 
 _EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX)
 """Counts of reconstructions can have more digits than Python will turn into an integer."""
-
-
-def polytomy_warnings(problem: Problem, trees: Sequence[Tree]) -> tuple[str, ...]:
-    """For changes that are reconstructed on a tree that may well be a consensus."""
-    for tree in () if problem.differences else trees:  # A tree of genomes is meant to have them.
-        children = np.bincount(tree.parents[1:], minlength=1)
-        children[0] -= not problem.rooted
-        if children.max() > 2:
-            return (
-                "A tree has polytomies, which were taken as real. If it is a consensus or a "
-                "collapsed tree, it may show changes that no shortest tree has there: give all "
-                "the resolved shortest trees instead, and set common.",
-            )
-    return ()
 
 
 def common_key(problem: Problem, trees: Sequence[Tree], optimization: Optimization) -> str:
@@ -52,7 +33,7 @@ def common_key(problem: Problem, trees: Sequence[Tree], optimization: Optimizati
 
 
 def reconstruct_common(
-    prepared: Prepared, trees: Sequence[Tree], consensus: Tree, optimization: Optimization
+    prepared: Prepared[Problem], trees: Sequence[Tree], consensus: Tree, optimization: Optimization
 ) -> Reconstruction:
     """Every tree has each clade of the `consensus`.
 
@@ -67,7 +48,7 @@ def reconstruct_common(
 
 
 def with_another_tree(
-    prepared: Prepared,
+    prepared: Prepared[Problem],
     common: Reconstruction | None,
     tree: Tree,
     number: int,
@@ -76,7 +57,7 @@ def with_another_tree(
 ) -> Reconstruction:
     """One step of `reconstruct_common`. The `lengths` are still sums."""
     problem = prepared.problem
-    found = reconstruct(problem, tree, optimization)
+    found = problem.reconstruct(tree, optimization)
     require_finite(prepared, found.steps, f"tree {number}")
     found = _at_clades(problem, tree, found, clade_hashes(consensus))
     return found if common is None else _both(problem, common, found)
@@ -149,3 +130,9 @@ def _equal_rows(
     order = np.lexsort(columns[::-1])
     is_pair = np.all([column[order[1:]] == column[order[:-1]] for column in columns], axis=0)
     return order[:-1][is_pair], order[1:][is_pair] - len(getattr(one, names[0]))
+
+
+def reconstruction_key(problem: Problem, tree: Tree, optimization: Optimization) -> str:
+    return digest(
+        "states", ENGINES["reconstruction"], problem.key, tree.parents, tree.labels, optimization
+    )

@@ -46,7 +46,7 @@ class ScoreReport:
     fit: Value = None
 
 
-def report(prepared: Prepared, pattern_scores: PatternScores) -> ScoreReport:
+def report(prepared: Prepared[Problem], pattern_scores: PatternScores) -> ScoreReport:
     """Raises an `InputError` if a site with weight has no finite reconstruction on some tree."""
     problem, scores = prepared.problem, pattern_scores
     lengths = scores.lengths.tolist()
@@ -88,7 +88,7 @@ def ensemble_indices(
     return values[3], values[4]
 
 
-def _site_weights(prepared: Prepared) -> list[Value]:
+def _site_weights(prepared: Prepared[Problem]) -> list[Value]:
     if prepared.problem.weight_scale == 1:
         return list(prepared.site_weights.tolist())
     distinct, chosen = np.unique(prepared.site_weights, return_inverse=True)
@@ -115,7 +115,7 @@ def _values(steps: int, least: int, most: int, scale: int) -> tuple[Value, ...]:
     )
 
 
-def _site_values(prepared: Prepared, scores: PatternScores) -> list[list[Value]]:
+def _site_values(prepared: Prepared[Problem], scores: PatternScores) -> list[list[Value]]:
     """Each of `_values` for every site."""
     counts = (own.tolist() for own in (scores.steps, scores.least, scores.most))
     by_pattern = map(_values, *counts, repeat(prepared.problem.cost_scale))
@@ -123,7 +123,7 @@ def _site_values(prepared: Prepared, scores: PatternScores) -> list[list[Value]]
     return [[column[pattern] for pattern in sites] for column in zip(*by_pattern, strict=True)]
 
 
-def _warnings(prepared: Prepared, scores: PatternScores) -> tuple[str, ...]:
+def _warnings(prepared: Prepared[Problem], scores: PatternScores) -> tuple[str, ...]:
     if min(scores.steps.min(), scores.least.min(), scores.most.min()) >= 0:
         return ()
     undefined = {

@@ -22,8 +22,6 @@ def long_branch_warnings(problem: Problem, tree: Tree, found: Reconstruction) ->
     when those outvote the true ones, and they then make up the branch that unites the pair. So a
     pair is suspect if the expected parallel changes are a good part of that branch's length.
     """
-    if problem.differences:  # Too few of their sites change for chance to join two branches.
-        return ()
     lengths = found.lengths.copy()
     # Each branch has a node at either end. A root with two children is no end of a branch.
     ends = np.stack([np.arange(len(lengths)), tree.parents])[:, 1:]

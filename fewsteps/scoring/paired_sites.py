@@ -45,7 +45,7 @@ def tree_steps(problem: Problem, trees: Sequence[Tree]) -> TreeSteps:
     return TreeSteps(np.stack([pattern_steps(problem, tree) for tree in trees]))
 
 
-def paired_sites(prepared: Prepared, found: TreeSteps) -> tuple[int, list[PairedSites]]:
+def paired_sites(prepared: Prepared[Problem], found: TreeSteps) -> tuple[int, list[PairedSites]]:
     """The index of the first shortest tree, and each tree against it. A site is one observation."""
     problem = prepared.problem
     for number, steps in enumerate(found.steps, 1):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Self
+from typing import Generic, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,13 +25,16 @@ from fewsteps.data.costs.implied_weights import ImpliedWeights
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.costs.polymorphism import steps_inside, with_counted_cells
 from fewsteps.data.costs.site_costs import SiteCosts, assign_costs
-from fewsteps.data.costs.step_limits import OUT_OF_REACH, step_limits
+from fewsteps.data.costs.step_limits import OUT_OF_REACH
 from fewsteps.data.digest import digest, narrowed
 from fewsteps.data.numbers import DECIMALS, common_scale
 from fewsteps.data.patterns import SitePatterns, compress
 from fewsteps.errors import InputError
-from fewsteps.genomes.problem import genome_problem, suits_differences
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.problem import Problem
+
+P_co = TypeVar("P_co", bound=Problem, covariant=True)
+P = TypeVar("P", bound=Problem)
 
 _DEFAULT_COSTS = CostModel()
 _TNT_RANGES = "TNT's reading of an ordered [02] as the range 0 to 2"
@@ -42,17 +45,18 @@ _GAP_HINT = (
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class Prepared(Generic[P_co]):
     """A problem, and the way back from its patterns to one caller's sites.
 
     `values[pattern_of_site]` turns values per pattern into values per site. `site_weights` are in
     units of `1 / problem.weight_scale`. `warnings` are about the costs, without the reader's.
     `assumptions` says which of the file's own were applied. `ordered_sets` says how the cells of
     ordered characters that skip a state were read, and is None if there are no such cells.
-    `hints` point to a setting that the data may call for.
+    `hints` point to a setting that the data may call for. `column_count` is the number of the
+    alignment's distinct columns; of very many genomes, at most that.
     """
 
-    problem: Problem
+    problem: P_co
     pattern_of_site: NDArray[np.int64]
     site_weights: NDArray[np.int64]
     warnings: tuple[str, ...]
@@ -61,6 +65,11 @@ class Prepared:
     hints: tuple[str, ...] = ()
     is_rescaled: bool = False
     excludes_uninformative: bool = False
+    column_count: int = 0
+
+    def with_problem(self, problem: P) -> "Prepared[P]":
+        """The problem must have the same patterns."""
+        return replace(cast(Prepared[P], self), problem=problem)
 
     def at(self, sites: NDArray[np.int64]) -> Self:
         """As if the caller had only these sites."""
@@ -69,52 +78,30 @@ class Prepared:
 
 
 def prepare(
-    alignment: Alignment, cost_model: CostModel = _DEFAULT_COSTS, *, in_full: bool = False
-) -> Prepared:
-    """Apply the cost model, or raise an `InputError` that says why it doesn't fit the data.
-
-    Genomes stay differences where their costs allow it, unless they are wanted `in_full`.
-    """
-    if alignment.differences and len(alignment.taxa) > 2 and not in_full:
-        warnings: list[str] = []
-        site_costs = assign_costs(cost_model, alignment, warnings)
-        if suits_differences(cost_model, site_costs):
-            return _with_exclusions(partial(_of_genomes, alignment), site_costs, warnings)
-    return prepare_patterns(compress(alignment), cost_model)
+    alignment: Alignment, cost_model: CostModel = _DEFAULT_COSTS
+) -> Prepared[MatrixProblem]:
+    """Apply the cost model, or raise an `InputError` that says why it doesn't fit the data."""
+    patterns, warnings = compress(alignment), list[str]()
+    site_costs = assign_costs(cost_model, alignment, warnings)
+    return with_exclusions(partial(_prepared, patterns, cost_model), site_costs, warnings)
 
 
-def prepare_patterns(patterns: SitePatterns, cost_model: CostModel = _DEFAULT_COSTS) -> Prepared:
-    """`prepare` for an alignment that is already compressed."""
-    warnings: list[str] = []
-    site_costs = assign_costs(cost_model, patterns.alignment, warnings)
-    return _with_exclusions(partial(_prepared, patterns, cost_model), site_costs, warnings)
-
-
-def _with_exclusions(
-    build: Callable[[SiteCosts, list[str]], Prepared], site_costs: SiteCosts, warnings: list[str]
-) -> Prepared:
+def with_exclusions(
+    build: Callable[[SiteCosts, list[str]], Prepared[P]], site_costs: SiteCosts, warnings: list[str]
+) -> Prepared[P]:
+    """Which sites are uninformative shows only in a problem, so that is then built twice."""
     if site_costs.excludes_uninformative:
         trial = build(replace(site_costs, concavity=None), [])
-        least, most = step_limits(trial.problem)
+        least, most = trial.problem.step_limits
         is_kept = ((least != most) | (least < 0))[trial.pattern_of_site]
         site_costs = replace(site_costs, weights=site_costs.weights * is_kept)
         return replace(build(site_costs, warnings), excludes_uninformative=True)
     return build(site_costs, warnings)
 
 
-def _of_genomes(alignment: Alignment, site_costs: SiteCosts, warnings: list[str]) -> Prepared:
-    problem, pattern_of_site = genome_problem(alignment, site_costs)
-    _check_range(len(problem.taxa), problem.groups, None, _DEFAULT_COSTS)
-    if site_costs.concavity is not None:
-        problem = _with_implied_weights(problem, site_costs, problem.weights * 0, pattern_of_site)
-    return Prepared(
-        problem, pattern_of_site, site_costs.weights, tuple(warnings), site_costs.assumptions
-    )
-
-
 def _prepared(
     patterns: SitePatterns, cost_model: CostModel, site_costs: SiteCosts, warnings: list[str]
-) -> Prepared:
+) -> Prepared[MatrixProblem]:
     patterns, first_counted = with_counted_cells(patterns, site_costs.polymorphism, warnings)
     sites_by_rule = sort_by_rule(patterns, cost_model, site_costs, warnings)
     costs = {cost for rule in sites_by_rule for row in rule.costs for cost in row if cost}
@@ -165,20 +152,20 @@ def _prepared(
         continuous, positions = measurements.group(site_costs.weights[measured], tags, cost_scale)
         pattern_of_site[measured] = pattern_count + positions
         pattern_count += len(continuous.weights)
-    _check_range(len(patterns.taxa), groups, continuous, cost_model)
+    check_range(len(patterns.taxa), groups, continuous, cost_model)
 
     scales = (cost_scale, site_costs.weight_scale)
     digests = [_group_digest(group) for group in groups]
     key = digest(
         patterns.pattern_hash, scales, digests, *(vars(continuous).values() if continuous else ())
     )
-    problem = Problem(
+    problem = MatrixProblem(
         patterns.taxa, tuple(groups), *scales, patterns.pattern_hash, key, continuous=continuous
     )
     if site_costs.concavity is not None:
         by_pattern = np.zeros(pattern_count, dtype=np.int64)
         by_pattern[pattern_of_site] = missing[patterns.pattern_of_site]
-        problem = _with_implied_weights(problem, site_costs, by_pattern, pattern_of_site)
+        problem = with_implied_weights(problem, site_costs, by_pattern, pattern_of_site)
     assumptions = site_costs.assumptions
     if skips_a_state and is_tnt and not cost_model.ordered_sets:
         assumptions += (_TNT_RANGES,)
@@ -189,12 +176,13 @@ def _prepared(
         tuple(dict.fromkeys(warnings)),
         assumptions,
         ordered_sets if skips_a_state else None,
-        gap_hints(patterns, site_costs.gaps),
+        _gap_hints(patterns, site_costs.gaps),
         bool(measurements) and site_costs.rescale_continuous,
+        column_count=patterns.pattern_count,
     )
 
 
-def gap_hints(patterns: SitePatterns, gaps: GapMode) -> tuple[str, ...]:
+def _gap_hints(patterns: SitePatterns, gaps: GapMode) -> tuple[str, ...]:
     """In a morphological matrix, a dash often marks a character that doesn't apply to a taxon."""
     cells, sites = (
         patterns.alignment.cells,
@@ -214,14 +202,14 @@ def _missing_cells(patterns: SitePatterns, *, gap_is_state: bool) -> NDArray[np.
     return counts
 
 
-def _with_implied_weights(
-    problem: Problem,
+def with_implied_weights(
+    problem: P,
     site_costs: SiteCosts,
     missing: NDArray[np.int64],
     pattern_of_site: NDArray[np.int64],
-) -> Problem:
+) -> P:
     assert site_costs.concavity is not None
-    limits = step_limits(problem)
+    limits = problem.step_limits
     is_unknown = (limits[0] == OUT_OF_REACH)[pattern_of_site] & (site_costs.weights > 0)
     if is_unknown.any():
         raise InputError(
@@ -241,7 +229,7 @@ def _with_implied_weights(
     return replace(problem, implied=implied, key=key)
 
 
-def _check_range(
+def check_range(
     taxa: int,
     groups: Sequence[CharacterGroup],
     continuous: ContinuousGroup | None,

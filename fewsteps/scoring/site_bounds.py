@@ -7,11 +7,9 @@ from numpy.typing import NDArray
 
 from fewsteps.data.choices import SiteClass
 from fewsteps.data.costs.characters import FORBIDDEN
-from fewsteps.data.costs.model import CostModel
-from fewsteps.data.costs.step_limits import step_limits
-from fewsteps.data.patterns import SitePatterns
 from fewsteps.errors import InputError
-from fewsteps.scoring.prepare import Prepared, prepare_patterns
+from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 
 _CLASSES: tuple[SiteClass, ...] = ("constant", "uninformative", "informative")
 
@@ -26,30 +24,25 @@ class SiteClasses:
     sites: tuple[SiteClass, ...]
 
 
-def classify_sites(site_patterns: SitePatterns) -> SiteClasses:
-    """Class the sites as unordered or continuous characters, with gaps missing.
-
-    A site is constant if it needs no step, and uninformative if it needs the same on every tree.
-    """
-    return classes_of(prepare_patterns(site_patterns, CostModel(assumptions="ignore")))
-
-
-def classes_of(prepared: Prepared) -> SiteClasses:
-    least, most = step_limits(prepared.problem)
+def classes_of(prepared: Prepared[Problem]) -> SiteClasses:
+    """A site is constant if it needs no step, and uninformative if every tree gives it the same."""
+    least, most = prepared.problem.step_limits
     classes = np.select([most == 0, least == most], [0, 1], 2)[prepared.pattern_of_site]
     constant, uninformative, informative = np.bincount(classes, minlength=3).tolist()
     sites = tuple(map(_CLASSES.__getitem__, classes.tolist()))
     return SiteClasses(constant, uninformative, informative, sites)
 
 
-def check_feasible(prepared: Prepared) -> None:
+def check_feasible(prepared: Prepared[Problem]) -> None:
     """Raise an `InputError` if a site with weight has no finite reconstruction on any tree."""
     groups = prepared.problem.groups
     if any((group.type.costs == FORBIDDEN).any() for group in groups):
-        require_finite(prepared, step_limits(prepared.problem)[0], "any tree")
+        require_finite(prepared, prepared.problem.step_limits[0], "any tree")
 
 
-def require_finite(prepared: Prepared, pattern_steps: NDArray[np.int64], trees: str) -> None:
+def require_finite(
+    prepared: Prepared[Problem], pattern_steps: NDArray[np.int64], trees: str
+) -> None:
     """Name the first site with weight whose steps are infinite, if there is one."""
     if pattern_steps.min() >= 0:
         return

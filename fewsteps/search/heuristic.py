@@ -17,6 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.chance import step_seeds
+from fewsteps.search.alike_taxa import collapses_to_unresolved
 from fewsteps.search.found import Found
 from fewsteps.search.reach import Reaches
 from fewsteps.search.space import TreeSpace
@@ -27,7 +29,6 @@ LEFT_OUT = 72
 _SECTOR_LEAVES = 45
 """The size of a sector. A round rebuilds as many as would cover the tree."""
 
-_GOLDEN = 0x9E3779B97F4A7C15
 _ROUNDS_A_STEP = 4
 _POOL_TREES = 6
 _SMALL_MATRIX_WORDS = 3000
@@ -35,7 +36,10 @@ _SMALL_MATRIX_WORDS = 3000
 _ROUNDS_FOR_TIES = 6
 """Where ties are everywhere, one long start finds a way down sooner than this many short ones."""
 
-_HASTY_PLACES = 32
+_WORK_IF_UNRESOLVED, _ROUNDS_IF_UNRESOLVED = 100_000_000, 3
+"""A mostly unresolved tree has no end of ties. It gets this work at effort 0, and short starts."""
+
+_QUICK_PLACES = 32
 """The branches that a leaf tries at a time when there is no time left to try them all."""
 
 
@@ -60,6 +64,7 @@ class HeuristicState:
     best_since_start: int = 0
 
     work: int = 0
+    is_unresolved: bool | None = None  # It is told from the first tree.
 
     def with_shorter_tree(self, found: Found) -> Self:
         """With a shorter tree that was found some other way, and so is no hit."""
@@ -83,7 +88,7 @@ class Heuristic:
         chains: int = 1,
         start: NDArray[np.int32] | None = None,
     ) -> None:
-        self._space = space
+        self.space = space
         self._seed = seed
         self._report = report
         self._start = start
@@ -98,26 +103,31 @@ class Heuristic:
         starts = 2**effort * (5 if is_small else min(max(space.leaves / 150, 1.5), 5))
         self._hits_wanted = max(2, math.ceil(hits / chains))
         self._starts_to_give_up: float = math.ceil(starts / chains)
+        self._most_work = _WORK_IF_UNRESOLVED * 2**effort
         self.swapper = new_swapper(space, on_progress)
 
     def converged(self, state: HeuristicState) -> bool:
-        return state.hits >= self._hits_wanted or (self._has_stalled(state) and not state.pool)
+        is_between_runs = state.best is not None and not state.pool
+        return state.hits >= self._hits_wanted or (self._has_stalled(state) and is_between_runs)
+
+    def is_out_of_work(self, state: HeuristicState) -> bool:
+        return self.reaches.is_unresolved and state.work >= self._most_work
 
     def reseed(self, step: int) -> int:
         """Give the swapper the random numbers of this step, and return one more."""
-        seed = (self._seed * _GOLDEN + step) % 2**64
+        seed, draw = step_seeds(self._seed, step)
         self.swapper.seed(seed)
-        return seed * _GOLDEN % 2**64 >> 32
+        return draw
 
     def step(self, state: HeuristicState) -> HeuristicState:
-        before = self.swapper.work
+        before, self.reaches.is_unresolved = self.swapper.work, bool(state.is_unresolved)
         state = self._advanced(state, self.reseed(state.steps))
         return replace(state, steps=state.steps + 1, work=state.work + self.swapper.work - before)
 
     def _advanced(self, state: HeuristicState, draw: int) -> HeuristicState:
         if state.current is None:
             return self._begin_start(state, draw)
-        if state.idle_rounds < self._rounds_to_stall:
+        if state.idle_rounds < self._rounds:
             return self._improve(state, state.current)
         if state.pool and not state.fused:
             fused = self._fuse(state.current, state.pool)
@@ -138,29 +148,38 @@ class Heuristic:
         """After an interruption of the very first step, report the best tree that is at hand."""
         if self._is_building_first:
             self._is_building_first = False
-            self.swapper.add_leaves(_HASTY_PLACES)
+            self.swapper.add_leaves(_QUICK_PLACES)
             self._found()
+
+    @property
+    def _rounds(self) -> int:
+        """The idle rounds that end a start."""
+        return _ROUNDS_IF_UNRESOLVED if self.reaches.is_unresolved else self._rounds_to_stall
 
     def _has_stalled(self, state: HeuristicState) -> bool:
         idle_starts = state.starts - state.best_since_start
         # A late gain is nearly always a step or two, and buys only half as many starts again.
         enough = min(state.starts, 2 * idle_starts) >= self._starts_to_give_up
-        return state.best is not None and enough
+        return (state.best is not None and enough) or self.is_out_of_work(state)
 
     def _begin_start(self, state: HeuristicState, draw: int) -> HeuristicState:
-        pair = first_pair(self._space, draw)
+        pair = first_pair(self.space, draw)
         self.swapper.assign(pair if self._start is None or state.starts else self._start)
         self._is_building_first = state.steps == 0
         self.swapper.add_leaves()
-        self.swapper.descend(self.reaches.usual(self._found().length))
+        found = self._found()
+        if state.is_unresolved is None:
+            self.reaches.is_unresolved = collapses_to_unresolved(self.space, found.trees)
+            state = replace(state, is_unresolved=self.reaches.is_unresolved)
+        self.swapper.descend(self.reaches.usual(found.length))
         self._is_building_first = False
         return replace(state, current=self._found(), idle_rounds=0, fused=False)
 
     def _improve(self, state: HeuristicState, current: Found) -> HeuristicState:
         swapper, idle_rounds = self.swapper, state.idle_rounds
-        sectors = self._space.leaves // _SECTOR_LEAVES
-        for _ in range(min(_ROUNDS_A_STEP, self._rounds_to_stall - idle_rounds)):
-            is_last = idle_rounds + 1 == self._rounds_to_stall
+        sectors = self.space.leaves // _SECTOR_LEAVES
+        for _ in range(min(_ROUNDS_A_STEP, self._rounds - idle_rounds)):
+            is_last = idle_rounds + 1 == self._rounds
             reach = (self.reaches.usual if is_last else self.reaches.short)(current.length)
             swapper.assign(current.trees[0])
             swapper.ratchet(LEFT_OUT, reach)

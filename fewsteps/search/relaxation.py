@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fewsteps.data.costs.characters import CharacterGroup
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.matrix import MatrixProblem
 
 
-def nested_as_unordered(problem: Problem) -> Problem | None:
+def nested_as_unordered(problem: MatrixProblem) -> MatrixProblem | None:
     """A problem under which no tree is longer, or None if no step matrix has nested classes.
 
     Where transitions cost 1 and transversions 2, a change costs one step for leaving its base and

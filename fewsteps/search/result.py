@@ -7,16 +7,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.costs.step_limits import OUT_OF_REACH, step_limits
+from fewsteps.data.costs.step_limits import OUT_OF_REACH
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.jobs.search_result import ScoreCount, SearchResult, first_reason, improvements
 from fewsteps.scoring.indices import ensemble_indices
 from fewsteps.scoring.lengths import pattern_steps
-from fewsteps.scoring.long_branches import long_branch_warnings
-from fewsteps.scoring.problem import Problem, nodes_shorten
-from fewsteps.scoring.reconstruction import reconstruct
-from fewsteps.search.chain import enumerates
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import nodes_shorten
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.pieces import as_parts
@@ -24,6 +22,7 @@ from fewsteps.search.selection import most_different
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import BinaryTrees, TreeSpace
+from fewsteps.search.stages.genomes import first_tree
 from fewsteps.search.state import ChainState, restore
 from fewsteps.search.survey import SurveyState, hits_needed
 from fewsteps.trees.consensus import strict_consensus
@@ -41,7 +40,7 @@ _MOST_CANDIDATES = 1000
 
 
 def search_result(
-    problem: Problem,
+    problem: MatrixProblem,
     settings: SearchSettings,
     saved: Sequence[ChainState],
     more: Found | None = None,
@@ -52,7 +51,7 @@ def search_result(
     or are shorter, it is not stable.
     """
     space = TreeSpace(problem, settings.steering)
-    states = [restore(state, space, settings) for state in saved]
+    states = [_with_a_tree(restore(state, space, settings), space) for state in saved]
     states += [restore(None, space, settings)] * (settings.chains - len(states))
     length = min((state.best.length for state in states if state.best), default=None)
     if length is None or length > space.longest:
@@ -60,7 +59,7 @@ def search_result(
     stopped_by = first_reason(state.stopped_by for state in states)
     parts = as_parts(states, settings, length)
     ties = _Ties(parts, length)
-    is_upset = more is not None and (more.length < length or ties.are_upset_by(more.trees))
+    is_contradicted = more is not None and (more.length < length or ties.take_in(more.trees))
     trees, consensus, overflows, first = _shown(space, settings, ties)
 
     least, most = _step_limits(problem, patient=settings.ties and stopped_by is not None)
@@ -68,8 +67,10 @@ def search_result(
     method = settings.method
     if method == "auto":
         method = "branch_and_bound" if ties.is_enumerated else "heuristic"
-    hits = _hits(states, length, shared_start=enumerates(space, settings))
+    hits = _hits(states, length, shared_start=settings.enumerates(space.leaves))
     is_surveyed = bool(ties.surveys) and stopped_by in ("converged", "completed")
+    # Without any change, every tree collapses to the same one.
+    overflows |= length > 0 and any(survey.is_list_cut_short for survey in ties.surveys)
     truncated = overflows or not (ties.are_all_seen or is_surveyed)
     is_proven = ties.are_all_seen or (bound == length and not len(ties.shared.splits))
     is_confirmed = bound == length or hits >= hits_needed(ties.shared)
@@ -94,7 +95,7 @@ def search_result(
         hits=max(1, hits),
         all_trees_found=ties.are_all_seen and not truncated,
         has_outgroup=bool(settings.steering.outgroup or settings.shown_on),
-        consensus_stable=is_proven or (is_surveyed and is_confirmed and not is_upset),
+        consensus_stable=is_proven or (is_surveyed and is_confirmed and not is_contradicted),
         consensus_proven=is_proven,
         consistency_index=consistency_index,
         retention_index=retention_index,
@@ -104,6 +105,12 @@ def search_result(
     return (
         replace(result, warnings=_warnings(problem, settings, result)) if settings.ties else result
     )
+
+
+def _with_a_tree(state: ChainState, space: TreeSpace) -> ChainState:
+    """A chain that is still in its first stage has its best tree there."""
+    tree = state.genomes.best if state.genomes else None
+    return replace(state, best=first_tree(space, tree)) if tree else state
 
 
 class _Ties:
@@ -137,7 +144,7 @@ class _Ties:
         self.shared = SharedSplits.of(np.concatenate(witnesses))
         self.listed = np.concatenate([*lists, *witnesses])
 
-    def are_upset_by(self, trees: BinaryTrees) -> bool:
+    def take_in(self, trees: BinaryTrees) -> bool:
         """Take in more ties, and say whether they lack any group of the consensus."""
         before, self.shared = self.shared, self.shared.narrowed(trees)
         return self.shared is not before
@@ -191,7 +198,9 @@ def _is_a_group(tree: Tree, taxa: Sequence[int]) -> bool:
     return True
 
 
-def _warnings(problem: Problem, settings: SearchSettings, result: SearchResult) -> tuple[str, ...]:
+def _warnings(
+    problem: MatrixProblem, settings: SearchSettings, result: SearchResult
+) -> tuple[str, ...]:
     warnings = result.consensus_warnings
     if len(shown_on := settings.shown_on) > 1 and not _is_a_group(result.consensus, shown_on):
         first = problem.taxa[shown_on[0]]
@@ -212,8 +221,8 @@ def _warnings(problem: Problem, settings: SearchSettings, result: SearchResult) 
         result.stopped_by == "time_limit" and is_slow
     ):
         return warnings
-    found = reconstruct(problem, tree, lengths_only=True)
-    return warnings + long_branch_warnings(problem, tree, found)
+    found = problem.reconstruct(tree, lengths_only=True)
+    return warnings + problem.long_branch_warnings(tree, found)
 
 
 def _hits(states: Sequence[ChainState], length: int, *, shared_start: bool) -> int:
@@ -223,16 +232,20 @@ def _hits(states: Sequence[ChainState], length: int, *, shared_start: bool) -> i
     return max(hits, default=0) if shared_start else sum(hits)
 
 
-def _step_limits(problem: Problem, *, patient: bool) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _step_limits(
+    problem: MatrixProblem, *, patient: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Each pattern's least and most steps, which are negative where they are not known."""
     kinds = [group.type for group in problem.groups if group.type.model == "step_matrix"]
     if patient or all(len(kind.states) <= _MOST_STATES_FOR_A_BOUND for kind in kinds):
-        return step_limits(problem)
+        return problem.step_limits
     unknown = np.full_like(problem.weights, OUT_OF_REACH)
     return unknown, unknown
 
 
-def _lower_bound(problem: Problem, states: Sequence[ChainState], least: NDArray[np.int64]) -> int:
+def _lower_bound(
+    problem: MatrixProblem, states: Sequence[ChainState], least: NDArray[np.int64]
+) -> int:
     """The greater of what the enumeration has shown and the sum of the sites' least steps."""
     unseen = min(
         state.exact.lower_bound if state.exact else 0

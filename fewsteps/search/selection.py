@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fewsteps.search.alike_taxa import collapses_to_unresolved
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.heuristic import new_swapper
@@ -27,7 +28,10 @@ def most_different(
     if len(chosen) <= most or most == 1:
         return found.trees[chosen[:most]]
     trees, rows = found.trees[chosen[:most]], table[chosen[:most]]
-    swapper, reach = new_swapper(space, lambda: None), Reaches(space).wide(found.length)
+    swapper = new_swapper(space, lambda: None)
+    reach = Reaches(space, is_unresolved=collapses_to_unresolved(space, trees[:1])).wide(
+        found.length
+    )
     for attempt in range(_MOST_ATTEMPTS):
         place = attempt % most
         unwanted = np.setdiff1d(_common(np.delete(rows, place, axis=0)), shared)

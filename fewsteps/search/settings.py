@@ -13,12 +13,14 @@ from fewsteps.data.choices import (
 )
 from fewsteps.data.digest import digest
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import Problem
+from fewsteps.genomes.problem import GenomeProblem
+from fewsteps.genomes.search import GenomeSettings, genome_search_key
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.search.space import UNSTEERED, Steering, TreeSpace
+from fewsteps.versions import ENGINES
 
-ENGINE_VERSION = 3
-"""Part of every search's key. Raise it when the same settings can give other trees."""
-
+AUTO_MOST_LEAVES = 40
+"""Up to this many, `auto` tries to prove the optimum."""
 
 _EXHAUSTIVE_SECONDS = 3600
 """The longest that an exhaustive search without a time limit may be expected to take."""
@@ -26,6 +28,18 @@ _EXHAUSTIVE_SECONDS = 3600
 _TREES_A_SECOND = 5e7
 _WORDS_A_SECOND = 5e9
 """Exhaustive search on a fast core, with very few characters and with very many."""
+
+
+@dataclass(frozen=True, eq=False)
+class GenomeStart:
+    """The search of the same genomes as differences, whose tree a matrix search begins with."""
+
+    problem: GenomeProblem
+    settings: GenomeSettings
+
+    @property
+    def key(self) -> str:
+        return genome_search_key(self.problem, self.settings)
 
 
 @dataclass(frozen=True)
@@ -49,6 +63,11 @@ class SearchSettings:
     ties: bool = True
     shown_on: tuple[int, ...] = ()
     pieces: int = 1
+    genome_start: GenomeStart | None = None
+
+    def enumerates(self, leaves: int) -> bool:
+        """Whether the heuristic only finds the bound for an exact search."""
+        return leaves <= AUTO_MOST_LEAVES if self.method == "auto" else self.method != "heuristic"
 
     @property
     def collapse_by(self) -> CollapseRule | None:
@@ -59,16 +78,17 @@ class SearchSettings:
         return self.parallel
 
 
-def search_key(problem: Problem, settings: SearchSettings) -> str:
+def search_key(problem: MatrixProblem, settings: SearchSettings) -> str:
     """Equal for searches that must give the same answer."""
+    start = settings.genome_start
     fields = {
         name: float(value) if name in ("time_limit", "stop_at_score") and value else value
         for name, value in vars(settings).items()
-    } | {"steering": vars(settings.steering)}
-    return digest("search", ENGINE_VERSION, problem.key, fields)
+    } | {"steering": vars(settings.steering), "genome_start": start and start.key}
+    return digest("search", ENGINES["search"], problem.key, fields)
 
 
-def check_search(problem: Problem, settings: SearchSettings) -> None:
+def check_search(problem: MatrixProblem, settings: SearchSettings) -> None:
     """Raise `InputError` for a search that could not end well."""
     if len(problem.taxa) < 2:
         raise InputError("a search needs at least two taxa", field="alignment")

@@ -17,7 +17,8 @@ from fewsteps import _kernels
 from fewsteps.data.costs.characters import FORBIDDEN, CharacterGroup, CharacterType
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import Problem, is_rooted
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import is_rooted
 from fewsteps.search.packing import (
     FiniteCosts,
     continuous_packing,
@@ -25,6 +26,7 @@ from fewsteps.search.packing import (
     packing_of,
     unordered_steps,
 )
+from fewsteps.trees.rooting import root_on_outgroup
 
 BinaryTrees = NDArray[np.int32]
 """One tree a row, as `Parents` in the kernels' topology.hpp. Equal trees have equal rows."""
@@ -55,7 +57,7 @@ class Steering:
     absent: tuple[int, ...] = ()
     start: tuple[int, ...] = ()
 
-    def requires(self, members: Sequence[int], problem: Problem) -> bool:
+    def requires(self, members: Sequence[int], problem: MatrixProblem) -> bool:
         """Whether every tree must have this group, which is given as `groups` are."""
         group, taxa = tuple(sorted(members)), range(len(problem.taxa))
         ingroup = tuple(sorted(set(taxa) - set(self.outgroup)))
@@ -77,7 +79,7 @@ class TreeSpace:
     it must take. So every method honours it, and a tree that breaks it is longer than `longest`.
     """
 
-    def __init__(self, problem: Problem, steering: Steering = UNSTEERED) -> None:
+    def __init__(self, problem: MatrixProblem, steering: Steering = UNSTEERED) -> None:
         self.problem = problem
         self.steering = steering
         self.rooted = is_rooted(problem)
@@ -232,6 +234,20 @@ class TreeSpace:
         labels = np.array([*self._rows, -1], dtype=np.int32)[leaves]
         return tuple(Tree(*pair, self.problem.taxa) for pair in zip(parents, labels, strict=True))
 
+    def resolved(self, tree: Tree) -> tuple[int, ...]:
+        """A tree of all the taxa as a row of `BinaryTrees`, with a ladder for each polytomy."""
+        tree = tree if self.rooted else root_on_outgroup(tree, self.problem.taxa[:1])
+        tops = np.where(tree.labels < 0, 0, tree.labels + self.rooted).tolist()
+        row, parents = [-1] * self.leaves, tree.parents.tolist()
+        for node in range(len(parents) - 1, 0, -1):
+            top, other = tops[node], tops[parents[node]]
+            if top and other:
+                row[top] = row[other] = len(row)
+                row.append(-1)
+            tops[parents[node]] = len(row) - 1 if top and other else top or other
+        row[tops[0]] = 0
+        return tuple(row)
+
     def _longest(self, group: CharacterGroup, max_cost: int) -> int:
         return 2 * self.leaves * max_cost * sum(group.weights.tolist())
 
@@ -252,14 +268,14 @@ def _max_cost(kind: CharacterType) -> int:
     return int(max(kind.costs.max(), kind.root_costs.max()))
 
 
-def _unordered_unit(problem: Problem) -> int:
+def _unordered_unit(problem: MatrixProblem) -> int:
     """Beside measurements with three decimals, every other step costs a multiple of 1,000."""
     if problem.implied or problem.continuous is None:
         return 1
     return math.gcd(*(step for group in problem.groups for step in unordered_steps(group))) or 1
 
 
-def _bin_width(problem: Problem) -> int:
+def _bin_width(problem: MatrixProblem) -> int:
     """Of a histogram. Continuous characters get a power of ten that gives at most 10,000 bins."""
     if problem.implied:
         return problem.implied.unit * problem.weight_scale // _BINS

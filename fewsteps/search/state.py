@@ -1,19 +1,23 @@
 """What one chain of a search keeps between slices."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
+from fewsteps.genomes.search import GenomeState
 from fewsteps.jobs.search_result import StoppedBy
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.exact import ExactState
 from fewsteps.search.found import Found
 from fewsteps.search.heuristic import HeuristicState
-from fewsteps.search.settings import ENGINE_VERSION, SearchSettings
+from fewsteps.search.settings import SearchSettings
 from fewsteps.search.shared_splits import SharedSplits
 from fewsteps.search.space import TreeSpace
 from fewsteps.search.survey import SurveyState
 
-Stage = Literal["heuristic", "exact", "collecting", "done"]
+_STATE_VERSION = 3
+"""The last version of the search engine that changed what a saved state means."""
+
+StageName = Literal["genomes", "heuristic", "exact", "collecting", "done"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +35,13 @@ class ChainState:
     next one, so the trees don't depend on where slices end. `best` and `history` follow every find.
 
     `ties` have the strict consensus of all the shortest trees that the heuristic has passed.
-    `inherited` is a tree from which the chain began again: an earlier release's, or a hasty one.
+    `inherited` is a tree from which the chain began again: that of the genome search, of an earlier
+    release, or one that was finished quickly.
     A `hurried` chain has cut its search short, to have a tree and its ties before its time is up.
     Where the search is in pieces, `exact` and `survey` are of the `piece` under way, if any.
     """
 
-    stage: Stage = "heuristic"
+    stage: StageName = "heuristic"
     heuristic: HeuristicState = field(default_factory=HeuristicState)
     exact: ExactState | None = None
     best: Found | None = None
@@ -50,12 +55,19 @@ class ChainState:
     survey: SurveyState | None = None
     piece: int | None = None
     pieces: tuple[Piece, ...] = ()
+    genomes: GenomeState | None = None
+
+    STABLE_FIELDS: ClassVar = ("best", "history", "seconds")
+    """They mean the same in every release, and are enough to start again from the best tree."""
 
 
 def restore(saved: ChainState | None, space: TreeSpace, settings: SearchSettings) -> ChainState:
     """A state that cannot be taken up where it was gives a new chain, with its best trees."""
-    saved = saved or ChainState()
-    if saved.engine == ENGINE_VERSION:
+    if saved is None:
+        return ChainState(
+            "genomes" if settings.genome_start else "heuristic", engine=_STATE_VERSION
+        )
+    if saved.engine == _STATE_VERSION:
         return saved
     if saved.engine == 2:
         return _from_engine_2(saved, space, settings)
@@ -63,7 +75,7 @@ def restore(saved: ChainState | None, space: TreeSpace, settings: SearchSettings
         best=saved.best,
         history=saved.history,
         seconds=saved.seconds,
-        engine=ENGINE_VERSION,
+        engine=_STATE_VERSION,
         inherited=tuple(saved.best.trees[0].tolist()) if saved.best else (),
     )
 
@@ -88,7 +100,7 @@ def _from_engine_2(state: ChainState, space: TreeSpace, settings: SearchSettings
         )
     return replace(
         state,
-        engine=ENGINE_VERSION,
+        engine=_STATE_VERSION,
         best=best and Found(best.length, best.trees[:most]),
         exact=exact and replace(exact, finished=state.stopped_by == "completed"),
     )

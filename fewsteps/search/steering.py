@@ -8,7 +8,8 @@ from fewsteps.data.choices import ConstraintMode
 from fewsteps.data.matching import match_listed, match_names
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import Problem, is_rooted
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import is_rooted
 from fewsteps.search.space import Steering, TreeSpace
 from fewsteps.search.split_tree import SplitTree, bits_of, clades_of, members_of
 
@@ -16,12 +17,11 @@ _LISTED_TAXA = 8
 
 
 def steer(
-    problem: Problem,
+    problem: MatrixProblem,
     *,
     outgroup: Sequence[str] = (),
     constraint: Tree | None = None,
     constraint_mode: ConstraintMode = "present",
-    start_tree: Tree | None = None,
 ) -> Steering:
     """Raise `InputError` unless the names are the problem's taxa and the demands agree."""
     steering = Steering(outgroup=_outgroup(problem, outgroup))
@@ -35,10 +35,10 @@ def steer(
         _check_against_outgroup(problem, steering)
     elif constraint_mode == "absent":
         raise InputError("is absent, but there is no constraint", field="constraint_mode")
-    return steering if start_tree is None else starting_from(problem, steering, start_tree)
+    return steering
 
 
-def starting_from(problem: Problem, steering: Steering, tree: Tree) -> Steering:
+def starting_from(problem: MatrixProblem, steering: Steering, tree: Tree) -> Steering:
     """The steering with this tree as its start, resolved in a way that meets the constraints."""
     space = TreeSpace(problem, steering)
     taxa = _taxa(problem, tree, "start_tree")
@@ -74,14 +74,14 @@ def starting_from(problem: Problem, steering: Steering, tree: Tree) -> Steering:
     return replace(steering, start=start.row(space.leaves))
 
 
-def _outgroup(problem: Problem, names: Sequence[str]) -> tuple[int, ...]:
+def _outgroup(problem: MatrixProblem, names: Sequence[str]) -> tuple[int, ...]:
     taxa = tuple(sorted(set(match_listed(names, problem.taxa, field="outgroup"))))
     if len(taxa) == len(problem.taxa):
         raise InputError("holds every taxon, which leaves no ingroup", field="outgroup")
     return taxa
 
 
-def _taxa(problem: Problem, tree: Tree, field: str) -> list[int]:
+def _taxa(problem: MatrixProblem, tree: Tree, field: str) -> list[int]:
     """The taxon at each tip."""
     if (tree.labels[tree.tips] < 0).any():
         raise InputError("has a tip without a name", field=field)
@@ -91,13 +91,13 @@ def _taxa(problem: Problem, tree: Tree, field: str) -> list[int]:
     return taxa
 
 
-def _groups(problem: Problem, constraint: Tree) -> tuple[int, set[int]]:
+def _groups(problem: MatrixProblem, constraint: Tree) -> tuple[int, set[int]]:
     """The constraint's taxa, and those of its groups that a tree can lack."""
     clades = clades_of(constraint, _taxa(problem, constraint, "constraint"))
     return clades[0], _informative(problem, clades, clades[0])
 
 
-def _informative(problem: Problem, clades: Sequence[int], taxa: int) -> set[int]:
+def _informative(problem: MatrixProblem, clades: Sequence[int], taxa: int) -> set[int]:
     """Without a root, a group is given as the side of its split that lacks the first taxon."""
     largest = taxa.bit_count() - 1
     if not is_rooted(problem):
@@ -106,7 +106,7 @@ def _informative(problem: Problem, clades: Sequence[int], taxa: int) -> set[int]
     return {clade for clade in clades if 2 <= clade.bit_count() <= largest}
 
 
-def _absent(problem: Problem, taxa: int, groups: set[int]) -> tuple[int, ...]:
+def _absent(problem: MatrixProblem, taxa: int, groups: set[int]) -> tuple[int, ...]:
     everything = (1 << len(problem.taxa)) - 1
     if taxa != everything:
         if groups:
@@ -125,7 +125,7 @@ def _not_one_group(fault: str) -> InputError:
     )
 
 
-def _check_against_outgroup(problem: Problem, steering: Steering) -> None:
+def _check_against_outgroup(problem: MatrixProblem, steering: Steering) -> None:
     if not steering.outgroup:
         return
     outgroup, backbone = bits_of(steering.outgroup), bits_of(steering.backbone)
@@ -143,6 +143,6 @@ def _check_against_outgroup(problem: Problem, steering: Steering) -> None:
             )
 
 
-def _listed(problem: Problem, taxa: Sequence[int]) -> str:
+def _listed(problem: MatrixProblem, taxa: Sequence[int]) -> str:
     shown = ", ".join(f"'{problem.taxa[taxon]}'" for taxon in taxa[:_LISTED_TAXA])
     return shown + (f" and {len(taxa) - _LISTED_TAXA} more" if len(taxa) > _LISTED_TAXA else "")

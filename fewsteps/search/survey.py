@@ -19,6 +19,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.search.alike_taxa import has_many_empty_branches
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found, shortest
 from fewsteps.search.heuristic import LEFT_OUT, Heuristic, HeuristicState, smallness
@@ -49,6 +50,10 @@ _WORK_A_STEP = 40_000_000
 _MOST_LANDINGS = 64
 _SPARE_TREES = 2000
 """Trees that collapse alike are all swapped on, until there are this many of them."""
+
+_SWAPPING, _SWAPPING_AMONG_ALIKE = 20_000_000_000, 120_000_000
+"""The most work on listing trees, and as much again for every 40 that are listed. Published
+matrices need nearly the first. Where many taxa are alike, the second is plenty."""
 
 _IDLE_PASSES = 8
 """A walk across an island ends after this many passes over the tree have lost no group."""
@@ -103,6 +108,8 @@ class SurveyState:
     roamed_rounds: int = 0
     roaming_work: int = 0
     idle_work: int = 0
+    swapping_work: int = 0
+    is_list_cut_short: bool = False
 
     @property
     def hits(self) -> int:
@@ -160,6 +167,7 @@ class Survey:
         self._finds: list[Found] = []
         self._heuristic = new_heuristic(self._finds.append)
         self._swapper, self._reaches = self._heuristic.swapper, self._heuristic.reaches
+        self._reaches.is_unresolved = bool(state.heuristic.is_unresolved)
         self._collapsing = collapsing
         self._tree_limit = tree_limit
         self._adopt(state)
@@ -184,7 +192,7 @@ class Survey:
         last_find = state.work - state.idle_work
         longest_wait = max(_MOST_IDLE_BUDGETS * state.budget, state.search_work // 8)
         wait = min(last_find, longest_wait)
-        if (islands := len(state.landings)) >= _MANY_ISLANDS and not self._list.full:
+        if (islands := len(state.landings)) >= _MANY_ISLANDS and not self._stops_listing:
             wait = max(wait, min(islands, _MOST_BUDGETS_FOR_ISLANDS) * state.budget)
         return state.idle_work >= wait
 
@@ -202,7 +210,20 @@ class Survey:
 
     @property
     def _has_trees_to_swap(self) -> bool:
-        return self.state.swapped_widely < len(self._list) and not self._list.full
+        return self.state.swapped_widely < len(self._list) and not self._stops_listing
+
+    @property
+    def _has_swapped_enough(self) -> bool:
+        work = 40 * self.state.swapping_work // (40 + self._list.distinct)
+        if work <= _SWAPPING_AMONG_ALIKE:
+            return False
+        return work > _SWAPPING or has_many_empty_branches(
+            self._heuristic.space, self.state.trees[:1]
+        )
+
+    @property
+    def _stops_listing(self) -> bool:
+        return self._list.full or self.state.is_list_cut_short
 
     def step(self) -> None:
         """If this is interrupted, the survey must be made anew from the state before it."""
@@ -216,6 +237,7 @@ class Survey:
     def _take_turn(self) -> None:
         state = self.state
         is_due_a_start = 100 * state.roaming_work >= _PERCENT_FOR_ROAMING * state.work
+        wants_a_start = self._heuristic.is_small or state.hits < hits_needed(state.shared)
         if len(state.unwalked):
             self._walk()
         elif self._has_trees_to_swap:
@@ -224,8 +246,8 @@ class Survey:
             len(state.weak) and 100 * state.group_work < _PERCENT_FOR_GROUPS * state.work
         ):
             self._search_without_groups()
-        elif is_due_a_start and (
-            self._heuristic.is_small or state.hits < hits_needed(state.shared)
+        elif (
+            is_due_a_start and wants_a_start and not self._heuristic.is_out_of_work(state.heuristic)
         ):
             self._search_afresh()
         else:
@@ -248,19 +270,23 @@ class Survey:
         is_near = state.swapped < len(self._list)
         first = state.swapped if is_near else state.swapped_widely
         reach = (reaches.usual if is_near else reaches.wide)(state.length)
+        before = self._swapper.work
         done = self._swapper.collect(self._list, first, _WORK_A_STEP, reach)
         if self._swapper.length < state.length:
             self._take(state, self._present_tree())
             return
         added = self._list.trees(len(state.trees))
-        state = replace(
+        self.state = state = replace(
             _narrowed(state, added),
+            swapping_work=state.swapping_work + self._swapper.work - before,
             trees=np.concatenate([state.trees, added]),
             swapped=max(done, state.swapped),
             swapped_widely=state.swapped_widely if is_near else done,
         )
         # The rest of an island that overflows the list will never be listed, so it is walked.
-        self.state = replace(state, unwalked=state.trees[-1:]) if self._list.full else state
+        is_cut = self._has_trees_to_swap and self._has_swapped_enough
+        if is_cut or self._list.full:
+            self.state = replace(state, unwalked=state.trees[-1:], is_list_cut_short=is_cut)
 
     def _search_without_groups(self) -> None:
         state, draw = self._begin_step()
@@ -344,7 +370,7 @@ class Survey:
         if (narrowed := _narrowed(state, found.trees)) is not state:
             new = narrowed.shared.witnesses[len(state.shared.witnesses) :]
             state = replace(narrowed, unwalked=new[-1:])
-        elif self._list.distinct == distinct:
+        elif self._list.distinct == distinct or state.is_list_cut_short:
             self.state = state
             return
         landings = np.concatenate([state.landings, new])[-_MOST_LANDINGS:]

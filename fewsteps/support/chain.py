@@ -9,11 +9,14 @@ from functools import cached_property
 
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.jobs.clock import Clock
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.search_result import SearchResult
-from fewsteps.jobs.slices import Interrupted, Progress, SlicedWork
-from fewsteps.scoring.problem import Problem, is_rooted
-from fewsteps.search.chain import Search, enumerates
+from fewsteps.jobs.shared_progress import OtherChains
+from fewsteps.jobs.slices import Progress, SlicedWork
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import is_rooted
+from fewsteps.search.chain import Search
 from fewsteps.search.result import search_result
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.space import TreeSpace
@@ -26,7 +29,7 @@ from fewsteps.trees.groups import Groups
 
 
 @dataclass(frozen=True, eq=False)
-class Rival:
+class TreeWithoutGroup:
     """The shortest tree found that lacks the group of a task, or None if every tree is forbidden.
 
     It is `proven` if no shorter tree lacks that group.
@@ -44,7 +47,7 @@ class SupportState:
     shortest: ChainState | None = None
     has_shortest: bool = False
     tally: Tally = field(default_factory=Tally)
-    rivals: tuple[Rival, ...] = ()
+    rivals: tuple[TreeWithoutGroup, ...] = ()
     rival: ChainState | None = None
     finished: bool = False
     seconds: float = 0.0
@@ -52,7 +55,7 @@ class SupportState:
 
 
 def shortest_trees(
-    problem: Problem, settings: SupportSettings, state: SupportState
+    problem: MatrixProblem, settings: SupportSettings, state: SupportState
 ) -> SearchResult | None:
     return search_result(problem, settings.search, [state.shortest]) if state.shortest else None
 
@@ -60,18 +63,19 @@ def shortest_trees(
 class Support(SlicedWork[SupportState]):
     def __init__(
         self,
-        problem: Problem,
+        problem: MatrixProblem,
         settings: SupportSettings,
         chain: int = 0,
         saved: SupportState | None = None,
+        others: OtherChains | None = None,
         shortest: SearchResult | None = None,
     ) -> None:
-        """With the `shortest` trees at hand, they are not searched for."""
+        """It needs nothing of the `others`. Given the `shortest` trees, it won't seek them."""
         self._problem = problem
         self._settings = settings
         self._chain = chain
         self._state = saved or SupportState(chain)
-        super().__init__(self._state.seconds)
+        super().__init__(Clock(self._state.seconds))
         self._search: Search | None = None
         self._given = shortest
         self._needs_shortest = not shortest and (
@@ -83,7 +87,7 @@ class Support(SlicedWork[SupportState]):
         return self._state.finished
 
     def save(self) -> SupportState:
-        state = replace(self._state, seconds=self._seconds)
+        state = replace(self._state, seconds=self.clock.seconds)
         if self._search and (state.has_shortest or self._given):
             state = replace(state, rival=self._search.save())
         elif self._search:
@@ -138,12 +142,14 @@ class Support(SlicedWork[SupportState]):
         if self._settings.steering.requires(
             self._groups.members(self._task).tolist(), self._problem
         ):
-            self._add_rival(Rival(None, True))
+            self._add_rival(TreeWithoutGroup(None, True))
             return
         tied = self._tied
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
-            self._add_rival(Rival(tied.trees[min(lacking)], self._shortest.proven_optimal))
+            self._add_rival(
+                TreeWithoutGroup(tied.trees[min(lacking)], self._shortest.proven_optimal)
+            )
             return
         # The search starts next to the shortest tree, by breaking the group that it must lack.
         steering = starting_from(self._problem, self._settings.steering, self._shortest.trees[0])
@@ -154,34 +160,35 @@ class Support(SlicedWork[SupportState]):
             effort=max(self._settings.effort - 2, 1),
             max_trees=1,
             ties=False,
+            genome_start=None,
             stop_at_score=self._least_rival_score(),
         )
         try:
             saved = self._searched(settings, self._state.rival)
         except InputError:
             self._search = None
-            self._add_rival(Rival(None, False))
+            self._add_rival(TreeWithoutGroup(None, False))
             return
         if saved and (found := search_result(self._problem, settings, [saved])):
-            self._add_rival(Rival(found.trees[0], found.proven_optimal))
+            self._add_rival(TreeWithoutGroup(found.trees[0], found.proven_optimal))
 
     def _least_rival_score(self) -> float | None:
         """A heuristic search may stop one step above a stable consensus that has the group."""
         problem, shortest = self._problem, self._shortest
         consensus = Groups.of([shortest.consensus], rooted=self._groups.rooted)
-        is_heuristic = not enumerates(TreeSpace(problem), self._settings.search)
+        is_heuristic = not self._settings.search.enumerates(TreeSpace(problem).leaves)
         if problem.implied or not (is_heuristic and shortest.consensus_stable):
             return None
         has_it = self._groups.hashes[self._task] in consensus.hashes
         return shortest.score + 1.5 / problem.scale if has_it else None
 
-    def _add_rival(self, rival: Rival) -> None:
+    def _add_rival(self, rival: TreeWithoutGroup) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)
 
     def _searched(self, settings: SearchSettings, saved: ChainState | None) -> ChainState | None:
         """Go on with a search, and give its last state if it has finished."""
         search = self._search = self._search or Search(self._problem, settings, saved=saved)
-        search.advance(self._slice_end - self._clocked, lambda progress: self._may_go_on())
+        self.run_inside(search)
         if not search.finished:
             return None
         self._search = None
@@ -189,7 +196,7 @@ class Support(SlicedWork[SupportState]):
 
     def _run_replicate(self) -> None:
         settings, state = self._settings, self._state
-        trees, outliers = replicate_trees(self._problem, settings, self._task, self._on_progress)
+        trees, outliers = replicate_trees(self._problem, settings, self._task, self.on_progress)
         groups = Groups.of(trees + outliers, rooted=is_rooted(self._problem))
         agreed = groups.shared()
         voters = agreed if settings.method == "symmetric" else groups.of_first(len(trees))
@@ -199,19 +206,11 @@ class Support(SlicedWork[SupportState]):
             strict=state.strict.with_replicate(agreed),
         )
 
-    def _may_go_on(self) -> bool:
-        """The watcher of a search within this job, which passes its calls on to the job's own."""
-        try:
-            self._on_progress()
-        except Interrupted:
-            return False
-        return True
-
-    def _progress(self) -> Progress:
+    def progress(self) -> Progress:
         state = self._state
         if self._needs_shortest and not state.has_shortest:
-            return Progress(None, "searching", self._seconds, 0.0)
+            return Progress(None, "searching", self.clock.seconds, 0.0)
         own = len(range(self._chain, self._task_count, self._settings.chains))
         share = (state.tally.replicates + len(state.rivals)) / own if own else 1.0
         score = self._shortest.score if state.has_shortest else None
-        return Progress(score, self._settings.method, self._seconds, share)
+        return Progress(score, self._settings.method, self.clock.seconds, share)

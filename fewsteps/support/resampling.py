@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fewsteps.data.chance import generator
 from fewsteps.data.choices import DEFAULT_EFFORT
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
-from fewsteps.scoring.problem import Problem
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.search.exact import Exact, start_exact
 from fewsteps.search.sampling import Sample, quickly_sampled_ties, sampled_ties
 from fewsteps.search.space import TreeSpace
@@ -20,7 +21,9 @@ _ROUNDS_TO_STALL = 4
 _MOST_LEAVES_FOR_MORE_STARTS = 50
 
 
-def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Generator) -> Problem:
+def resampled(
+    problem: MatrixProblem, settings: SupportSettings, rng: np.random.Generator
+) -> MatrixProblem:
     """Sites are drawn, each with its own weight. Those of one class need not be told apart."""
     sites = settings.sites
     assert sites is not None
@@ -37,13 +40,13 @@ def resampled(problem: Problem, settings: SupportSettings, rng: np.random.Genera
 
 
 def replicate_trees(
-    problem: Problem, settings: SupportSettings, number: int, on_progress: Callable[[], None]
+    problem: MatrixProblem, settings: SupportSettings, number: int, on_progress: Callable[[], None]
 ) -> tuple[tuple[Tree, ...], tuple[Tree, ...]]:
     """A replicate's shortest trees and their outliers, as in a `Sample`.
 
     They depend on nothing but the seed and the replicate's number.
     """
-    rng = np.random.default_rng([settings.seed, number])
+    rng = generator(settings.seed, number)
     space = TreeSpace(resampled(problem, settings, rng), settings.steering)
     if space.leaves <= MOST_LEAVES_TO_ENUMERATE:
         state = start_exact(space, space.longest)

@@ -11,7 +11,8 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.jobs.search_result import SearchResult
 from fewsteps.scoring.lengths import tree_lengths
-from fewsteps.scoring.problem import Problem, is_rooted
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.problem import is_rooted
 from fewsteps.support.chain import SupportState, shortest_trees
 from fewsteps.support.resampling import MOST_LEAVES_TO_ENUMERATE, is_quick
 from fewsteps.support.settings import SupportSettings
@@ -59,7 +60,7 @@ class SupportResult:
 
 
 def support_result(
-    problem: Problem,
+    problem: MatrixProblem,
     settings: SupportSettings,
     states: Sequence[SupportState],
     shortest: SearchResult | None = None,
@@ -131,7 +132,7 @@ def _percentages(tallies: Sequence[Tally], hashes: NDArray[np.uint64]) -> list[f
     return [round(100 * vote / everything, 4) for vote in votes.tolist()]
 
 
-def _majority(problem: Problem, settings: SupportSettings, tallies: Sequence[Tally]) -> Tree:
+def _majority(problem: MatrixProblem, settings: SupportSettings, tallies: Sequence[Tally]) -> Tree:
     members = {
         group: np.flatnonzero(np.unpackbits(packed)).astype(np.int32)
         for tally in tallies
@@ -145,7 +146,7 @@ def _majority(problem: Problem, settings: SupportSettings, tallies: Sequence[Tal
 
 
 def _bremer(
-    problem: Problem,
+    problem: MatrixProblem,
     settings: SupportSettings,
     states: Sequence[SupportState],
     shortest: SearchResult,

@@ -17,15 +17,12 @@ from fewsteps.data.digest import digest
 from fewsteps.data.matching import match_listed
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.prepare import Prepared
-from fewsteps.scoring.problem import Problem
-from fewsteps.search import settings as search_settings
-from fewsteps.search.settings import SearchSettings, check_search
+from fewsteps.search.settings import GenomeStart, SearchSettings, check_search, search_key
 from fewsteps.search.space import UNSTEERED, Steering
 from fewsteps.trees.rooting import root_on_outgroup
-
-ENGINE_VERSION = 3
-"""Part of every support job's key. Raise it when the same settings can give other values."""
+from fewsteps.versions import ENGINES
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +49,20 @@ class SupportSettings:
     chains: int = 1
     sites: SiteClasses | None = None
     steering: Steering = UNSTEERED
+    genome_start: GenomeStart | None = None
 
     @property
     def search(self) -> SearchSettings:
         """The search for the shortest trees."""
-        return SearchSettings(seed=self.seed, effort=self.effort, steering=self.steering)
+        return SearchSettings(
+            seed=self.seed,
+            effort=self.effort,
+            steering=self.steering,
+            genome_start=self.genome_start,
+        )
 
 
-def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSettings:
+def support_settings(prepared: Prepared[MatrixProblem], asked: SupportSettings) -> SupportSettings:
     """The settings for these data, or an `InputError` if they cannot be met."""
     problem = prepared.problem
     check_search(problem, asked.search)
@@ -83,20 +86,23 @@ def support_settings(prepared: Prepared, asked: SupportSettings) -> SupportSetti
     return replace(asked, outgroup=outgroup, sites=SiteClasses(classes[0], classes[1], counts))
 
 
-def shared_among(workers: int, settings: SupportSettings, problem: Problem) -> SupportSettings:
+def shared_among(
+    workers: int, settings: SupportSettings, problem: MatrixProblem
+) -> SupportSettings:
     tasks = len(problem.taxa) if settings.method == "bremer" else settings.replicates
     return replace(settings, chains=max(1, min(workers, tasks)))
 
 
-def support_key(problem: Problem, settings: SupportSettings) -> str:
+def support_key(problem: MatrixProblem, settings: SupportSettings) -> str:
     """Equal for jobs that must give the same answer."""
-    plain = vars(replace(settings, tree=None, sites=None, chains=1)) | {
-        "steering": vars(settings.steering)
+    plain = vars(replace(settings, tree=None, sites=None, chains=1, genome_start=None)) | {
+        "steering": None
     }
     tree = settings.tree
     arrays = [
         *((tree.parents, tree.labels, tree.lengths) if tree else ()),
         *(vars(settings.sites).values() if settings.sites else ()),
     ]
-    versions = ENGINE_VERSION, search_settings.ENGINE_VERSION
-    return digest("support", versions, problem.key, plain, *arrays)
+    return digest(
+        "support", ENGINES["support"], search_key(problem, settings.search), plain, *arrays
+    )

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fewsteps import _kernels
+from fewsteps.data.chance import generator
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 
@@ -83,7 +84,7 @@ def node_groups(
     def sums(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
         return _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
 
-    hashes = sums(_taxon_hashes(taxon_count))
+    hashes = sums(taxon_hashes(taxon_count))
     # Taxon 0 is counted in the high half too, which shows the clades that have it.
     counts = np.ones(taxon_count, dtype=np.uint64)
     counts[0] += np.uint64(1 << 32)
@@ -95,15 +96,24 @@ def node_groups(
     return np.where(is_telling, hashes, np.uint64(0)), sizes
 
 
-def clade_hashes(tree: Tree) -> NDArray[np.uint64]:
+def clade_hashes(tree: Tree, by_taxon: NDArray[np.uint64] | None = None) -> NDArray[np.uint64]:
     """The hash of the taxa below each node, be it a tip or the root."""
-    batch, values = TreeBatch.of([tree]), _taxon_hashes(len(tree.names))
+    batch = TreeBatch.of([tree])
+    values = taxon_hashes(len(tree.names)) if by_taxon is None else by_taxon
     return _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
 
 
+def split_hashes(tree: Tree, by_taxon: NDArray[np.uint64] | None = None) -> NDArray[np.uint64]:
+    """The hash of the split above each node, which is the same whichever side is below."""
+    below = clade_hashes(tree, by_taxon)
+    above: NDArray[np.uint64] = below[0] - below
+    return np.minimum(below, above)
+
+
 @lru_cache(maxsize=4)
-def _taxon_hashes(taxon_count: int) -> NDArray[np.uint64]:
-    return np.random.PCG64(0).random_raw(taxon_count)
+def taxon_hashes(taxon_count: int) -> NDArray[np.uint64]:
+    """A group's hash is the sum of its taxa's. Unfinished jobs have stored such sums."""
+    return generator(0).bit_generator.random_raw(taxon_count)
 
 
 def tree_of(groups: Iterable[NDArray[np.int32]], names: tuple[str, ...]) -> Tree:

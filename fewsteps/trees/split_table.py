@@ -1,7 +1,8 @@
 """The splits of many trees, as they would be without some of the taxa.
 
-A split's hash is the exclusive or of its taxa's keys. So a taxon is pruned by zeroing its key, and
-two splits that differ by a set of taxa have hashes that differ by that set's.
+The taxa's keys are those of `groups.py`, combined here by exclusive or. So a taxon is pruned by
+zeroing its key, and two splits that differ by a set of taxa, on whichever side each of them lies,
+have hashes that differ by that set's.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
+from fewsteps.trees.groups import taxon_hashes
 
 Hashes = NDArray[np.uint64]
 
@@ -35,7 +37,7 @@ class SplitTable:
     def __init__(self, trees: Sequence[Tree], *, rooted: bool) -> None:
         self.trees, self.rooted = trees, rooted
         self.taxon_count = size = len(trees[0].names)
-        self.keys: Hashes = np.random.PCG64(1).random_raw(size)
+        self.keys: Hashes = taxon_hashes(size)
         batch, ones = TreeBatch.of(trees), np.ones(size, dtype=np.uint64)
         sizes = _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, ones)
         is_tip = batch.labels >= 0

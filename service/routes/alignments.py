@@ -9,13 +9,12 @@ from service.context import NO_SUCH_ALIGNMENT, context
 from service.proxies import public_path
 from service.replies import empty_reply, json_reply
 from service.routes.blueprint import LOCATION, Blueprint
-from service.routes.examples import ALIGNMENT
 
 blueprint = Blueprint("alignments", __name__, url_prefix="/v1/alignments", description=__doc__)
 
 
 @blueprint.post("")
-@blueprint.takes(AlignmentRequest, example={"alignment": ALIGNMENT})
+@blueprint.takes(AlignmentRequest, alignments.OPERATION.example)
 @blueprint.response(200, AlignmentSchema, description="What was read.", headers=LOCATION)
 @blueprint.alt_response(503, "Unavailable")
 def store_alignment(request: AlignmentRequest) -> Response:

@@ -1,7 +1,7 @@
 """A blueprint whose decorators both describe a request's fields and read them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import cast
 
@@ -20,7 +20,7 @@ NO_CACHE = {
     "description": "`no-cache` has the answer computed afresh.",
     "schema": {"type": "string", "examples": ["no-cache"]},
 }
-_REQUEST_KEY = {
+REQUEST_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
     "description": "For a day, a request with the same key and fields is led to the same job.",
@@ -39,7 +39,10 @@ class Blueprint(flask_smorest.Blueprint):  # type: ignore[misc]
         super().add_url_rule(rule, endpoint, self.doc(operationId=view.__name__)(view), **options)
 
     def takes(
-        self, request_type: type[Request], example: dict[str, object] | None = None
+        self,
+        request_type: type[Request],
+        example: Mapping[str, object] | None = None,
+        headers: Sequence[object] = (),
     ) -> Callable[[View], View]:
         """Pass the view the request, read from the body and the query string."""
         body, query = (schema_of(request_type, in_query=where) for where in (False, True))
@@ -47,8 +50,8 @@ class Blueprint(flask_smorest.Blueprint):  # type: ignore[misc]
         if body.fields:
             content = {JSON: {"schema": body, "example": example}, MULTIPART: {"schema": body}}
             description["requestBody"] = {"required": True, "content": content}
-        if query.fields:
-            description["parameters"] = [{"in": "query", "schema": query}]
+        if parameters := [*headers, *[{"in": "query", "schema": query}] * bool(query.fields)]:
+            description["parameters"] = parameters
 
         def decorate(view: View) -> View:
             @wraps(view)
@@ -82,4 +85,4 @@ class Blueprint(flask_smorest.Blueprint):  # type: ignore[misc]
         job = {"schema": SubmissionSchema, "headers": LOCATION}
         view = self.alt_response(200, description="The same work is finished.", **job)(view)
         view = self.alt_response(202, description="It is queued or running.", **job)(view)
-        return self.looks_up(self.doc(parameters=[NO_CACHE, _REQUEST_KEY])(view))
+        return self.looks_up(view)

@@ -6,15 +6,11 @@ from functools import partial
 from flask import Response
 from werkzeug.exceptions import Conflict, NotFound
 
-from fewsteps.operations.analysis import AnalysisResultSchema
+from fewsteps.operations.catalog import OPERATIONS, job_kinds
 from fewsteps.operations.document import HTML, TEXT, ZIP
-from fewsteps.operations.job_kinds import shown_kind
-from fewsteps.operations.jobs import JobPageSchema, JobSchema, JobStatus
-from fewsteps.operations.outputs.job_results import JobOutcome
+from fewsteps.operations.fields.results import ResultRequest
+from fewsteps.operations.jobs import JobOutcome, JobPageSchema, JobSchema, JobStatus
 from fewsteps.operations.provenance.record import Record
-from fewsteps.operations.result import ResultRequest, result
-from fewsteps.operations.search import SearchResultSchema
-from fewsteps.operations.support import SupportResultSchema
 from fewsteps.scoring.problem import Problem
 from fewsteps.server.store import Job
 from service.context import context
@@ -64,7 +60,7 @@ def get_job(query: WaitQuery, job_id: str) -> Response:
 @blueprint.takes(ResultRequest)
 @blueprint.response(
     200,
-    {"oneOf": [SearchResultSchema, SupportResultSchema, AnalysisResultSchema]},
+    {"oneOf": [operation.reply for operation in OPERATIONS.values() if operation.job_kind]},
     description="The result, or the best so far.",
     headers={
         PARTIAL_HEADER: {
@@ -87,6 +83,7 @@ def get_result(request: ResultRequest, job_id: str) -> Response:
             return ask_to_retry(problem(409, f"The job is {job.status} and has no tree yet."))
         raise Conflict(f"The job ended without a tree: {job.error or job.status}.")
     outcome = JobOutcome(
+        job_kinds()[job.kind],
         found,
         is_partial=job.status is not JobStatus.FINISHED,
         pattern_hash=job.pattern_hash,
@@ -97,7 +94,7 @@ def get_result(request: ResultRequest, job_id: str) -> Response:
         problem=partial(_problem_of, job),
         name=job.name,
     )
-    reply = reply_with(result(request, outcome, context()))
+    reply = reply_with(outcome.described(request, context()))
     reply.headers[PARTIAL_HEADER] = str(outcome.is_partial).lower()
     return reply
 
@@ -126,7 +123,7 @@ def delete_job(job_id: str) -> Response:
 def describe_job(job: Job) -> dict[str, object]:
     return {
         "id": job.id,
-        "kind": shown_kind(job.kind),
+        "kind": job.kind,
         "name": job.name,
         "status": job.status,
         "progress": job.progress,

@@ -11,16 +11,17 @@ import dendropy
 import pytest
 
 import fewsteps
-from fewsteps.client.local import read_request
 from fewsteps.figures.strips import strips_of
 from fewsteps.formats import read_trees
-from fewsteps.operations.analysis import analysis
+from fewsteps.jobs.shared_progress import OtherChains
+from fewsteps.operations.analysis import AnalysisRequest, analysis
+from fewsteps.operations.catalog import job_kinds
 from fewsteps.operations.context import Context
-from fewsteps.operations.job_kinds import ANALYSIS
-from fewsteps.operations.outputs.job_results import JobOutcome
+from fewsteps.operations.fields.loading import request_from_json
+from fewsteps.operations.jobs import JobOutcome
 from fewsteps.operations.report.findings import Findings
-from fewsteps.server.store.kinds import KINDS
 from tests.problems import random_fasta
+from tests.search.helpers import through_the_store
 
 LOCAL = fewsteps.Local()
 TAG = "<b>{x}"
@@ -209,31 +210,24 @@ def test_a_name_labels_a_job_and_is_no_part_of_its_key(client, tmp_path):
 def test_an_analysis_that_is_cut_off_anywhere_has_a_partial_result_and_the_same_end():
     """Each chain is stopped after every step, and goes on from its stored state or an older one."""
     fields = {"alignment": random_fasta(11, 12), "replicates": 6, "concavity": [3, 9], "effort": 1}
-    plan = analysis(read_request("analyses", fields), Context())
-    problem, kind, rng, saved = plan.prepared.problem, KINDS["analysis"], random.Random(1), {}
+    plan = analysis(request_from_json(AnalysisRequest, fields), Context())
+    problem, kind, rng, saved = plan.prepared.problem, job_kinds()["analysis"], random.Random(1), {}
+    (strategy,) = kind.strategies
 
     def findings():
-        result = kind.combine(problem, plan.settings, list(saved.values()))
+        result = strategy.combine(problem, plan.settings, list(saved.values()))
         result = kind.decode_result(kind.encode_result(result))
-        return Findings(
-            result, JobOutcome(result, True, "", (), (), plan.record, None, lambda: problem)
-        )
+        outcome = JobOutcome(kind, result, True, "", (), (), plan.record, None, lambda: problem)
+        return Findings(result, outcome)
 
     for chain in range(len(plan.settings.stages())):
         is_finished = False
         while not is_finished:
-            state = kind.decode_state(saved[chain]) if chain in saved else None
-            work = ANALYSIS.start(
-                problem,
-                plan.settings,
-                chain,
-                state,
-                None,
-                lambda own: kind.decode_state(saved[own]),
-            )
+            others = OtherChains(lambda report: None, saved.get)
+            work = strategy.start(problem, plan.settings, chain, saved.get(chain), others)
             work.advance(0, lambda progress: True)
             if rng.random() < 0.8:
-                saved[chain], is_finished = kind.encode_state(work.save()), work.finished
+                saved[chain], is_finished = through_the_store(work.save()), work.finished
         assert "not run to its end" in findings().warnings[-1]
     expected, found = LOCAL.analyze(fields.pop("alignment"), **fields), findings()
     assert [node.supports for node in found.nodes[1:]] == [

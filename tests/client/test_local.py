@@ -34,8 +34,8 @@ def test_local_has_every_method_of_the_client_that_needs_no_stored_state():
         return {name for name in dir(kind) if name[0] != "_"}
 
     of_stored_things = {"store_alignment", "alignment", "delete_alignment", "job", "jobs"}
-    of_stored_things |= {"submit_search", "submit_support", "wait", "result", "trees"}
-    of_stored_things |= {"submit_analysis", "result_file", "write_files"}
+    of_stored_things |= {"submit_search", "submit_support", "wait", "trees"}
+    of_stored_things |= {"submit_analysis", "submit"}
     assert methods(fewsteps.Client) - methods(fewsteps.Local) == {
         *of_stored_things,
         "cancel",

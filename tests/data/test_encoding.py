@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fewsteps.data.decoding import UnreadableDataError, decode
 from fewsteps.data.encoding import encode
 from fewsteps.formats import read_alignment
-from fewsteps.server.store.kinds import KINDS
+from fewsteps.operations.catalog import job_kinds
 from tests.problems import expected_result, quick, random_fasta
 
 
@@ -72,7 +72,7 @@ def test_the_trees_of_a_result_still_share_their_names():
 
 
 def test_a_result_opens_with_its_trees_stored_end_to_end_or_one_by_one():
-    result, kind = expected_result(*quick()), KINDS["search"]
+    result, kind = expected_result(*quick()), job_kinds()["search"]
     for stored in kind.encode_result(result), encode(result):
         assert_same(kind.decode_result(stored), result)
 

@@ -7,6 +7,7 @@ import pytest
 
 import fewsteps
 from fewsteps.formats import read_alignment, write_newick
+from fewsteps.genomes.alignment import GenomeAlignment
 from fewsteps.scoring.prepare import prepare
 from tests.twins import sankoff
 from tests.twins.genomes import Outbreak
@@ -38,7 +39,7 @@ def test_scores_indices_and_the_hash_are_the_same_in_every_format(seed):
     _, data, tree = case(seed)
     newick, reference = write_newick(tree), data.reference_fasta
     expected = rounded(local.score(data.fasta, newick))
-    assert read_alignment(data.maple).differences is not None
+    assert isinstance(read_alignment(data.maple), GenomeAlignment)
     assert rounded(local.score(data.maple, newick)) == expected
     assert rounded(local.score(data.fasta, newick, reference=reference)) == expected
     for diploid in False, True:

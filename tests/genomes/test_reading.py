@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fewsteps import InputError
+from fewsteps.data.alignment import Alignment
 from fewsteps.data.patterns import compress
 from fewsteps.formats import read_alignment
 from fewsteps.genomes.differences import LETTERS
@@ -148,4 +149,4 @@ def test_a_long_fasta_of_close_genomes_becomes_differences_with_the_matrix_s_has
     assert (found.file_format, found.codes.size, found.taxa) == ("fasta", 0, tuple(data.rows))
     assert compress(found).pattern_hash == compress(read_alignment(phylip)).pattern_hash
     assert compress(read_alignment(data.maple)).pattern_hash == compress(found).pattern_hash
-    assert read_alignment(data.of(list(data.rows)[:100]).fasta).differences is None
+    assert type(read_alignment(data.of(list(data.rows)[:100]).fasta)) is Alignment

@@ -3,12 +3,13 @@ import random
 import pytest
 
 import fewsteps
+from fewsteps.data.costs.model import CostModel
 from fewsteps.data.decoding import decode
 from fewsteps.data.encoding import encode
 from fewsteps.formats import read_alignment, read_trees, write_newick
 from fewsteps.genomes.result import genome_result
 from fewsteps.genomes.search import GenomeSearch, GenomeSettings, GenomeState, new_rearranger
-from fewsteps.scoring.prepare import prepare
+from fewsteps.operations.inputs.engines import choose_engine
 from tests.search.helpers import clades
 from tests.twins import sankoff
 from tests.twins.genomes import Outbreak
@@ -17,11 +18,15 @@ from tests.twins.trees import random_tree
 local = fewsteps.Local(progress=False)
 
 
+def problem_of(file):
+    return choose_engine(read_alignment(file), CostModel()).prepared.problem
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_the_kernel_s_length_is_a_true_bound_that_cold_moves_never_raise(seed):
     rng = random.Random(seed)
     data = Outbreak.random(rng, rng.randint(4, 40), rng.randint(3, 30))
-    problem, full = (prepare(read_alignment(file)).problem for file in (data.maple, data.fasta))
+    problem, full = problem_of(data.maple), problem_of(data.fasta)
     tree, kernel = random_tree(rng, problem.taxa, (2, 2, 4)), new_rearranger(problem)
 
     def true_length():
@@ -67,7 +72,7 @@ def test_the_consensus_lacks_a_group_that_an_equally_short_tree_lacks():
 
 def test_the_result_does_not_depend_on_where_slices_end():
     data = Outbreak.random(random.Random(1), 500, 300)
-    problem, settings = prepare(read_alignment(data.maple)).problem, GenomeSettings(effort=1)
+    problem, settings = problem_of(data.maple), GenomeSettings(effort=1)
     whole, saved = GenomeSearch(problem, settings), None
     whole.advance(600, lambda progress: True)
     while saved is None or saved.stopped_by is None:

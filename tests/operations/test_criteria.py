@@ -165,8 +165,8 @@ def test_every_operation_takes_measurements_beside_inapplicable_cells(either, co
     [
         ({"root_state": "0"}, "root_state: has no meaning for continuous"),
         ({"partitions": [{"sites": "2-3", "model": "dollo"}]}, "site 2 is continuous"),
-        ({"cost_vectors": True}, "cost_vectors: is about states, but site 1 is continuous"),
-        ({"sites": "2", "page": 1}, "page: is about states, but site 2 is continuous"),
+        ({"cost_vectors": True}, "cost_vectors: needs discrete states, but site 1 is continuous"),
+        ({"sites": "2", "page": 1}, "page: needs discrete states, but site 2 is continuous"),
     ],
 )
 def test_what_has_no_meaning_for_measurements_is_refused(either, given, words):

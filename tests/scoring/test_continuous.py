@@ -12,7 +12,6 @@ from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.common import reconstruct_common
 from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.trees.consensus import strict_clades
 from tests.twins.trees import random_tree, tree_of
 
@@ -48,7 +47,7 @@ def test_all_is_as_brute_force_finds_it(seed):
     while ((tree := random_tree(rng, problem.taxa, (2, 2, 2, 3, 1))).labels < 0).sum() > 5:
         pass
     every, changes = shortest_reconstructions(problem.continuous, tree)
-    found = reconstruct(problem, tree)
+    found = problem.reconstruct(tree)
     assert found.steps.tolist() == [changes[0].sum()] == [found.lengths.sum()]
     assert found.values.lows[:, 0].tolist() == every.min(axis=0).tolist()
     assert found.values.highs[:, 0].tolist() == every.max(axis=0).tolist()
@@ -56,7 +55,7 @@ def test_all_is_as_brute_force_finds_it(seed):
     assert found.greatest.tolist() == changes.max(axis=0).tolist()
     assert (found.values.signs[:, 0] != 0).tolist() == changes.all(axis=0).tolist()
     for optimization in "acctran", "deltran":
-        one = reconstruct(problem, tree, optimization)
+        one = problem.reconstruct(tree, optimization)
         assert one.values.lows[:, 0].tolist() in every.tolist()
         assert one.lengths.sum() == found.steps[0]
 
@@ -66,8 +65,8 @@ def test_changes_are_early_under_acctran_and_late_under_deltran():
         measured("0", "0", "5", "5", "0").problem,
         tree_of(("a", "b", ("c", ("d", "e")))),
     )
-    assert reconstruct(problem, tree, "acctran").lengths.tolist() == [0, 0, 0, 5, 0, 0, 0, 5]
-    assert reconstruct(problem, tree, "deltran").lengths.tolist() == [0, 0, 0, 0, 5, 0, 5, 0]
+    assert problem.reconstruct(tree, "acctran").lengths.tolist() == [0, 0, 0, 5, 0, 0, 0, 5]
+    assert problem.reconstruct(tree, "deltran").lengths.tolist() == [0, 0, 0, 0, 5, 0, 5, 0]
 
 
 def test_a_clade_is_marked_by_a_range_that_its_parent_cannot_have():

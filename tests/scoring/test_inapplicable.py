@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 from fewsteps.data.costs.model import CostModel
-from fewsteps.data.costs.step_limits import step_limits
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.trees.rooting import root_on_outgroup
 from tests.twins import sankoff
 from tests.twins.problems import STANDARD, alignment_of, random_problem
@@ -50,7 +48,7 @@ def test_no_tree_passes_the_limits_and_some_tree_reaches_each():
     rows = dict(zip("abcdefg", zip(*columns, strict=True), strict=True))
     problem = prepare(alignment_of(rows, STANDARD), INAPPLICABLE).problem
     steps = np.array([pattern_steps(problem, tree_of(s)) for s in unrooted_shapes(problem.taxa)])
-    least, most = step_limits(problem)
+    least, most = problem.step_limits
     assert (least.tolist(), most.tolist()) == (steps.min(0).tolist(), steps.max(0).tolist())
     assert (most > pattern_steps(problem, tree_of(problem.taxa))).any()
 
@@ -61,7 +59,7 @@ def test_nodes_are_labelled_as_the_twin_does_and_the_branches_add_up(optimizatio
     for _ in range(10):
         problem = random_problem(rng, 11, "inapplicable", 20)
         tree = random_tree(rng, problem.taxa, (2, 2, 2, 3, 1))
-        found, (group,) = reconstruct(problem, tree, optimization), problem.groups
+        found, (group,) = problem.reconstruct(tree, optimization), problem.groups
         assert found.steps.tolist() == sankoff.pattern_steps(problem, tree)
         assert found.lengths.sum() == pytest.approx(found.steps @ problem.weights)
         assert (found.least <= found.lengths).all()
@@ -83,7 +81,7 @@ def test_regions_under_an_inapplicable_root_share_their_cost_and_mark_no_clade()
     rows = dict(zip("abcdefg", "0011---", strict=True))
     prepared = prepare(alignment_of(rows, STANDARD), INAPPLICABLE)
     tree = tree_of(((("a", "b"), "e"), (("c", "d"), "f"), "g"))
-    found = Ancestors(prepared, tree, reconstruct(prepared.problem, tree), np.arange(1))
+    found = Ancestors(prepared, tree, prepared.problem.reconstruct(tree), np.arange(1))
     assert "".join(states[0] for states in found.states()) == "--000--111--"
     changes = {node: own[0]["to"] for node, own in enumerate(found.changes()) if own}
     assert (found.steps, changes, any(found.synapomorphies())) == (1, {2: "0", 7: "1"}, False)

@@ -8,7 +8,6 @@ from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.lengths import tree_lengths
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.reconstruction import reconstruct
 from tests.twins.problems import SANKOFF_KINDS, STANDARD, alignment_of, random_problem
 from tests.twins.reconstructions import branch_steps, reconstructions
 from tests.twins.trees import random_tree, tree_of
@@ -37,7 +36,7 @@ def listed_changes(found, pattern):
 @pytest.mark.parametrize("kind", SANKOFF_KINDS)
 def test_all_is_as_brute_force_finds_it(kind):
     for problem, tree, by_pattern in cases(kind):
-        found = reconstruct(problem, tree)
+        found = problem.reconstruct(tree)
         expected = np.zeros((3, len(tree.parents)))
         for pattern, every in enumerate(by_pattern):
             assert found.counts[pattern] == str(len(every))
@@ -69,7 +68,7 @@ def test_all_is_as_brute_force_finds_it(kind):
         assert length == pytest.approx(found.lengths.sum())
 
         for optimization in "acctran", "deltran":
-            one = reconstruct(problem, tree, optimization)
+            one = problem.reconstruct(tree, optimization)
             assert one.lengths.sum() == length
             for states, every in zip(one.states.tolist(), by_pattern, strict=True):
                 assert any(all(bits(n) & s for n, s in zip(r, states, strict=True)) for r in every)
@@ -79,7 +78,7 @@ def ancestors_of(rows, shape, optimization="mpr"):
     prepared = prepare(alignment_of(rows, STANDARD))
     tree = tree_of(shape)
     sites = np.arange(len(prepared.pattern_of_site))
-    return Ancestors(prepared, tree, reconstruct(prepared.problem, tree, optimization), sites)
+    return Ancestors(prepared, tree, prepared.problem.reconstruct(tree, optimization), sites)
 
 
 def test_acctran_prefers_a_reversal_and_deltran_two_origins():

@@ -8,12 +8,10 @@ import pytest
 from fewsteps.data.alignment import PROTEIN, Alphabet
 from fewsteps.data.costs.characters import FORBIDDEN
 from fewsteps.data.costs.model import CostModel, StepMatrix
-from fewsteps.data.costs.step_limits import step_limits
-from fewsteps.data.patterns import compress
 from fewsteps.errors import InputError
 from fewsteps.scoring.lengths import score_patterns
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.site_bounds import check_feasible, classify_sites
+from fewsteps.scoring.site_bounds import check_feasible, classes_of
 from tests.twins.problems import KINDS, STANDARD, alignment_of, random_matrix, random_problem
 from tests.twins.trees import rooted_shapes, tree_of
 
@@ -29,7 +27,7 @@ def test_limits_are_the_extremes_over_all_trees(kind):
     problem = random_problem(random.Random(kind), 5, kind, sites=40)
     shapes = [problem.taxa, *((with_detours(shape),) for shape in rooted_shapes(problem.taxa))]
     steps = [score_patterns(problem, [tree_of(shape)]).steps.tolist() for shape in shapes]
-    least, most = step_limits(problem)
+    least, most = problem.step_limits
     assert least.tolist() == [min(column) for column in zip(*steps, strict=True)]
     # With inapplicable cells beside ambiguous ones, the most steps are only a bound.
     assert (most >= np.max(steps, axis=0)).all()
@@ -65,7 +63,7 @@ def test_least_cost_is_the_cheapest_tree_of_states(seed):
     problem = prepare(alignment, CostModel(step_matrix=matrix, root_state=root)).problem
     costs = [[math.inf if cost is None else cost for cost in row] for row in matrix.costs]
     sets = [set(map(int, cell)) for cell in cells]
-    assert step_limits(problem)[0].tolist() == [cheapest_state_tree(costs, sets, root and 2)]
+    assert problem.step_limits[0].tolist() == [cheapest_state_tree(costs, sets, root and 2)]
 
 
 def test_least_unordered_steps_are_the_smallest_hitting_set_less_one():
@@ -78,14 +76,14 @@ def test_least_unordered_steps_are_the_smallest_hitting_set_less_one():
             alignment_of({f"t{i}": [c] for i, c in enumerate(cells)}, alphabet)
         ).problem
         smallest = next(s for s in subsets if all(s.intersection(cell) for cell in cells))
-        assert step_limits(problem)[0].tolist() == [len(smallest) - 1]
+        assert problem.step_limits[0].tolist() == [len(smallest) - 1]
 
 
 def test_every_protein_site_is_within_reach():
     rows = {f"t{i}": [PROTEIN.symbols[i % shown] for shown in range(1, 21)] for i in range(20)}
     matrix = random_matrix(random.Random(0), [3], symmetric=True, states=PROTEIN.symbols)
     prepared = prepare(alignment_of(rows, PROTEIN), CostModel(step_matrix=matrix))
-    least, _ = step_limits(prepared.problem)
+    least, _ = prepared.problem.step_limits
     assert least[prepared.pattern_of_site].tolist() == list(range(0, 60, 3))
 
 
@@ -96,7 +94,9 @@ def test_ambiguous_cells_are_classed_by_what_they_force():
         "informative": [["A", "A", "C", "C"], ["A", "AG", "CT", "T"]],
     }
     rows = zip(*itertools.chain(*columns.values()), strict=True)
-    classes = classify_sites(compress(alignment_of(dict(zip("abcd", rows, strict=True)))))
+    classes = classes_of(
+        prepare(alignment_of(dict(zip("abcd", rows, strict=True))), CostModel(assumptions="ignore"))
+    )
     assert classes.sites == tuple(name for name, sites in columns.items() for _ in sites)
     assert (classes.constant, classes.uninformative, classes.informative) == (2, 3, 2)
 

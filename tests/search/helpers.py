@@ -2,15 +2,16 @@ import math
 from collections import Counter
 
 from fewsteps import _kernels
+from fewsteps.data.decoding import decode
+from fewsteps.data.encoding import encode
 from fewsteps.search.chain import Search
 from fewsteps.search.result import search_result
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.space import TreeSpace
-from fewsteps.server.store.kinds import KINDS
 
 
-def through_the_store(kind, state):
-    return KINDS[kind].decode_state(KINDS[kind].encode_state(state))
+def through_the_store(state):
+    return decode(type(state), encode(state))
 
 
 def run(problem, *, slice_seconds=60, **fields):
@@ -22,7 +23,7 @@ def run(problem, *, slice_seconds=60, **fields):
         while True:
             search = Search(problem, settings, chain, saved)
             search.advance(slice_seconds, lambda progress: True)
-            saved = through_the_store("search", search.save())
+            saved = through_the_store(search.save())
             if search.finished:
                 break
         states.append(saved)

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import pytest
 
+from fewsteps.data.decoding import decode
 from fewsteps.data.encoding import encode
 from fewsteps.formats import write_newick
-from fewsteps.jobs.shared_progress import ChainReport, SharedProgress
+from fewsteps.jobs.shared_progress import ChainReport, OtherChains, SharedProgress
 from fewsteps.scoring.prepare import prepare
 from fewsteps.search.chain import Search
 from fewsteps.search.result import search_result
 from fewsteps.search.settings import SearchSettings
-from fewsteps.server.store.kinds import KINDS
+from fewsteps.search.state import ChainState
 from tests.problems import topologies
 from tests.search.helpers import clades, run, through_the_store, tree_set
 from tests.twins.problems import alignment_of, random_problem
@@ -30,7 +31,12 @@ def test_when_a_bound_arrives_does_not_change_the_trees(max_trees):
     settings = SearchSettings("branch_and_bound", max_trees=max_trees, parallel=3)
     alone = run(problem, **vars(settings))
     report = ChainReport(0, alone.score)
-    states = [finished(Search(problem, settings, n, None, lambda _: report)) for n in range(3)]
+    states = [
+        finished(
+            Search(problem, settings, n, None, OtherChains(lambda _: report, None))
+            for n in range(3)
+        )
+    ]
     assert topologies(search_result(problem, settings, states)) == topologies(alone)
     whole = run(problem, method="branch_and_bound", max_trees=1000)
     assert tree_set(alone) <= tree_set(whole)
@@ -87,7 +93,7 @@ def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
     if fault == "older engine":
         saved = replace(state, engine=1)
     else:
-        saved = KINDS["search"].decode_state(encode(state).replace(b'"hits"', b'"misses"'))
+        saved = decode(ChainState, encode(state).replace(b'"hits"', b'"misses"'))
     assert search_result(problem, settings, [saved]).score == state.best.length
     result = search_result(problem, settings, [finished(Search(problem, settings, 0, saved))])
     assert (result.stopped_by, result.score <= state.best.length) == ("converged", True)
@@ -131,10 +137,12 @@ def in_random_turns(problem, settings, rng):
             shared[0] = shared[0].with_report(chain, report, 0)
             return shared[0].report_for(chain, report)
 
-        search = Search(problem, settings, chain, saved.get(chain), exchange)
+        search = Search(
+            problem, settings, chain, saved.get(chain), OtherChains(exchange, saved.get)
+        )
         search.advance(rng.choice([0, 0.002]), lambda progress: True)
         if rng.random() < 0.9:
-            saved[chain] = through_the_store("search", search.save())
+            saved[chain] = through_the_store(search.save())
             unfinished -= {chain} if search.finished else set()
             partial = (
                 search_result(problem, settings, list(saved.values()))
@@ -157,7 +165,7 @@ def in_random_turns(problem, settings, rng):
     ],
 )
 def test_the_result_is_the_same_whichever_chain_takes_which_piece(taxa, sites, fields, monkeypatch):
-    monkeypatch.setattr("fewsteps.search.chain._MOST_TIES", 800)
+    monkeypatch.setattr("fewsteps.search.stages.exact._MOST_TIES", 800)
     problem = random_problem(random.Random(1), taxa, "unordered", sites)
     fields = {"method": "branch_and_bound"} | fields
     settings, alone = SearchSettings(**fields, parallel=3, pieces=4), run(problem, **fields)

@@ -5,7 +5,6 @@ import pytest
 
 from fewsteps import _kernels
 from fewsteps.scoring.prepare import prepare
-from fewsteps.scoring.reconstruction import reconstruct
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.space import TreeSpace
 from fewsteps.trees.consensus import contracted
@@ -42,7 +41,7 @@ def test_by_greatest_length_a_branch_goes_exactly_if_nothing_can_change_on_it(ki
         swapper = _kernels.vector.Swapper(space.matrix, lambda: None)
         swapper.add_leaves()
         (tree,) = space.named(swapper.parents()[None])
-        states = reconstruct(problem, tree)
+        states = problem.reconstruct(tree)
         kept = (states.greatest > 0) | (tree.labels >= 0) | (tree.parents < 0)
         if "inapplicable" in kind:  # A change to or from the gap may cost nothing.
             kept[states.changes.nodes[problem.weights[states.changes.patterns] > 0]] = True

@@ -12,7 +12,6 @@ from fewsteps.formats import read_alignment
 from fewsteps.scoring.indices import report
 from fewsteps.scoring.lengths import score_patterns, tree_lengths
 from fewsteps.scoring.prepare import prepare
-from fewsteps.search import chain
 from fewsteps.search.chain import Search
 from fewsteps.search.result import search_result
 from fewsteps.search.settings import SearchSettings
@@ -75,7 +74,7 @@ def test_the_heuristic_finds_every_island_of_a_matrix_with_many_ties(seed):
 def test_an_exact_search_with_too_many_ties_surveys_them(monkeypatch, parallel):
     problem = random_problem(random.Random(2), 10, "unordered", 6)
     whole = run(problem, method="branch_and_bound", max_trees=100_000)
-    monkeypatch.setattr(chain, "_MOST_TIES", 3)
+    monkeypatch.setattr("fewsteps.search.stages.exact._MOST_TIES", 3)
     result = run(problem, method="branch_and_bound", max_trees=2, parallel=parallel)
     assert groups(result) == groups(whole) != frozenset()
     assert (result.consensus_stable, result.consensus_proven) == (True, False)

@@ -9,7 +9,7 @@ from fewsteps.errors import InputError
 from fewsteps.formats import read_trees, write_newick
 from fewsteps.scoring.lengths import tree_lengths
 from fewsteps.search.space import TreeSpace
-from fewsteps.search.steering import steer
+from fewsteps.search.steering import starting_from, steer
 from tests.search.helpers import clades, histogram_of, run, tree_set
 from tests.twins.problems import KINDS, random_problem
 from tests.twins.trees import random_shape, rooted_shapes, tree_of, unrooted_shapes
@@ -103,9 +103,9 @@ def test_a_start_tree_is_resolved_within_the_constraints_or_else_refused(kind):
         if not fitting:
             refused += 1
             with pytest.raises(InputError, match=r"^start_tree: "):
-                steer(problem, start_tree=start, **demands)
+                starting_from(problem, steer(problem, **demands), start)
             continue
-        steering = steer(problem, start_tree=start, **demands)
+        steering = starting_from(problem, steer(problem, **demands), start)
         result = run(problem, steering=steering, method="heuristic", stop_at_score=1e9)
         assert tree_set(result) <= set(allowed)
         if len(taxa) == 6:

@@ -62,7 +62,7 @@ def test_workbooks_give_the_matrix_and_the_costs(api):
         ({"alignment": NEXUS.replace("(3,4)", "(3,4")}, "tree", "NEXUS, line 5"),
         ({"alignment": NEXUS.replace("ord:", "strat:")}, "alignment", "line 4: TYPESET"),
         ({"alignment": NEXUS, "matrix": 2}, "matrix", "it has 1"),
-        ({"alignment": NEXUS, "header": True}, "header", "is for tables"),
+        ({"alignment": NEXUS, "header": True}, "header", "applies only to tables"),
         ({"alignment": NEXUS, "alignment_format": "phylip"}, "alignment", "numbers of taxa"),
         ({"alignment": NEXUS, "encoding": "klingon"}, "encoding", "character set"),
         ({"alignment_id": "0", "matrix": 1}, "matrix", "none is sent"),

@@ -33,9 +33,7 @@ def run(prepared, slice_seconds=60, **fields):
     for chain in range(settings.chains):
         work = Support(prepared.problem, settings, chain)
         while not work.finished:
-            work = Support(
-                prepared.problem, settings, chain, through_the_store("support", work.save())
-            )
+            work = Support(prepared.problem, settings, chain, through_the_store(work.save()))
             work.advance(slice_seconds, lambda progress: True)
         states.append(work.save())
     return support_result(prepared.problem, settings, states)

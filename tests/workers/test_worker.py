@@ -31,13 +31,13 @@ def await_new_holder(store, job):
     eventually(lambda: store.jobs.get(job.id).chains[0].worker not in (None, job.chains[0].worker))
     seconds = store.jobs.get(job.id).progress.seconds
     eventually(lambda: store.jobs.get(job.id).progress.seconds > seconds)
-    assert store.jobs.result(job.id).score <= job.progress.best_score
+    assert store.jobs.result_of(job).score <= job.progress.best_score
 
 
 def run_quick_job(store):
     job = store.jobs.wait(store.jobs.submit(*quick(), fresh=True).id, 60)
     assert job.status is JobStatus.FINISHED
-    return store.jobs.result(job.id)
+    return store.jobs.result_of(job)
 
 
 def test_jobs_that_take_turns_give_the_trees_of_unbroken_searches(store, redis_url):
@@ -49,7 +49,7 @@ def test_jobs_that_take_turns_give_the_trees_of_unbroken_searches(store, redis_u
     for job, request in zip(ended, requests, strict=True):
         assert job.status is JobStatus.FINISHED
         assert job.chains[0].turn > 1
-        assert topologies(store.jobs.result(job.id)) == topologies(expected_result(*request))
+        assert topologies(store.jobs.result_of(job)) == topologies(expected_result(*request))
 
 
 def test_a_small_job_does_not_wait_for_the_end_of_a_large_one(store, redis_url):
@@ -64,7 +64,7 @@ def test_cancelling_frees_the_worker_in_mid_slice_and_keeps_the_best_tree(store,
         canceled = store.jobs.cancel(start_endless_job(store).id)
         run_quick_job(store)
     assert store.jobs.get(canceled.id) == canceled
-    assert store.jobs.result(canceled.id).score == canceled.progress.best_score
+    assert store.jobs.result_of(canceled).score == canceled.progress.best_score
 
 
 def test_sigterm_saves_the_job_in_mid_slice_for_the_next_worker(store, redis_url):

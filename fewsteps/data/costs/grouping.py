@@ -7,12 +7,7 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import GAP, STOP, Alignment, Alphabet
-from fewsteps.data.costs.character_types import (
-    Rule,
-    character_type,
-    origin_surcharge,
-    settle_rule,
-)
+from fewsteps.data.costs.character_types import Rule, character_type, origin_surcharge, settle_rule
 from fewsteps.data.costs.characters import CharacterGroup
 from fewsteps.data.costs.inapplicable import Applicability
 from fewsteps.data.costs.model import CostModel

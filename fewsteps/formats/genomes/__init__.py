@@ -54,5 +54,6 @@ def _checked(alignment: Alignment, file_format: str, options: ReadOptions) -> Al
     if options.datatype not in (None, "dna"):
         raise InputError(f"is {options.datatype}, but {file_format} holds DNA", field="datatype")
     if options.header is not None:
-        raise InputError(f"is for tables, but the file is {file_format}", field="header")
+        cause = f"applies only to tables, and this file is {file_format.upper()}"
+        raise InputError(cause, field="header")
     return replace(alignment, file_format=file_format)

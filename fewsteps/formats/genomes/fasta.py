@@ -7,7 +7,6 @@ import numpy as np
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.patterns import MOST_CELLS_OF_A_MATRIX
 from fewsteps.errors import InputError, limits
 from fewsteps.formats.fasta import names_in
 from fewsteps.formats.genomes.sequences import (
@@ -18,7 +17,12 @@ from fewsteps.formats.genomes.sequences import (
     records_in,
 )
 from fewsteps.formats.text import shown
-from fewsteps.genomes.alignment import genome_alignment, is_complete, usual_bases
+from fewsteps.genomes.alignment import (
+    MOST_CELLS_OF_A_MATRIX,
+    genome_alignment,
+    is_complete,
+    usual_bases,
+)
 from fewsteps.genomes.differences import (
     Cells,
     Differences,

@@ -4,7 +4,9 @@ from typing import Any
 
 from marshmallow import INCLUDE, Schema, fields
 
-from fewsteps.operations.fields.types import about
+from fewsteps.data.choices import EngineName
+from fewsteps.operations.fields.types import about, choice
+from fewsteps.versions import VERSION
 
 
 def always(description: str, example: object = None, *, or_null: bool = False) -> dict[str, Any]:
@@ -24,7 +26,7 @@ class Reply(Schema):
 
 
 class ProvenanceSchema(Reply):
-    version = fields.String(**always("The release of fewsteps.", "0.1.0"))
+    version = fields.String(**always("The release of fewsteps.", VERSION))
     input_hash = fields.String(
         **always("The alignment's `alignment_id`, or without one the SHA-256 of the trees.")
     )
@@ -35,6 +37,14 @@ class ProvenanceSchema(Reply):
             "its `sha256`.",
             {"method": "auto", "seed": 1},
         )
+    )
+    engine = choice(
+        EngineName,
+        **always(
+            "Whether the work was done on a `matrix`, or on `genomes` held as differences.",
+            "matrix",
+            or_null=True,
+        ),
     )
     methods = fields.String(**always("A paragraph for a paper."))
     references = fields.List(fields.String(), **always("The works that it cites."))
@@ -116,3 +126,15 @@ class SiteListing(Reply):
 class RecurrentSiteSchema(Reply):
     site = fields.Integer(**always("The site, from 1.", 11083))
     steps = fields.Float(**always("Its unweighted steps.", 212))
+
+
+class OfJob(AboutAlignment, Hinted):
+    """What every job's result has."""
+
+    is_partial = fields.Boolean(
+        data_key="partial",
+        **always("Whether the job has not finished, so this is its best so far."),
+    )
+    cached = fields.Boolean(
+        **always("False: a job computes its result. A submission tells whether it was reused.")
+    )

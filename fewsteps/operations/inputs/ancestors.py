@@ -10,25 +10,33 @@ from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.ancestors import AncestorFields
 from fewsteps.operations.inputs import work
-from fewsteps.operations.inputs.matched import MatchedInput, matched_input, matched_tree
+from fewsteps.operations.inputs.engines import choose_engine, matrix_engine
+from fewsteps.operations.inputs.matched import MatchedInput, Source
 from fewsteps.operations.inputs.steering import file_outgroup
 from fewsteps.scoring.ancestors import Ancestors
-from fewsteps.scoring.common import common_key, reconstruct_common
+from fewsteps.scoring.common import common_key, reconstruct_common, reconstruction_key
 from fewsteps.scoring.lengths import tree_lengths
-from fewsteps.scoring.problem import nodes_shorten
-from fewsteps.scoring.reconstruction import Reconstruction, reconstruct, reconstruction_key
+from fewsteps.scoring.problem import Problem, nodes_shorten
+from fewsteps.scoring.reconstruction import Reconstruction
 from fewsteps.trees.consensus import rooted_alike, strict_clades
 from fewsteps.trees.rooting import root_on_outgroup
 
 
-def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
-    """One tree or, with `common`, all of them with their roots alike."""
+def trees_to_map(
+    request: AncestorFields, source: Source, cells_at: str | None
+) -> MatchedInput[Problem]:
+    """One tree or, with `common`, all of them with their roots alike.
+
+    `cells_at` lists any sites at which every taxon's cell will be shown.
+    """
     if not request.common:
-        return _on_file_outgroup(matched_tree(request, context), request)
-    matched = _on_file_outgroup(matched_input(request, context).in_full(), request)
+        return _on_file_outgroup(
+            source.with_one_tree(request, partial(choose_engine, cells_at=cells_at)), request
+        )
+    matched = _on_file_outgroup(source.with_trees(request, matrix_engine), request)
     problem, trees, warnings = matched.prepared.problem, matched.trees, matched.warnings
     work.check_tree_walk(trees)
-    work.check_reconstruction(problem, matched.node_count)
+    problem.check_work("reconstruction", matched.node_count)
     if not (problem.rooted or rooted_alike(trees)):
         first = matched.alignment.taxa[0]
         trees = tuple(root_on_outgroup(tree, [first]) for tree in trees)
@@ -43,7 +51,9 @@ def trees_to_map(request: AncestorFields, context: Context) -> MatchedInput:
     return replace(matched, trees=trees, warnings=warnings)
 
 
-def _on_file_outgroup(matched: MatchedInput, request: AncestorFields) -> MatchedInput:
+def _on_file_outgroup(
+    matched: MatchedInput[Problem], request: AncestorFields
+) -> MatchedInput[Problem]:
     """Trees that come without a root are given the one that the alignment's file names."""
     is_unrooted = all((tree.parents == 0).sum() > 2 for tree in matched.trees)
     if (
@@ -71,13 +81,13 @@ def _on_file_outgroup(matched: MatchedInput, request: AncestorFields) -> Matched
 
 
 def ancestors_of(
-    matched: MatchedInput, request: AncestorFields, sites: str | None, context: Context
+    matched: MatchedInput[Problem], request: AncestorFields, sites: str | None, context: Context
 ) -> tuple[Ancestors, bool]:
     """The reconstruction at these sites, and whether it came from the cache."""
     prepared, trees, optimization = matched.prepared, matched.trees, request.optimization
     problem = prepared.problem
     chosen = parse_sites(sites or "all", matched.alignment.site_count, field="sites")
-    work.check_reconstruction(problem, matched.node_count)
+    problem.check_work("reconstruction", matched.node_count)
     if request.common:
         tree = strict_clades(trees)
         key = partial(common_key, problem, trees, optimization)
@@ -85,7 +95,7 @@ def ancestors_of(
     else:
         tree = trees[0]
         key = partial(reconstruction_key, problem, tree, optimization)
-        compute = partial(reconstruct, problem, tree, optimization)
+        compute = partial(problem.reconstruct, tree, optimization)
     found, cached = context.cached(Reconstruction, key, compute)
     given = matched.given[0]
     has_labels = not request.common and (given.labels >= 0).sum() > len(given.tips)

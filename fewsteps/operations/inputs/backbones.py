@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.patterns import alignment_id, rows_by_name
+from fewsteps.data.patterns import alignment_id
 from fewsteps.data.tree import Tree
 from fewsteps.errors import limits
 from fewsteps.operations.context import Context
@@ -28,12 +28,9 @@ def store(
     size = alignment.size
     limits.spend(20 * size + 1500 * len(alignment.taxa), 12 * size + 150 * len(alignment.taxa))
     kept = {name: value for name, value in cost_fields.items() if name not in _IN_THE_DATA}
-    if genomes := alignment.differences:  # In the tree's order, they are matched to it at no cost.
-        rows, taxa = rows_by_name(alignment)
-        alignment = replace(alignment, taxa=taxa, differences=genomes.rebased(genomes.base, rows))
     own = alignment.assumptions
     backbone = replace(
-        alignment,
+        alignment.as_backbone(),
         trees=(tree,),
         warnings=(),
         definitions=(),

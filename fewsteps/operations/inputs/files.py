@@ -3,32 +3,28 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.costs.exclusions import ChosenTaxa
-from fewsteps.data.costs.model import CostModel
 from fewsteps.data.respelling import respelled
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import read_alignment, read_trees
-from fewsteps.genomes.search import GenomeSettings
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.alignments import OptionalAlignmentFields, ReadingFields
 from fewsteps.operations.fields.request import Request
 from fewsteps.operations.fields.trees import OneTreeFields, RootingFields
 from fewsteps.operations.fields.types import File
 from fewsteps.operations.inputs.work import check_tree_walk
-from fewsteps.search.settings import SearchSettings
-from fewsteps.support.settings import SupportSettings
 from fewsteps.trees.rooting import root_on_outgroup
 
-Settings = TypeVar("Settings", CostModel, SearchSettings, GenomeSettings, SupportSettings)
+Settings = TypeVar("Settings")
 
 
 def settings_from(request: Request, settings_type: type[Settings], **others: Any) -> Settings:
     """The dataclass, with each attribute that is a field of the request set from it."""
-    names = {attribute.name for attribute in dataclasses.fields(settings_type)}
+    names = {attribute.name for attribute in dataclasses.fields(cast(Any, settings_type))}
     values = request.values_of(type(request))
     return settings_type(**{name: values[name] for name in values.keys() & names} | others)
 

@@ -1,10 +1,8 @@
 """The alignment, trees and costs of a request, matched to each other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, Generic, Self
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions
@@ -16,6 +14,7 @@ from fewsteps.data.patterns import alignment_id
 from fewsteps.data.tree import Tree
 from fewsteps.errors import errors_in_field
 from fewsteps.formats import with_commands
+from fewsteps.genomes.problem import GenomeProblem
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.alignments import ReadingFields
@@ -27,60 +26,46 @@ from fewsteps.operations.fields.matrices import (
 )
 from fewsteps.operations.fields.request import declarations
 from fewsteps.operations.inputs import backbones, files, work
+from fewsteps.operations.inputs.engines import Engine
 from fewsteps.operations.provenance import methods, record
 from fewsteps.operations.provenance.record import Record
-from fewsteps.scoring.prepare import Prepared, prepare
+from fewsteps.scoring.prepare import P, P_co, Prepared
 
 _OF_THE_MATRIX = {*declarations(CostFields), *declarations(ReadingFields), "commands"}
+Choice = Callable[[Alignment, CostModel], Engine[P]]
+"""`choose_engine` with the request's needs, or `matrix_engine`."""
+
 _LONGEST_REUSED_FILE = 2**20
 _BYTES_A_SOURCE, _BYTES_A_CELL, _BYTES_A_SITE, _BYTES_A_TAXON = 30_000, 8, 24, 100
 
 
 @dataclass(frozen=True, eq=False)
-class MatchedInput:
+class MatchedInput(Generic[P_co]):
     """`given` are the trees with their own labels, and `trees` the same as `match` returns them.
 
-    `alignment` lacks the taxa that were excluded or pruned.
+    `alignment` lacks the taxa that were excluded or pruned. `file` is as in `Source`.
     """
 
     taxa: ChosenTaxa
     alignment: Alignment
     given: tuple[Tree, ...]
     trees: tuple[Tree, ...]
-    prepared: Prepared
+    prepared: Prepared[P_co]
+    genomes: GenomeProblem | None
     warnings: tuple[str, ...]
     record: Record
     cost_model: CostModel
+    file: Assumptions | None
 
     @property
     def node_count(self) -> int:
         return sum(len(tree.parents) for tree in self.trees)
-
-    @property
-    def file(self) -> Assumptions | None:
-        """The settings of the alignment's file and of `commands`, unless they are ignored."""
-        return self.taxa.whole.assumptions if self.cost_model.assumptions == "apply" else None
 
     def applying(self, aspect: Aspect) -> Self:
         """With the file's commands on this listed among those that were applied."""
         applied = self.file.applied([aspect]) if self.file else ()
         prepared = replace(self.prepared, assumptions=(*self.prepared.assumptions, *applied))
         return replace(self, prepared=prepared)
-
-    def in_full(self) -> Self:
-        """With genomes as the matrix of their distinct columns."""
-        if self.prepared.problem.differences is None:
-            return self
-        prepared = prepare(self.alignment, self.cost_model, in_full=True)
-        return replace(self, prepared=replace(prepared, assumptions=self.prepared.assumptions))
-
-    def with_cells_at(self, sites: NDArray[np.intp]) -> Self:
-        """The problem of genomes doesn't tell which taxa are missing at a constant site."""
-        if own := self.alignment.differences:
-            is_constant = ~np.isin(sites, own.tallies.sites)
-            if (own.tallies.missing[sites[is_constant]] % own.taxon_count).any():
-                return self.in_full()
-        return self
 
     def warning(self, *warnings: str) -> Self:
         return replace(self, warnings=(*self.warnings, *warnings))
@@ -91,29 +76,6 @@ class MatchedInput:
             "assumptions": list(self.prepared.assumptions),
             "pattern_hash": self.prepared.problem.pattern_hash,
         }
-
-
-def matched_input(request: MatrixAndTreesFields, context: Context) -> MatchedInput:
-    """With all the trees."""
-    source, warnings = source_of(request, context), list[str]()
-    given = files.rooted_trees_from(request, warnings, source.taxa)
-    return source.prepared(
-        request, given, match(source.taxa.alignment, given, prune=request.prune), warnings
-    )
-
-
-def matched_tree(request: MatrixAndOneTreeFields, context: Context) -> MatchedInput:
-    """With the one tree that the request picks."""
-    source, warnings = source_of(request, context), list[str]()
-    tree = files.one_tree_from(request, warnings, source.taxa)
-    return source.prepared(
-        request, (tree,), match(source.taxa.alignment, [tree], prune=request.prune), warnings
-    )
-
-
-def matched_input_without_trees(request: MatrixFields, context: Context) -> MatchedInput:
-    source = source_of(request, context)
-    return source.prepared(request, (), Matched(source.taxa.alignment, (), ()), [])
 
 
 def source_of(request: MatrixFields, context: Context) -> "Source":
@@ -153,33 +115,59 @@ class Source:
                 alignment = with_commands(alignment, request.commands, request.encoding)
         self.taxa = ChosenTaxa.of(alignment, self._costs)
         self._input_hash = request.alignment_id or alignment_id(sent)
-        self._of_all_taxa: tuple[Prepared, str] | None = None
+        self.file = alignment.assumptions if self._costs.assumptions == "apply" else None
+        """The settings of the alignment's file and of `commands`, unless they are ignored."""
+        self._latest: dict[str, tuple[Engine[Any], str]] = {}
 
-    def _with_costs(self, alignment: Alignment) -> tuple[Prepared, str]:
-        """The problem, and the sentences about it."""
-        if alignment is self.taxa.alignment and self._of_all_taxa:
-            return self._of_all_taxa
-        work.check_preparing(alignment)
-        prepared = prepare(alignment, self._costs)
+    def with_trees(self, request: MatrixAndTreesFields, choose: Choice[P]) -> MatchedInput[P]:
+        given = files.rooted_trees_from(request, warnings := list[str](), self.taxa)
+        return self.matched(
+            request, choose, given, match(self.taxa.alignment, given, prune=request.prune), warnings
+        )
+
+    def with_one_tree(self, request: MatrixAndOneTreeFields, choose: Choice[P]) -> MatchedInput[P]:
+        given = (files.one_tree_from(request, warnings := list[str](), self.taxa),)
+        return self.matched(
+            request, choose, given, match(self.taxa.alignment, given, prune=request.prune), warnings
+        )
+
+    def without_trees(self, request: MatrixFields, choose: Choice[P]) -> MatchedInput[P]:
+        return self.matched(request, choose, (), Matched(self.taxa.alignment, (), ()), [])
+
+    def matched(
+        self,
+        request: MatrixFields,
+        choose: Choice[P],
+        given: tuple[Tree, ...],
+        matched: Matched,
+        warnings: list[str],
+    ) -> MatchedInput[P]:
+        engine, about_data = self._engine(matched.alignment, choose)
+        prepared = engine.prepared
         if self._stored_fields:
             stored = f"the backbone's {', '.join(self._stored_fields)}"
             prepared = replace(prepared, assumptions=(*prepared.assumptions, stored))
-        found = prepared, methods.of_data(prepared, len(self.taxa.excluded))
-        if alignment is self.taxa.alignment:
-            self._of_all_taxa = found
-        return found
-
-    def prepared(
-        self, request: MatrixFields, given: tuple[Tree, ...], matched: Matched, warnings: list[str]
-    ) -> MatchedInput:
-        prepared, about_data = self._with_costs(matched.alignment)
         return MatchedInput(
             self.taxa,
             matched.alignment,
             given,
             matched.trees,
             prepared,
+            engine.genomes,
             (*self.taxa.whole.warnings, *warnings, *matched.warnings, *prepared.warnings),
-            record.of_matrix(request, self._input_hash, about_data, prepared.hints),
+            record.of_matrix(request, self._input_hash, about_data, prepared),
             self._costs,
+            self.file,
         )
+
+    def _engine(self, alignment: Alignment, choose: Choice[P]) -> tuple[Engine[P], str]:
+        """With the sentences about the data. A service uses the latest again, if it is the same."""
+        is_whole, choice = alignment is self.taxa.alignment, repr(choose)
+        if is_whole and (known := self._latest.get(choice)):
+            return known
+        work.check_preparing(alignment)
+        engine = choose(alignment, self._costs)
+        found = engine, methods.of_data(engine.prepared, len(self.taxa.excluded))
+        if is_whole:
+            self._latest = {choice: found}
+        return found

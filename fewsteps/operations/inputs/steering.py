@@ -3,17 +3,20 @@
 from dataclasses import replace
 
 from fewsteps.data.choices import ConstraintMode
-from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.trees import ConstraintFields
 from fewsteps.operations.inputs.files import read_single_tree
 from fewsteps.operations.inputs.matched import MatchedInput
 from fewsteps.operations.provenance import methods
+from fewsteps.scoring.matrix import MatrixProblem
+from fewsteps.scoring.prepare import P
 from fewsteps.search.space import Steering
 from fewsteps.search.steering import steer
 
 
-def file_outgroup(matched: MatchedInput, given: object) -> tuple[tuple[str, ...], MatchedInput]:
+def file_outgroup(
+    matched: MatchedInput[P], given: object
+) -> tuple[tuple[str, ...], MatchedInput[P]]:
     """The file's outgroup, if the request has `given` none and it has taxa that take part."""
     if not (matched.file and (listed := matched.file.outgroup)):
         return (), matched
@@ -30,10 +33,10 @@ def file_outgroup(matched: MatchedInput, given: object) -> tuple[tuple[str, ...]
 
 def steered(
     request: ConstraintFields,
-    matched: MatchedInput,
+    problem: MatrixProblem,
+    matched: MatchedInput[P],
     outgroup: tuple[str, ...] = (),
-    start_tree: Tree | None = None,
-) -> tuple[Steering, MatchedInput]:
+) -> tuple[Steering, MatchedInput[P]]:
     """The steering, and the input with what there is to say of it."""
     text, field, warnings = request.constraint, "constraint", list[str]()
     mode: ConstraintMode = request.constraint_mode
@@ -49,11 +52,8 @@ def steered(
         if text is None
         else read_single_tree(text, field, request.encoding, warnings, matched.taxa)
     )
-    problem = matched.prepared.problem
     try:
-        steering = steer(
-            problem, outgroup=outgroup, constraint=tree, constraint_mode=mode, start_tree=start_tree
-        )
+        steering = steer(problem, outgroup=outgroup, constraint=tree, constraint_mode=mode)
     except InputError as error:
         if error.field == "constraint" != field:
             error.field, error.cause = field, f"the file's constraint {error.cause}"

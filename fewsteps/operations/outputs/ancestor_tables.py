@@ -78,7 +78,9 @@ def _changes(ancestors: Ancestors, alignment: Alignment) -> list[list[dict[str, 
 
 def _require_discrete(ancestors: Ancestors, field: str) -> None:
     if len(sites := ancestors.sites[ancestors.is_continuous]):
-        cause = f"is about states, but site {sites[0] + 1} is continuous; name others in sites"
+        cause = (
+            f"needs discrete states, but site {sites[0] + 1} is continuous; name others in sites"
+        )
         raise InputError(cause, field=field)
 
 

@@ -1,5 +1,6 @@
 """The parts that several replies have."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
@@ -17,11 +18,13 @@ from fewsteps.operations.document import TABLE_TYPES, Document
 from fewsteps.operations.inputs import work
 from fewsteps.operations.inputs.matched import MatchedInput
 from fewsteps.operations.outputs.mutations import recurrent_sites
+from fewsteps.scoring.placed_tree import PlacedTree
 from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 from fewsteps.trees.rogues import Rogues
 
-MOST_LISTED_SITES = 1_000_000
 _MOST_RECURRENT = 50
+_MOST_BESIDE = 5
 
 
 def as_table(
@@ -30,13 +33,9 @@ def as_table(
     return Document(write_table(columns, table_format), TABLE_TYPES[table_format], warnings)
 
 
-def listed_sites(alignment: Alignment) -> NDArray[np.int64] | None:
-    """Of a very long genome, a reply lists just the sites at which the samples differ."""
-    own = alignment.differences
-    return own.tallies.sites if own and alignment.site_count > MOST_LISTED_SITES else None
-
-
-def describe_recurrent(prepared: Prepared, steps: NDArray[np.int64]) -> list[replies.RecurrentSite]:
+def describe_recurrent(
+    prepared: Prepared[Problem], steps: NDArray[np.int64]
+) -> list[replies.RecurrentSite]:
     """`steps` are by pattern."""
     sites, scale = recurrent_sites(prepared, steps)[:_MOST_RECURRENT], prepared.problem.cost_scale
     pairs = zip(sites.tolist(), steps[prepared.pattern_of_site[sites]].tolist(), strict=True)
@@ -63,7 +62,7 @@ def clade_names(tree: Tree, nodes: list[int]) -> list[list[str]]:
 
 
 def describe_partitions(
-    matched: MatchedInput, steps: NDArray[np.int64]
+    matched: MatchedInput[Problem], steps: NDArray[np.int64]
 ) -> list[replies.PartitionScore]:
     """`steps` are by pattern."""
     alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
@@ -113,3 +112,25 @@ def describe_rogues(found: Rogues) -> replies.ReducedConsensus:
             for place, taxa in zip(places, clades, strict=True)
         ],
     }
+
+
+def describe_placements(found: PlacedTree, names: Sequence[str]) -> list[replies.PlacedSample]:
+    tree = found.tree
+    nodes = np.empty(len(tree.names), dtype=np.intp)
+    nodes[tree.tip_labels] = tree.tips
+    described: list[replies.PlacedSample] = []
+    for name, placement in zip(names, found.placements, strict=True):
+        node = int(nodes[bisect_left(tree.names, name)])
+        clade = tree.clade(int(tree.parents[node]))[-_MOST_BESIDE - 1 :].tolist()
+        described.append(
+            {
+                "name": name,
+                "steps": placement.steps,
+                "score": placement.score,
+                "ties": placement.ties,
+                "branches": placement.branches.tolist(),
+                "node": node,
+                "beside": [tree.names[t] for t in clade if tree.names[t] != name][:_MOST_BESIDE],
+            }
+        )
+    return described

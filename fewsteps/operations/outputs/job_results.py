@@ -1,55 +1,60 @@
 """The results of jobs as their owners see them."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fewsteps.data.choices import Optimization
 from fewsteps.data.tree import Tree
+from fewsteps.errors import InputError
 from fewsteps.formats import write_newick
 from fewsteps.jobs.search_result import SearchResult
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
-from fewsteps.operations.inputs import work
-from fewsteps.operations.job_kinds import JobResult
+from fewsteps.operations.document import Document
+from fewsteps.operations.fields.results import OF_ANALYSES, ResultRequest
+from fewsteps.operations.jobs import JobOutcome
 from fewsteps.operations.outputs.describing import clade_names
+from fewsteps.operations.outputs.tree_files import tree_file
 from fewsteps.operations.provenance import methods
-from fewsteps.operations.provenance.record import Record
 from fewsteps.scoring.problem import Problem
-from fewsteps.scoring.reconstruction import reconstruct, with_lengths
 from fewsteps.support.result import SupportResult
 
 
-@dataclass(frozen=True, eq=False)
-class JobOutcome:
-    """What a job has found, and what it knows of its request. `problem` fetches its data."""
-
-    result: JobResult
-    is_partial: bool
-    pattern_hash: str
-    warnings: tuple[str, ...]
-    assumptions: tuple[str, ...]
-    record: Record
-    problem_key: str | None
-    problem: Callable[[], Problem]
-    name: str | None = None
+def search_output(
+    request: ResultRequest, outcome: JobOutcome, context: Context
+) -> replies.SearchResult | Document:
+    result: SearchResult = outcome.result
+    result = replace(result, trees=_as_requested(result.trees, request, outcome))
+    if request.format == "json":
+        return describe_search(result, outcome, context)
+    return tree_file(result.trees, request.format, rooted=result.rooted or result.has_outgroup)
 
 
-def with_branch_lengths(
-    result: SearchResult | SupportResult, problem: Problem, method: Optimization
-) -> SearchResult | SupportResult:
-    trees = result.trees if isinstance(result, SearchResult) else (result.tree,)
-    measured = with_lengths_of(trees, problem, method)
-    if isinstance(result, SearchResult):
-        return replace(result, trees=measured)
-    return replace(result, tree=measured[0])
+def support_output(
+    request: ResultRequest, outcome: JobOutcome, context: Context
+) -> replies.SupportResult | Document:
+    result: SupportResult = outcome.result
+    trees = _as_requested((result.tree,), request, outcome)
+    if request.format == "json":
+        return describe_support(replace(result, tree=trees[0]), outcome)
+    return tree_file(trees, request.format, rooted=result.rooted or result.has_outgroup)
+
+
+def _as_requested(
+    trees: tuple[Tree, ...], request: ResultRequest, outcome: JobOutcome
+) -> tuple[Tree, ...]:
+    if request.format in OF_ANALYSES:
+        raise InputError(f"only an analysis has the format {request.format}", field="format")
+    method = request.branch_lengths
+    return with_lengths_of(trees, outcome.problem(), method) if method else trees
 
 
 def with_lengths_of(
     trees: Sequence[Tree], problem: Problem, method: Optimization
 ) -> tuple[Tree, ...]:
-    work.check_reconstruction(problem, sum(len(tree.parents) for tree in trees))
+    problem.check_work("reconstruction", sum(len(tree.parents) for tree in trees))
     return tuple(_measured(problem, tree, method) for tree in trees)
 
 
@@ -58,7 +63,7 @@ def _measured(problem: Problem, tree: Tree, method: Optimization) -> Tree:
     bare = Tree(
         tree.parents, np.where(tree.labels < len(problem.taxa), tree.labels, -1), problem.taxa
     )
-    return with_lengths(problem, tree, reconstruct(problem, bare, method, lengths_only=True))
+    return problem.with_lengths(tree, problem.reconstruct(bare, method, lengths_only=True))
 
 
 def describe_search(
@@ -66,17 +71,19 @@ def describe_search(
 ) -> replies.SearchResult:
     known = context.best_known_tree(outcome.problem_key) if outcome.problem_key else None
     shorter = known if known and known.score < result.score else None
-    reply: replies.SearchResult = {
+    counts = replies.OfExhaustiveSearch()
+    if result.score_histogram is not None:
+        counts["score_histogram"] = [
+            {"score": bar.score, "trees": bar.trees} for bar in result.score_histogram
+        ]
+    return {
+        **counts,
         "score": result.score,
         "method": result.method,
         "rooted": result.rooted,
         "seed": result.seed,
         "seconds": result.seconds,
-        "pattern_hash": outcome.pattern_hash,
-        "warnings": [*outcome.warnings, *result.warnings],
-        "hints": list(outcome.record.hints),
-        "assumptions": list(outcome.assumptions),
-        "cached": False,
+        **of_job(outcome, outcome.warnings + result.warnings),
         "proven_optimal": result.proven_optimal,
         "lower_bound": result.lower_bound,
         "tree_count": len(result.trees),
@@ -97,13 +104,7 @@ def describe_search(
         "trees": list(map(write_newick, result.trees)),
         "history": [{"seconds": step.seconds, "score": step.score} for step in result.history],
         "provenance": outcome.record.describe(*methods.of_search(result, outcome.record.settings)),
-        "partial": outcome.is_partial,
     }
-    if result.score_histogram is not None:
-        reply["score_histogram"] = [
-            {"score": count.score, "trees": count.trees} for count in result.score_histogram
-        ]
-    return reply
 
 
 def describe_support(result: SupportResult, outcome: JobOutcome) -> replies.SupportResult:
@@ -121,15 +122,21 @@ def describe_support(result: SupportResult, outcome: JobOutcome) -> replies.Supp
         "rooted": result.rooted,
         "seed": result.seed,
         "seconds": result.seconds,
-        "pattern_hash": outcome.pattern_hash,
-        "warnings": [*outcome.warnings, *result.warnings],
-        "hints": list(outcome.record.hints),
-        "assumptions": list(outcome.assumptions),
-        "cached": False,
+        **of_job(outcome, outcome.warnings + result.warnings),
         "replicates": result.replicates,
         "newick": write_newick(result.tree),
         "majority_newick": write_newick(result.majority) if result.majority else None,
         "clades": clades,
         "provenance": outcome.record.describe(*methods.of_support(result, outcome.record.settings)),
+    }
+
+
+def of_job(outcome: JobOutcome, warnings: Sequence[str]) -> replies.OfJob:
+    return {
+        "pattern_hash": outcome.pattern_hash,
+        "warnings": list(warnings),
+        "hints": list(outcome.record.hints),
+        "assumptions": list(outcome.assumptions),
+        "cached": False,
         "partial": outcome.is_partial,
     }

@@ -12,6 +12,7 @@ from fewsteps.formats.symbols import one_symbol
 from fewsteps.genomes.differences import BASES, LETTERS
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 
 
 def mutation_of(change: dict[str, Any]) -> str:
@@ -20,7 +21,7 @@ def mutation_of(change: dict[str, Any]) -> str:
     return f"{change['from']}{change['site']}{end}"
 
 
-def recurrent_sites(prepared: Prepared, steps: NDArray[np.int64]) -> NDArray[np.intp]:
+def recurrent_sites(prepared: Prepared[Problem], steps: NDArray[np.int64]) -> NDArray[np.intp]:
     """The sites with weight that take more than one step, those with most first."""
     sites = np.flatnonzero((steps > prepared.problem.cost_scale)[prepared.pattern_of_site])
     sites = sites[prepared.site_weights[sites] > 0]
@@ -62,14 +63,12 @@ def mutations_along(
 
 
 def _from_reference(ancestors: Ancestors, alignment: Alignment) -> list[dict[str, Any]]:
-    whole = alignment.differences
-    if whole is None or whole.reference is None:
+    if (reference := alignment.called_reference) is None:
         return []
     patterns = ancestors.prepared.pattern_of_site
     root = ancestors.found.states_at(np.arange(len(ancestors.found.steps)), 0)[patterns]
-    is_known = (whole.tallies.missing < whole.taxon_count) & np.isin(whole.base, BASES)
-    is_known &= np.isin(whole.reference, BASES) & np.isin(root, BASES)
+    is_known = np.isin(reference, BASES) & np.isin(root, BASES)
     return [
-        {"site": site + 1, "from": LETTERS[whole.reference[site]], "to": LETTERS[root[site]]}
-        for site in np.flatnonzero(is_known & (root != whole.reference)).tolist()
+        {"site": site + 1, "from": LETTERS[reference[site]], "to": LETTERS[root[site]]}
+        for site in np.flatnonzero(is_known & (root != reference)).tolist()
     ]

@@ -14,6 +14,7 @@ from fewsteps.data.numbers import unscaled
 from fewsteps.data.site_ranges import describe_sites
 from fewsteps.jobs.search_result import SearchResult
 from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 from fewsteps.support.result import SupportResult
 from fewsteps.trees.rogues import Rogues
 
@@ -134,7 +135,7 @@ RECONSTRUCTION = {
 }
 
 
-def of_data(prepared: Prepared, excluded_taxa: int) -> str:
+def of_data(prepared: Prepared[Problem], excluded_taxa: int) -> str:
     problem, weights = prepared.problem, prepared.site_weights
     kinds = [group.type for group in problem.groups if group.weights.any()]
     models = list(dict.fromkeys(_MODELS[kind.model] for kind in kinds))
@@ -173,7 +174,7 @@ def of_data(prepared: Prepared, excluded_taxa: int) -> str:
     return f"{text} Any gaps were treated as missing data."
 
 
-def of_characters(prepared: Prepared, excluded_taxa: Sequence[str]) -> str:
+def of_characters(prepared: Prepared[Problem], excluded_taxa: Sequence[str]) -> str:
     """Which characters were ordered, weighted or left out, and which taxa."""
     weights, kinds = prepared.site_weights, site_models(prepared)
     is_used = weights > 0
@@ -204,7 +205,7 @@ def of_characters(prepared: Prepared, excluded_taxa: Sequence[str]) -> str:
     return " ".join(sentences)
 
 
-def site_models(prepared: Prepared) -> NDArray[np.str_]:
+def site_models(prepared: Prepared[Problem]) -> NDArray[np.str_]:
     problem = prepared.problem
     models = [group.type.model.replace("inapplicable", "unordered") for group in problem.groups]
     ends = np.cumsum([len(group.weights) for group in problem.groups], dtype=np.intp)
@@ -233,7 +234,7 @@ def of_search(result: SearchResult, settings: Mapping[str, object]) -> list[str]
         return [_how_genomes_were_searched(result, settings), *_of_indices(result), _GENOME_TIES]
     if result.consensus_stable is None:  # An earlier release made it, and knew no more.
         return [_how_searched(result, settings)]
-    return [_how_searched(result, settings), *_of_ties(result)]
+    return [_how_searched(result, settings), *_of_ties(result, settings)]
 
 
 def of_placement(count: int) -> str:
@@ -288,13 +289,16 @@ def _of_indices(result: SearchResult) -> list[str]:
     return [f"With uninformative characters, {' and '.join(indices)}."] if indices else []
 
 
-def _of_ties(result: SearchResult) -> list[str]:
+def _of_ties(result: SearchResult, settings: Mapping[str, object]) -> list[str]:
     """The indices, and how complete the list and the consensus are."""
     sentences = _of_indices(result)
     if result.truncated:
         is_cut_short = result.stopped_by not in ("completed", "converged")
         cause = "the search was stopped" if is_cut_short else "more tie than were kept"
-        sentences.append(f"The list of trees is incomplete, since {cause}.")
+        if is_cut_short or len(result.trees) == settings["max_trees"]:
+            sentences.append(f"The list of trees is incomplete, since {cause}.")
+        else:
+            sentences.append("The list of trees may be incomplete, since too many tie to try all.")
     if result.consensus_proven or result.all_trees_found:
         sentences.append("The strict consensus is proven to be that of all the shortest trees.")
     elif result.consensus_stable:

@@ -8,10 +8,13 @@ from typing import Any, Self
 import orjson
 
 from fewsteps import __version__
+from fewsteps.data.choices import EngineName
 from fewsteps.operations import replies
 from fewsteps.operations.fields.request import Request, declarations
 from fewsteps.operations.fields.trees import RootingFields
 from fewsteps.operations.provenance import methods
+from fewsteps.scoring.prepare import Prepared
+from fewsteps.scoring.problem import Problem
 
 _NOT_SETTINGS = ("alignment", "alignment_id", "callback_url", "name")
 _LONGEST_SETTING = 20_000
@@ -26,6 +29,7 @@ class Record:
     settings: dict[str, Any]
     data: str = ""
     hints: Sequence[str] = ()
+    engine: EngineName | None = None
 
     def to_json(self) -> str:
         return orjson.dumps(self).decode()
@@ -44,13 +48,23 @@ class Record:
             "input_hash": self.input_hash,
             "seed": self.settings.get("seed"),
             "settings": self.settings,
+            "engine": self.engine,
             "methods": text,
             "references": references,
         }
 
 
-def of_matrix(request: Request, input_hash: str, about_data: str, hints: Sequence[str]) -> Record:
-    return Record(__version__, input_hash, _settings(request), about_data, hints)
+def of_matrix(
+    request: Request, input_hash: str, about_data: str, prepared: Prepared[Problem]
+) -> Record:
+    return Record(
+        __version__,
+        input_hash,
+        _settings(request),
+        about_data,
+        prepared.hints,
+        prepared.problem.engine,
+    )
 
 
 def of_trees(request: RootingFields) -> Record:

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fewsteps.analysis.result import StudyResult
+from fewsteps.analysis.result import AnalysisResult
 from fewsteps.analysis.summary import Mapped
 from fewsteps.data.matching import with_labels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.operations import replies
-from fewsteps.operations.outputs.job_results import JobOutcome
+from fewsteps.operations.jobs import JobOutcome
 from fewsteps.operations.provenance import methods
 from fewsteps.trees.groups import Groups, node_groups
 
@@ -46,7 +46,7 @@ class WeightedGroup:
 
 
 class Findings:
-    def __init__(self, result: StudyResult, outcome: JobOutcome) -> None:
+    def __init__(self, result: AnalysisResult, outcome: JobOutcome) -> None:
         self.result, self.outcome = result, outcome
         self.tree = result.changes.tree if result.changes else result.consensus
 

@@ -5,7 +5,7 @@ from fewsteps.formats import write_newick
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.outputs.describing import clade_names, describe_rogues
-from fewsteps.operations.outputs.job_results import describe_search, describe_support
+from fewsteps.operations.outputs.job_results import describe_search, describe_support, of_job
 from fewsteps.operations.report.findings import Findings
 
 
@@ -16,7 +16,9 @@ def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisR
         clades = _clades(findings)
     except TooLargeError as error:
         warnings.append(f"The clades are not listed: {error}.")
-    reply: replies.AnalysisResult = {
+    rogues: replies.WithRogues = {"rogues": describe_rogues(result.rogues)} if result.rogues else {}
+    return {
+        **rogues,
         "score": result.score,
         "newick": write_newick(findings.labelled(findings.tree)),
         "support_order": findings.support_order,
@@ -42,17 +44,9 @@ def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisR
             for own in findings.weighted_groups.values()
         ],
         "seconds": result.seconds,
-        "pattern_hash": outcome.pattern_hash,
-        "warnings": warnings,
-        "hints": list(outcome.record.hints),
-        "assumptions": list(outcome.assumptions),
         "provenance": findings.provenance,
-        "partial": outcome.is_partial,
-        "cached": False,
+        **of_job(outcome, warnings),
     }
-    if result.rogues:
-        reply["rogues"] = describe_rogues(result.rogues)
-    return reply
 
 
 def _clades(findings: Findings) -> list[replies.AnalysedClade]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fewsteps.analysis.settings import Matrix
 from fewsteps.data.numbers import unscaled
-from fewsteps.operations.outputs.describing import MOST_LISTED_SITES
+from fewsteps.genomes.alignment import MOST_LISTED_SITES
 from fewsteps.operations.provenance.methods import site_models
 from fewsteps.operations.report.findings import Findings
 from fewsteps.scoring.indices import report

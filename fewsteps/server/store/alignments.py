@@ -2,6 +2,7 @@
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.encoding import encode
+from fewsteps.genomes.alignment import GenomeAlignment
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
 from fewsteps.server.store.ledger import Ledger
@@ -23,7 +24,8 @@ class Alignments:
     @guarded
     def get(self, alignment_id: str) -> Alignment | None:
         return decode_reply(
-            Alignment, self._ledger.read_and_keep(keys.alignment(self._owner, alignment_id))
+            Alignment | GenomeAlignment,
+            self._ledger.read_and_keep(keys.alignment(self._owner, alignment_id)),
         )
 
     @guarded

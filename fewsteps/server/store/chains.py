@@ -11,14 +11,15 @@ from redis.client import Pipeline
 from rq import Worker
 from rq.worker_registration import REDIS_WORKER_KEYS, WORKERS_BY_QUEUE_KEY
 
+from fewsteps.data.decoding import decode
 from fewsteps.data.encoding import encode
-from fewsteps.jobs.shared_progress import ChainReport, Exchange, SharedProgress
+from fewsteps.jobs.shared_progress import ChainReport, Exchange, OtherChains, SharedProgress
 from fewsteps.jobs.slices import Progress, Work
+from fewsteps.jobs.strategy import Strategy
 from fewsteps.operations.jobs import JobStatus
 from fewsteps.scoring.problem import Problem
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import decode_reply, guarded
-from fewsteps.server.store.kinds import KINDS
 from fewsteps.server.store.ledger import Ledger, decode_inputs
 from fewsteps.server.store.records import Job
 
@@ -51,27 +52,20 @@ class Assignment:
     """All that a worker needs for its turn. `earlier` has the states of the earlier stages."""
 
     lease: Lease
-    kind: str
     owner: str
+    strategy: Strategy
     problem: Problem
     settings: Any
     saved: bytes | None
     earlier: Mapping[int, bytes]
 
     def start(self, exchange: Exchange) -> Work:
-        kind = KINDS[self.kind]
-        saved = None if self.saved is None else kind.decode_state(self.saved)
-        return kind.science.start(
-            self.problem,
-            self.settings,
-            self.lease.chain,
-            saved,
-            exchange,
-            lambda chain: kind.decode_state(self.earlier[chain]),
-        )
+        saved = None if self.saved is None else self.state_in(self.saved)
+        others = OtherChains(exchange, lambda chain: self.state_in(self.earlier[chain]))
+        return self.strategy.start(self.problem, self.settings, self.lease.chain, saved, others)
 
-    def encode_state(self, work: Work) -> bytes:
-        return KINDS[self.kind].encode_state(work.save())
+    def state_in(self, data: bytes) -> Any:
+        return decode(self.strategy.state_type, data)
 
 
 class Chains:
@@ -123,7 +117,7 @@ class Chains:
         if None in states:  # The job has ended meanwhile.
             return None
         earlier = dict(zip(numbers, cast(list[bytes], states), strict=True))
-        return Assignment(lease, job.kind, job.owner, *decode_inputs(job, inputs), saved, earlier)
+        return Assignment(lease, job.owner, *decode_inputs(job, inputs), saved, earlier)
 
     @guarded
     def renew(self, lease: Lease) -> bool:
@@ -190,13 +184,13 @@ class Chains:
 
         A stage's last chain opens the next stage, and the job's last makes the result.
         """
-        lease, kind = assignment.lease, KINDS[assignment.kind]
+        lease = assignment.lease
 
         def finish(transaction: Pipeline, job: Job) -> None:
             job = job.with_chain(lease.chain, replace(job.chains[lease.chain], done=True))
             self._ledger.turns.end(transaction, job, seconds)
             if not all(chain.done for chain in job.chains):
-                job = _saved(transaction, job, lease, kind.encode_state(state), progress)
+                job = _saved(transaction, job, lease, encode(state), progress)
                 transaction.delete(lease.key)
                 if lease.chain not in job.open_chains:
                     for number in job.open_chains:
@@ -205,10 +199,10 @@ class Chains:
                 return
             stored = self._ledger.states(job.id) if len(job.chains) > 1 else {}
             saved = [
-                state if number == lease.chain else kind.decode_state(stored[number])
+                state if number == lease.chain else assignment.state_in(stored[number])
                 for number in range(len(job.chains))
             ]
-            result = kind.science.combine(assignment.problem, assignment.settings, saved)
+            result = assignment.strategy.combine(assignment.problem, assignment.settings, saved)
             if result is None:
                 self._ledger.end(transaction, job, JobStatus.FAILED, "it ended without a result")
             else:

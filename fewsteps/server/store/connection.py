@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
+from types import UnionType
 from typing import ParamSpec, TypeVar, cast
 
 from redis import Redis, RedisError
@@ -63,6 +64,6 @@ def guarded(method: Callable[P, T]) -> Callable[P, T]:
     return call
 
 
-def decode_reply(expected: type[T], reply: object) -> T | None:
+def decode_reply(expected: type[T] | UnionType, reply: object) -> T | None:
     """The value in the reply to a GET, or None if there was no such key."""
-    return None if reply is None else decode(expected, cast(bytes, reply))
+    return None if reply is None else cast(T, decode(expected, cast(bytes, reply)))

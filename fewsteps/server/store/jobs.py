@@ -4,15 +4,17 @@ import math
 import time
 from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 from redis.client import Pipeline
 
 from fewsteps.data.digest import digest
 from fewsteps.data.encoding import encode
 from fewsteps.errors import FewstepsError, InputError
-from fewsteps.operations.job_kinds import JobResult, JobSettings, kind_of
+from fewsteps.genomes.problem import GenomeProblem
+from fewsteps.operations.catalog import kind_of
 from fewsteps.operations.jobs import JobStatus
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.problem import Problem
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import REPLY_SECONDS, decode_reply, guarded
@@ -41,7 +43,7 @@ class Jobs:
     def submit(
         self,
         problem: Problem,
-        settings: JobSettings,
+        settings: object,
         fresh: bool = False,
         origin: Origin = _NO_ORIGIN,
         request_key: str = "",
@@ -52,12 +54,13 @@ class Jobs:
         that is sent again with its `request_key` gets the job that it made, whatever its status.
         """
         kind = kind_of(settings)
+        strategy = kind.strategy_for(settings)
         new = Job(
             id=new_job_id(),
             kind=kind.name,
-            work_key=kind.key(problem, settings),
+            work_key=strategy.key(problem, settings),
             pattern_hash=problem.pattern_hash,
-            chains=tuple(Chain(stage=stage) for stage in kind.stages(settings)),
+            chains=tuple(Chain(stage=stage) for stage in strategy.stages(settings)),
             created_at=time.time(),
             problem_key=problem.key,
             owner=self._owner,
@@ -139,18 +142,15 @@ class Jobs:
             self._redis.xread({keys.ending(job_id): 0}, block=block)
 
     @guarded
-    def result(self, job_id: str) -> JobResult | None:
+    def result_of(self, job: Job) -> Any:
         """The result of a finished job, or any other's best so far. None before the first tree."""
-        job = self.get(job_id)
-        return None if job is None else self.result_of(job)
-
-    @guarded
-    def result_of(self, job: Job) -> JobResult | None:
-        return cast(JobResult | None, self._ledger.result(job))
+        return self._ledger.result(job)
 
     @guarded
     def problem(self, job: Job) -> Problem | None:
-        return decode_reply(Problem, self._redis.hget(keys.inputs(job.id), "problem"))
+        return decode_reply(
+            MatrixProblem | GenomeProblem, self._redis.hget(keys.inputs(job.id), "problem")
+        )
 
     @guarded
     def cancel(self, job_id: str) -> Job | None:

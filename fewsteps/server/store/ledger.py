@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar, cast
 
 from redis import Redis, ResponseError
@@ -18,12 +20,15 @@ from rq import Queue
 from fewsteps.data.decoding import decode
 from fewsteps.data.encoding import encode
 from fewsteps.errors import TooLargeError
+from fewsteps.genomes.problem import GenomeProblem
+from fewsteps.jobs.strategy import Strategy
+from fewsteps.operations.catalog import job_kinds
 from fewsteps.operations.jobs import JobStatus
+from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.problem import Problem
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import keys
 from fewsteps.server.store.connection import StoreFullError, decode_reply
-from fewsteps.server.store.kinds import KINDS
 from fewsteps.server.store.records import Job
 from fewsteps.server.store.turns import Turns
 from fewsteps.server.store.writing import Writer
@@ -137,7 +142,7 @@ class Ledger:
     def keep_result(self, transaction: Pipeline, job: Job, result: object) -> None:
         """Put the result in place of the saved states, which only this release need understand."""
         if result is not None:
-            stored = KINDS[job.kind].encode_result(result)
+            stored = job_kinds()[job.kind].encode_result(result)
             transaction.set(keys.result(job.id), stored, px=self.retention_milliseconds)
         transaction.hdel(keys.inputs(job.id), "settings")
         transaction.delete(keys.states(job.id))
@@ -152,7 +157,10 @@ class Ledger:
 
     def result(self, job: Job) -> Any:
         """The stored result, or else the best that the saved states hold, or else None."""
-        kind, stored = KINDS[job.kind], cast(bytes | None, self.redis.get(keys.result(job.id)))
+        kind, stored = (
+            job_kinds()[job.kind],
+            cast(bytes | None, self.redis.get(keys.result(job.id))),
+        )
         if stored is None:
             # A full Redis 7.0 refuses a transaction, even of reads. The result is written as the
             # states go, so reading it last misses nothing.
@@ -165,14 +173,22 @@ class Ledger:
             return kind.decode_result(stored)
         if not states:
             return None
-        saved = [states[number] for number in sorted(states, key=int)]
-        return kind.combine(*decode_inputs(job, inputs), saved)
+        strategy, problem, settings = decode_inputs(job, inputs)
+        saved = [decode(strategy.state_type, states[number]) for number in sorted(states, key=int)]
+        return strategy.combine(problem, settings, saved)
 
     def states(self, job_id: str) -> dict[int, bytes]:
         saved = cast(dict[bytes, bytes], self.redis.hgetall(keys.states(job_id)))
         return {int(number): state for number, state in saved.items()}
 
 
-def decode_inputs(job: Job, inputs: Mapping[bytes, bytes]) -> tuple[Problem, Any]:
-    settings_type = KINDS[job.kind].science.settings_type
-    return decode(Problem, inputs[b"problem"]), decode(settings_type, inputs[b"settings"])
+def decode_inputs(job: Job, inputs: Mapping[bytes, bytes]) -> tuple[Strategy, Problem, Any]:
+    kind = job_kinds()[job.kind]
+    settings = decode(
+        reduce(or_, (way.settings_type for way in kind.strategies)), inputs[b"settings"]
+    )
+    return (
+        kind.strategy_for(settings),
+        decode(MatrixProblem | GenomeProblem, inputs[b"problem"]),
+        settings,
+    )

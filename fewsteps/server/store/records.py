@@ -70,6 +70,10 @@ class Job:
     record: str = ""
     name: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.kind == "genome_search":  # An earlier release stored it as a kind by itself.
+            object.__setattr__(self, "kind", "search")
+
     @property
     def open_chains(self) -> list[int]:
         """The chains that may be worked on, unless they are done."""

@@ -8,7 +8,7 @@ from redis import ResponseError
 from fewsteps.server.store import keys
 
 FORMAT_VERSION = 1
-"""Raise it, with a migration and a new fixture in tests/store, when old data needs converting or
+"""Raise it, with a migration and a new fixture in tests/releases, when old data needs converting or
 an older release would misread the new."""
 
 

@@ -27,14 +27,6 @@ Rearranger::Rearranger(const Differences& data, std::span<const int64_t> weights
     tree_.clear();
 }
 
-// SplitMix64.
-uint64_t Rearranger::random() {
-    uint64_t mixed = random_ += 0x9E3779B97F4A7C15;
-    mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9;
-    mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB;
-    return mixed ^ mixed >> 31;
-}
-
 void Rearranger::work_done(size_t amount, const Poll& poll) {
     if ((work_ += amount) < polled_ + work_between_polls) return;
     polled_ = work_;
@@ -43,7 +35,7 @@ void Rearranger::work_done(size_t amount, const Poll& poll) {
 
 void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Poll& poll) {
     if (std::ranges::count(shape.nodes, 1, &Shape::Node::child_count)) throw std::invalid_argument("a node has one child");
-    random_ = seed, is_hasty_ = false;
+    random_ = Random::from_hash(seed), is_hasty_ = false;
     tree_.clear();
     for (size_t node = 1; node < shape.nodes.size(); ++node) tree_.new_node(shape.nodes[node].taxon);
     SiteSolver solver(index_, shape);
@@ -54,7 +46,7 @@ void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Po
             uint8_t open = node ? solver.choices(node, above) : solver.root_choices();
             if (delays && open & above) open = above;
             if (!std::has_single_bit(open))
-                for (int skipped = random() % std::popcount(open); skipped > 0; --skipped) open &= open - 1;
+                for (int skipped = random_.bits() % std::popcount(open); skipped > 0; --skipped) open &= open - 1;
             const uint8_t from = node ? above : data_.base[site], own = open & -open;
             if (own != from) tree_.add(node, {site, from, own});
             return own;
@@ -125,9 +117,9 @@ void Rearranger::for_each_mismatch(Visit visit) const {
 
 void Rearranger::consider(int32_t node, int64_t cost) {
     if (cost > best_cost_ + step_) return;
-    if (heat_ && random() % 1024 < heat_) cost -= step_;
+    if (heat_ && random_.bits() % 1024 < heat_) cost -= step_;
     if (cost < best_cost_) best_cost_ = cost, ties_ = 0;
-    if (cost == best_cost_ && random() % ++ties_ == 0) best_ = node;
+    if (cost == best_cost_ && random_.bits() % ++ties_ == 0) best_ = node;
 }
 
 void Rearranger::evaluate(int32_t node) {
@@ -259,7 +251,7 @@ void Rearranger::sweep(uint32_t heat, int64_t work, const Poll& poll) {
     std::vector<int32_t> turns(tree_.size());
     std::iota(turns.begin(), turns.end(), 0);
     for (const int64_t end = work_ + work; !turns.empty() && work_ < end; turns.pop_back()) {
-        const int32_t node = std::exchange(turns[random() % turns.size()], turns.back());
+        const int32_t node = std::exchange(turns[random_.bits() % turns.size()], turns.back());
         const int32_t parent = tree_[node].parent;
         if (parent < 0 || (parent == 0 && tree_[0].child_count <= 2)) continue;
         // A tip without a mutation gains nothing by moving, unless it is what holds its parent.

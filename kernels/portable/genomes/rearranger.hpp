@@ -8,6 +8,7 @@
 
 #include "portable/genomes/mutation_tree.hpp"
 #include "portable/genomes/site_solver.hpp"
+#include "random.hpp"
 
 namespace fewsteps::genomes {
 
@@ -49,7 +50,6 @@ private:
         uint32_t looked_up = 0;
     };
 
-    uint64_t random();
     void work_done(size_t amount, const Poll& poll);
 
     void want(uint32_t site, uint8_t bases);
@@ -84,7 +84,7 @@ private:
     uint32_t query_ = 0, heat_ = 0, ties_ = 0;
     int32_t best_ = 0;
     int64_t best_cost_ = 0, work_ = 0, polled_ = 0;
-    uint64_t random_ = 0;
+    Random random_{0};
 };
 
 }  // namespace fewsteps::genomes

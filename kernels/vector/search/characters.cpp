@@ -101,7 +101,14 @@ void SearchCharacters::add_unordered(const Patterns& patterns, uint64_t ancestor
     for (const uint64_t set : patterns.state_sets) every_state |= set;
 
     std::vector<uint64_t> known(64 * words), missing(words);
+    // The codes lie row by row, so a tile of columns is gathered at a time.
+    constexpr size_t tile = 32;
+    std::vector<uint16_t> columns(tile * rows_.size());
     for (size_t pattern = 0; pattern < count; ++pattern) {
+        for (size_t leaf = 0; pattern % tile == 0 && leaf < rows_.size(); ++leaf)
+            if (rows_[leaf] != ancestor)
+                std::copy_n(&patterns.codes[rows_[leaf] * count + pattern],
+                            std::min(tile, count - pattern), &columns[leaf * tile]);
         if (patterns.weights[pattern] == 0) continue;
         uint64_t seen = 0;
         std::ranges::fill(missing, 0);
@@ -109,7 +116,7 @@ void SearchCharacters::add_unordered(const Patterns& patterns, uint64_t ancestor
             const uint64_t bit = uint64_t{1} << leaf % 64;
             uint64_t set = rows_[leaf] == ancestor
                                ? every_state & ancestor_states
-                               : patterns.state_sets[patterns.codes[rows_[leaf] * count + pattern]];
+                               : patterns.state_sets[columns[leaf * tile + pattern % tile]];
             if (set == every_state) {
                 missing[leaf / 64] |= bit;
                 continue;

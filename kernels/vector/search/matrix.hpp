@@ -8,7 +8,7 @@
 
 #include "vector/search/fitch.hpp"
 #include "vector/search/lanes.hpp"
-#include "vector/search/random.hpp"
+#include "random.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {
 

@@ -1,7 +1,7 @@
 // Hashes of splits and of whole trees, equal to those that a `ViewedTree` keeps.
 #pragma once
 
-#include "vector/search/random.hpp"
+#include "random.hpp"
 #include "vector/search/topology.hpp"
 
 namespace fewsteps::inline FEWSTEPS_MODULE {

@@ -17,9 +17,10 @@ bool Swapper::take_if_shorter(const std::vector<Move>& moves, const Reach& reach
 size_t Swapper::collect(Collection& collection, size_t next, uint64_t most_work,
                         const Reach& reach) {
     // Telling collapsed trees apart takes a pass over each, so large trees try only a few moves at
-    // each branch.
+    // each branch, and very large ones only at some of their branches.
     const size_t leaves = matrix_.leaves();
     const size_t most_tries = collection.collapses() ? 4 + 200'000 / (leaves * leaves) : SIZE_MAX;
+    const size_t most_offers = collection.collapses() ? 4'000'000 / leaves : SIZE_MAX;
     const uint64_t start = work();
     for (; next < collection.trees().size() && !collection.full(); ++next) {
         if (work() - start >= most_work) break;
@@ -29,11 +30,14 @@ size_t Swapper::collect(Collection& collection, size_t next, uint64_t most_work,
         random_ = Random(fingerprint);
         auto branches = tree_.topology().preorder();
         random_.shuffle(branches);
+        size_t offers = 0;
         for (const int end : branches) {
+            if (offers > most_offers) break;
             auto moves = scan(end, reach, 0);
             if (take_if_shorter(moves, reach)) return next;
             random_.shuffle(moves);
             moves.resize(std::min(moves.size(), most_tries));
+            offers += moves.size();
             for (const Move& move : moves) {
                 if (collection.full()) return next;
                 const uint64_t moved = fingerprint + neighbourhood_.fingerprint_change(move);

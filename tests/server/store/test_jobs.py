@@ -7,13 +7,14 @@ import pytest
 import redis
 from rq import Queue
 
+from fewsteps.data.decoding import decode
 from fewsteps.formats import read_alignment
 from fewsteps.jobs.slices import Progress
 from fewsteps.search.settings import SearchSettings
+from fewsteps.search.state import ChainState
 from fewsteps.server.settings import Settings
 from fewsteps.server.store import JobStatus, Origin, Store, StoreUnavailableError, keys
 from fewsteps.server.store.chains import Lease
-from fewsteps.server.store.kinds import KINDS
 from tests.problems import expected_result, final_state, quick, random_fasta, topologies
 from tests.servers import eventually
 
@@ -43,7 +44,7 @@ def claim(store, queue, worker="worker"):
 def finish(store, lease):
     assignment = store.chains.assignment(lease)
     state = final_state(assignment.problem, assignment.settings)
-    assert store.chains.finish(assignment, KINDS["search"].decode_state(state), None)
+    assert store.chains.finish(assignment, decode(ChainState, state), None)
 
 
 def test_alignments_are_kept_until_deleted(store):
@@ -57,7 +58,7 @@ def test_alignments_are_kept_until_deleted(store):
 def test_a_job_is_queued_then_running_then_finished(store, queue):
     job = store.jobs.submit(*quick())
     assert (job.status, job.progress.best_score, job.cached) == (JobStatus.QUEUED, None, False)
-    assert store.jobs.result(job.id) is None
+    assert store.jobs.result_of(job) is None
     lease = claim(store, queue)
     assert store.jobs.get(job.id).status is JobStatus.RUNNING
     finish(store, lease)
@@ -65,7 +66,7 @@ def test_a_job_is_queued_then_running_then_finished(store, queue):
     job = store.jobs.get(job.id)
     assert (job.status, job.progress.best_score) == (JobStatus.FINISHED, expected.score)
     assert job.created_at <= job.started_at <= job.ended_at
-    assert topologies(store.jobs.result(job.id)) == topologies(expected)
+    assert topologies(store.jobs.result_of(job)) == topologies(expected)
 
 
 def test_equal_requests_at_the_same_moment_share_one_job(store, queue):
@@ -111,12 +112,12 @@ def test_the_best_so_far_outlives_a_cancellation_without_the_saved_state(store, 
     job = store.jobs.submit(*quick())
     score = expected_result(*quick()).score
     store.chains.save(claim(store, queue), final_state(*quick()), Progress(score, "x", 1.0, None))
-    assert store.jobs.result(job.id).score == store.jobs.get(job.id).progress.best_score == score
+    assert store.jobs.result_of(job).score == store.jobs.get(job.id).progress.best_score == score
     assert store.jobs.cancel(job.id).status is JobStatus.CANCELED
     assert not queue.connection.exists(keys.states(job.id))
     assert queue.connection.hkeys(keys.inputs(job.id)) == [b"problem"]
     assert store.jobs.cancel(job.id).status is JobStatus.CANCELED
-    assert store.jobs.result(job.id).score == score
+    assert store.jobs.result_of(job).score == score
 
 
 def test_cancelling_a_finished_job_changes_nothing(store, queue):
@@ -166,7 +167,7 @@ def test_a_job_fails_when_it_loses_its_worker_too_often_in_a_row(store, queue):
         store.chains.recover("worker")
         assert store.jobs.get(job.id).status is status
     assert "died 2 times" in store.jobs.get(job.id).error
-    assert store.jobs.result(job.id).score == expected_result(*quick()).score
+    assert store.jobs.result_of(job).score == expected_result(*quick()).score
 
 
 def test_a_completed_slice_clears_the_count_of_lost_workers(store, queue):
@@ -236,7 +237,7 @@ def test_an_ended_job_leaves_nothing_for_ever(store, queue, erase, lasting):
 
 def test_an_unknown_job_is_none(store):
     jobs = store.jobs
-    assert [jobs.get("x"), jobs.wait("x", 60), jobs.result("x"), jobs.cancel("x")] == [None] * 4
+    assert [jobs.get("x"), jobs.wait("x", 60), jobs.cancel("x")] == [None] * 3
     assert not jobs.delete("x")
 
 

@@ -176,7 +176,7 @@ def test_the_matrix_view_sets_types_weights_and_exclusions_on_top_of_the_file_s(
     expect(page.locator("#job-title")).to_contain_text("of 13 steps")
 
 
-def test_a_published_study_goes_from_the_drop_zone_to_a_pdf(page, shared):
+def test_a_published_analysis_goes_from_the_drop_zone_to_a_pdf(page, shared):
     page.goto("/")
     drop(page, "halkieria.tnt", (shared / "benchmarks/studies/halkieria.tnt").read_text())
     page.get_by_role("button", name="Order, weight").click()

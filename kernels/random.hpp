@@ -18,6 +18,13 @@ class Random {
 public:
     explicit Random(uint64_t seed) : state_(scramble(seed)) {}
 
+    // For a seed that is itself a hash, and so needs no scrambling.
+    static Random from_hash(uint64_t hash) {
+        Random random(0);
+        random.state_ = hash;
+        return random;
+    }
+
     uint64_t bits() { return scramble(state_ += 0x9e3779b97f4a7c15); }
 
     int below(size_t limit) { return static_cast<int>((bits() >> 32) * limit >> 32); }
