@@ -32,10 +32,8 @@ def test_when_a_bound_arrives_does_not_change_the_trees(max_trees):
     alone = run(problem, **vars(settings))
     report = ChainReport(0, alone.score)
     states = [
-        finished(
-            Search(problem, settings, n, None, OtherChains(lambda _: report, None))
-            for n in range(3)
-        )
+        finished(Search(problem, settings, n, None, OtherChains(lambda _: report, None)))
+        for n in range(3)
     ]
     assert topologies(search_result(problem, settings, states)) == topologies(alone)
     whole = run(problem, method="branch_and_bound", max_trees=1000)

@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import json
+import random
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ import pytest
 from fewsteps.server.destinations import Destination
 from tests.problems import random_fasta
 from tests.servers import Service, eventually
+from tests.twins.genomes import Outbreak
 
 SECRET = "shared-secret"
 
@@ -105,3 +107,10 @@ def test_scheme_host_and_port_must_all_be_as_listed(url, is_listed):
 def test_a_url_that_could_be_misread_is_none(url):
     with pytest.raises(ValueError, match=r"it must|it may"):
         Destination.parse(url)
+
+
+def test_a_search_of_genomes_calls_back_as_a_search(calling, mock):
+    genomes = Outbreak.random(random.Random(1), 50, 30).maple
+    submit(calling, f"{mock.url}/hooks/genomes", alignment=genomes)
+    ((_, _, body),) = eventually(lambda: mock.at("/hooks/genomes"))
+    assert json.loads(body)["kind"] == "search"
