@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import fewsteps
-from fewsteps.cli import main
+from tests.releases.record import options_by_command, routes_of
 
 
 @pytest.fixture(
@@ -19,31 +19,25 @@ def released(request):
 
 
 def test_the_routes_and_their_fields(released, description):
-    routes = {
-        f"{method} {path} {operation['operationId']}"
-        for path, operations in description["paths"].items()
-        for method, operation in operations.items()
-        if method != "parameters"
-    }
-    assert set(released["routes"]) <= routes
+    assert set(released["routes"]) <= set(routes_of(description))
     for name, fields in released["schemas"].items():
         assert set(fields) <= description["components"]["schemas"][name]["properties"].keys(), name
 
 
 def test_the_commands_and_their_options(released):
+    now = options_by_command()
     for words, options in released["options"].items():
-        command = main
-        for word in words.split():
-            command = command.commands[word]
-        flags = {flag for option in command.params for flag in option.opts + option.secondary_opts}
-        assert set(options) <= flags, words
+        assert set(options) <= set(now[words]), words
 
 
 def test_the_python_names(released):
     for module, names in released["python"].items():
         assert [name for name in names if not hasattr(import_module(module), name)] == []
-    for method, parameters in released["client_methods"].items():
-        now = inspect.signature(getattr(fewsteps.Client, method)).parameters.values()
+    kinds = {fewsteps.Client: "client_methods", fewsteps.Local: "local_methods"}
+    for kind, method, parameters in (
+        (kind, *item) for kind, title in kinds.items() for item in released.get(title, {}).items()
+    ):
+        now = inspect.signature(getattr(kind, method)).parameters.values()
         # A further keyword with a default breaks no call.
         added = [
             own.name for own in now if own.kind is own.KEYWORD_ONLY and own.default is not own.empty
