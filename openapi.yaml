@@ -1465,7 +1465,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -1477,8 +1477,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -1486,8 +1486,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -1501,8 +1501,8 @@ components:
           examples:
           - '0'
         concavity:
-          description: Use implied weights with this k. Of several, the first is the analysis's own, and
-            the others show under which each group appears.
+          description: Use implied weights with this k. Of several, the first is used for the analysis,
+            and the others show under which values each group appears.
           examples:
           - - 12
             - 3
@@ -1765,10 +1765,10 @@ components:
           description: Whether the same work was already finished.
         input_hash:
           type: string
-          description: This request's; a shared job's result has its first's.
+          description: Of this request. A shared job's result has that of the first request.
         settings:
           type: object
-          description: This request's, as in a result's `provenance`.
+          description: This request's settings, as in a result's `provenance`.
           examples:
           - seed: 1
           additionalProperties: {}
@@ -1883,7 +1883,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -1895,8 +1895,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -1904,8 +1904,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -2031,7 +2031,7 @@ components:
             type: string
         taxa:
           type: array
-          description: Those of the rows.
+          description: The taxon of each row.
           examples:
           - - human
           items:
@@ -2056,7 +2056,7 @@ components:
             type: string
         site_weights:
           type: array
-          description: Of every site, shown or not.
+          description: The weight of every site, shown or not.
           examples:
           - - 1
             - 0
@@ -2064,7 +2064,7 @@ components:
             type: number
         excluded_taxa:
           type: array
-          description: All that are left out.
+          description: All the taxa that are left out.
           examples:
           - []
           items:
@@ -2175,7 +2175,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -2187,8 +2187,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -2196,8 +2196,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -2827,7 +2827,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -2839,8 +2839,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -2848,8 +2848,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -2941,7 +2941,7 @@ components:
           - cladogram
           - phylogram
           description: 'A `phylogram` is to scale: in steps if there is an alignment, else by the tree''s
-            own lengths.'
+            branch lengths.'
         support:
           type: boolean
           default: true
@@ -3104,7 +3104,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -3116,8 +3116,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -3125,8 +3125,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -3249,20 +3249,20 @@ components:
           - 2
         ties:
           type: integer
-          description: How many branches are as good, with its own.
+          description: How many branches are equally good, counting the chosen one.
           examples:
           - 1
         branches:
           type: array
-          description: Those branches, its own first. Each is the node at its lower end, numbered in `newick`
-            from 0 in preorder, as a reconstruction's nodes are.
+          description: Those branches, the chosen one first. Each is the node at its lower end, numbered
+            in `newick` from 0 in preorder, as a reconstruction's nodes are.
           examples:
           - - 4
           items:
             type: integer
         node:
           type: integer
-          description: The sample's own number there.
+          description: The sample's node number in `newick`.
           examples:
           - 3
         beside:
@@ -3449,7 +3449,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -3461,8 +3461,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -3470,8 +3470,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -4031,7 +4031,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -4043,8 +4043,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -4052,8 +4052,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -4462,7 +4462,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -4474,8 +4474,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -4483,8 +4483,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -4717,7 +4717,7 @@ components:
           - missing
           - state
           - inapplicable
-          description: 'Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`:
+          description: 'Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`:
             the character does not apply to that taxon.'
         weights:
           description: One number a site; zero and decimals are allowed.
@@ -4729,8 +4729,8 @@ components:
           type:
           - array
           - string
-          description: Sites with a name, model, step matrix or weight of their own. Also the text of
-            a RAxML partition file or a NEXUS SETS block.
+          description: Groups of sites, each with a name, model, step matrix or weight. Also the text
+            of a RAxML partition file or a NEXUS SETS block.
           items:
             $ref: '#/components/schemas/Partition'
         assumptions:
@@ -4738,8 +4738,8 @@ components:
           enum:
           - apply
           - ignore
-          description: Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions
-            and other settings. The other fields win over them.
+          description: Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions
+            and other settings. The other fields override them.
         ordered_sets:
           type: string
           enum:
@@ -5427,7 +5427,7 @@ components:
           description: Whether it was required, and so has no support.
         synapomorphies:
           type: array
-          description: Those of every summarised tree.
+          description: The changes that every summarised tree has.
           items:
             $ref: '#/components/schemas/MappedChange'
       required:
@@ -5481,7 +5481,7 @@ components:
             type: string
         concavities:
           type: array
-          description: Those whose consensus has it.
+          description: The values of k whose consensus has it.
           examples:
           - - 12
             - 6
@@ -5532,7 +5532,7 @@ components:
           $ref: '#/components/schemas/ReducedConsensus'
         score:
           type: number
-          description: That of the shortest trees.
+          description: The score of the shortest trees.
           examples:
           - 4
         newick:
@@ -5577,7 +5577,7 @@ components:
           description: Whether those are all that were found. If not, they are a sample of many more.
         witness_trees:
           type: array
-          description: A few of them that agree on no more than they all do.
+          description: A few of those trees, which give the same consensus and synapomorphies.
           items:
             type: string
         weightings:

@@ -1,4 +1,4 @@
-"""Heuristic search against MPBoot, and against the best scores known.
+"""Heuristic search against MPBoot, and against each matrix's reference score.
 
 Each of our seeds is paired with one of MPBoot's, which are used in turn if they are fewer.
 """
@@ -44,7 +44,7 @@ def defaults(options: Options) -> Table:
     with running_service() as service:
         for matrix, theirs in runs.items():
             ours = [search(service, matrix, seed=seed) for seed in range(1, options.seeds + 1)]
-            # A run that was capped might have gone on to the best known score.
+            # A run that was capped might have gone on to the reference score.
             to_beat = median_low(
                 min(run.score, matrix.score or 0) if run.capped else run.score for run in theirs
             )
@@ -85,10 +85,10 @@ def best_known(options: Options) -> Table:
         rows.append(Row(cells, reached >= 0.9 * len(rows)))
         if options.plot:
             options.plot.write_text(score_against_time(panels))
-    title = f"The best known score in MPBoot's run time, at effort {options.effort}: target 9 of 10"
+    title = f"The reference score in MPBoot's run time, at effort {options.effort}: target 9 of 10"
     return Table(
         _caption(title, options, runs),
-        ("Matrix", "Best known", "Score", "Reached after", "MPBoot's run"),
+        ("Matrix", "Reference score", "Score", "Reached after", "MPBoot's run"),
         tuple(rows),
     )
 
@@ -126,7 +126,7 @@ def scale(options: Options) -> Table:
     return Table(
         f"Large matrices with a limit of {SCALE_SECONDS} s: target a finished job, with no process "
         f"over 1 GB. Seeds: {options.seeds}",
-        ("Matrix", "Best known", "Score", "Time", "Largest process"),
+        ("Matrix", "Reference score", "Score", "Time", "Largest process"),
         tuple(rows),
     )
 

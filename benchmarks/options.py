@@ -13,7 +13,7 @@ class Matrix:
     datatype: str
     use: str
     score: int | None
-    """The best known, TNT's or the proven one, as its table has it."""
+    """The reference score, TNT's or the proven one, as its table has it."""
     tree_count: int | None
 
     @property

@@ -18,7 +18,7 @@ OURS, THEIRS = "#0072b2", "#d55e00"
 @dataclass(frozen=True)
 class Panel:
     name: str
-    best_known: int
+    reference_score: int
     ours: Sequence[Search]
     theirs: Sequence[PeerRun]
 
@@ -30,7 +30,7 @@ def score_against_time(panels: Sequence[Panel]) -> str:
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
         'font-family="sans-serif" font-size="10" fill="#333">',
         '<rect width="100%" height="100%" fill="white"/>',
-        f'<text x="{LEFT}" y="20" font-size="13">Steps above the best known score, against seconds:'
+        f'<text x="{LEFT}" y="20" font-size="13">Steps above the reference score, against seconds:'
         f' <tspan fill="{OURS}" font-weight="bold">fewsteps</tspan> and'
         f' <tspan fill="{THEIRS}" font-weight="bold">MPBoot</tspan> (dashed), a line a seed</text>',
     ]
@@ -44,7 +44,7 @@ def score_against_time(panels: Sequence[Panel]) -> str:
 
 
 def _axes(panel: Panel) -> Iterator[str]:
-    yield f'<text y="-8" font-size="11">{escape(panel.name)} ({panel.best_known})</text>'
+    yield f'<text y="-8" font-size="11">{escape(panel.name)} ({panel.reference_score})</text>'
     for seconds in (0.01, 0.1, 1, 10, 100):
         yield f'<path d="M{_x(seconds)} 0V{HEIGHT}" stroke="#e4e4e4"/>'
         yield f'<text x="{_x(seconds)}" y="{HEIGHT + 14}" text-anchor="middle">{seconds}</text>'
@@ -56,7 +56,9 @@ def _axes(panel: Panel) -> Iterator[str]:
 def _lines(panel: Panel) -> Iterator[str]:
     for runs, colour, dashes in ((panel.theirs, THEIRS, "4 2"), (panel.ours, OURS, "none")):
         for run in runs:
-            points = [(_x(seconds), _y(score - panel.best_known)) for seconds, score in run.history]
+            points = [
+                (_x(seconds), _y(score - panel.reference_score)) for seconds, score in run.history
+            ]
             (x, y), *later = points
             steps = "".join(f"H{x}V{y}" for x, y in later)
             yield (

@@ -46,7 +46,7 @@ def create_app(settings: Settings | None = None) -> Flask:
     app.register_blueprint(pages.blueprint)
     answer_errors_as_problems(app)
     routes = [
-        (method, own.rule) for own in app.url_map.iter_rules() for method in own.methods or ()
+        (method, rule.rule) for rule in app.url_map.iter_rules() for method in rule.methods or ()
     ]
     counters = metrics.Counters(routes, settings.api_processes)
     size_limits, budget = settings.limits, MemoryBudget(settings.max_api_bytes)

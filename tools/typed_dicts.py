@@ -111,13 +111,13 @@ def _reply(schema: type[Schema], written: set[type[Schema]]) -> Iterator[str]:
     written.add(schema)
     bases = [base for base in schema.__bases__ if issubclass(base, Reply) and base is not Reply]
     inherited = {name for base in bases for name in base().fields}
-    own = {name: field for name, field in schema().fields.items() if name not in inherited}
-    inner = (getattr(f, "inner", None) or getattr(f, "value_field", f) for f in own.values())
+    added = {name: field for name, field in schema().fields.items() if name not in inherited}
+    inner = (getattr(f, "inner", None) or getattr(f, "value_field", f) for f in added.values())
     for needed in *bases, *(type(f.schema) for f in inner if isinstance(f, fields.Nested)):
         yield from _reply(needed, written)
     entries = {
         field.data_key or name: _type(field) if field.required else f"NotRequired[{_type(field)}]"
-        for name, field in own.items()
+        for name, field in added.items()
     }
     if any(map(keyword.iskeyword, entries)):
         listed = ", ".join(f"{key!r}: {annotation}" for key, annotation in entries.items())

@@ -39,7 +39,7 @@ LONGEST_TURN_SECONDS = 120.0
 
 @dataclass
 class Context:
-    """What a worker process lends to its tasks. A signal handler sets `stopping`."""
+    """What a worker process gives its tasks. A signal handler sets `stopping`."""
 
     store: Store
     settings: Settings
@@ -97,7 +97,7 @@ class Turn:
                 self._fail(f"internal error ({type(error).__name__}); the worker's log has details")
 
     def _fail(self, reason: str) -> None:
-        if self._patiently(lambda: self._chains.fail(self._lease, reason)):
+        if self._retrying(lambda: self._chains.fail(self._lease, reason)):
             log.warning("job failed: %s", reason)
 
     def _work_on(self, assignment: Assignment) -> None:
@@ -106,9 +106,9 @@ class Turn:
         deadline = started_at + LONGEST_TURN_SECONDS
         self._best_trees = self._context.store.owned_by(assignment.owner).best_trees
         self._assignment = assignment
-        # A search's own time limit is never above the service's, and gives it a proper end.
-        has_own_limit = getattr(assignment.settings, "time_limit", None) is not None
-        self._most_seconds = math.inf if has_own_limit else settings.max_job_seconds
+        # A search's time limit is never above the service's, and ends it with a result.
+        has_time_limit = getattr(assignment.settings, "time_limit", None) is not None
+        self._most_seconds = math.inf if has_time_limit else settings.max_job_seconds
         self._work = assignment.start(self._exchange)
         if assignment.saved is None:
             log.info("chain started")
@@ -122,22 +122,22 @@ class Turn:
                 if self._chains.others_are_waiting():
                     break
         with suppress(StoreUnavailableError):
-            self._remember()
+            self._offer_best_tree()
         if self._work.finished:
             last, seconds = self._work.save(), time.monotonic() - started_at
-            if self._patiently(
+            if self._retrying(
                 lambda: self._chains.finish(assignment, last, self._progress, seconds)
             ):
                 log.info("chain finished")
             return
         state = encode(self._work.save())
         if self._is_overdue():
-            self._patiently(lambda: self._chains.save(lease, state, self._progress))
+            self._retrying(lambda: self._chains.save(lease, state, self._progress))
             self._fail(f"it has had its {self._most_seconds:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)")
         else:
-            self._patiently(lambda: self._chains.hand_on(lease, state, self._progress))
+            self._retrying(lambda: self._chains.hand_on(lease, state, self._progress))
 
-    def _patiently(self, write: Callable[[], bool]) -> bool:
+    def _retrying(self, write: Callable[[], bool]) -> bool:
         """Wait for a store that is down or full, so that the work is not done again."""
         while True:
             try:
@@ -152,7 +152,7 @@ class Turn:
             return self._chains.exchange(self._lease, report)
         return None
 
-    def _remember(self) -> None:
+    def _offer_best_tree(self) -> None:
         if known := self._work.best_tree():
             self._best_trees.offer(self._assignment.problem.key, known)
 
@@ -172,7 +172,7 @@ class Turn:
             # The work outlasts a short outage, and the next save makes up for this one.
             with suppress(StoreUnavailableError):
                 if is_better:
-                    self._remember()
+                    self._offer_best_tree()
                 state = encode(self._work.save())
                 if not self._chains.save(
                     self._lease, state, progress, has_advanced=self._has_advanced

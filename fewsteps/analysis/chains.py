@@ -36,32 +36,36 @@ def start_chain(
     role, saved = settings.roles[chain], saved or AnalysisState(chain)
     if role.task == "search":
         search = Search(problem, settings.search, role.part, saved.search, others)
-        return _Part(search, chain, "search", "searching")
+        return _ChainWork(search, chain, "search", "searching")
     if role.task == "consensus":
         searched = [state for part in range(chain) if (state := others.earlier(part).search)]
         collection = TieCollection(problem, settings.search, searched, saved.shortest)
-        return _Part(collection, chain, "shortest", None, max(own.seconds for own in searched))
+        return _ChainWork(
+            collection, chain, "shortest", None, max(state.seconds for state in searched)
+        )
     shortest = others.earlier(settings.search.chains).shortest
     assert shortest is not None
     seconds = shortest.brief.seconds
     if role.task == "summary":
         summary = Summary(problem, settings, shortest, saved.summary)
-        return _Part(summary, chain, "summary", None, seconds)
+        return _ChainWork(summary, chain, "summary", None, seconds)
     if role.task == "weighting":
         weighting = settings.weightings[role.index]
         search = Search(weighting.of(problem), settings.other_searches, 0, saved.search)
         stage = f"searching with k = {weighting.implied.concavity:g}"
-        return _Part(search, chain, "search", stage, seconds, has_other_scores=True)
+        return _ChainWork(search, chain, "search", stage, seconds, has_other_scores=True)
     measured = shortest.measuring(settings.supports[role.index])
     support = Support(problem, measured, role.part, saved.support, shortest=shortest.brief)
-    return _Part(support, chain, "support", None, seconds)
+    return _ChainWork(support, chain, "support", None, seconds)
 
 
 @dataclass(frozen=True)
-class _Part:
-    """`field` is that of `AnalysisState`, and `stage` stands for the work's own stages.
+class _ChainWork:
+    """Another kind of job's work, run as a chain of an analysis.
 
-    `seconds` went before it. A search under another concavity `has_other_scores` than the job.
+    Its state is saved in the `field` of `AnalysisState`. Its progress shows any `stage` given here,
+    and adds the `seconds` of the earlier stages. A search under another concavity
+    `has_other_scores`, which cannot be compared with the job's.
     """
 
     work: Work

@@ -87,12 +87,13 @@ def analysis_result(
             supports.append(found)
     weightings = []
     for index, weighting in enumerate(settings.weightings):
-        own = [state.search for state in states(Role("weighting", index)) if state.search]
-        if other := search_result(weighting.of(problem), settings.other_searches, own):
+        searches = [state.search for state in states(Role("weighting", index)) if state.search]
+        if other := search_result(weighting.of(problem), settings.other_searches, searches):
             weightings.append(_brief(weighting.implied.concavity, other))
     summary = next((state.summary for state in states(Role("summary"))), None)
     seconds = search.seconds + (summary.seconds if summary else 0)
-    seconds += sum(own.seconds for own in supports) + sum(own.result.seconds for own in weightings)
+    seconds += sum(support.seconds for support in supports)
+    seconds += sum(weighting.result.seconds for weighting in weightings)
     if weightings and problem.implied:
         weightings.insert(0, _brief(problem.implied.concavity, search))
     warnings = []

@@ -21,7 +21,7 @@ _STAGES: dict[Task, int] = {"search": 0, "consensus": 1, "summary": 2, "weightin
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """What a report says of the caller's matrix, and the way from the patterns to its sites.
+    """What a report says of the caller's matrix, and which pattern each of its sites has.
 
     `root` says why the trees are rooted as they are.
     """
@@ -40,7 +40,7 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """What a problem has of its own under another concavity."""
+    """The parts of a problem that change under another concavity."""
 
     implied: ImpliedWeights
     key: str
@@ -88,7 +88,7 @@ class AnalysisSettings:
 
     @property
     def other_searches(self) -> SearchSettings:
-        """Under the other concavities. A score to stop at is one of the first."""
+        """The settings for the other concavities. `stop_at_score` applies only to the first."""
         return replace(self.search, parallel=1, pieces=1, stop_at_score=None)
 
 

@@ -1,4 +1,4 @@
-"""The step between an analysis's search and the rest: the trees on which that builds."""
+"""Collects the equally short trees that an analysis summarises after its search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -36,7 +36,7 @@ class Mapped:
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """What holds in each of `tree_count` trees. The consensus `tree` has their mean lengths.
+    """The changes common to `tree_count` trees. The consensus `tree` has their mean lengths.
 
     `steps` has each pattern's fewest and most. The `witnesses` are a few of the trees, which have
     the same consensus and the same synapomorphies in common.
@@ -90,7 +90,7 @@ class Summary(SlicedWork[SummaryState]):
         return self._shortest.trees(self._prepared.problem, self._settings.search)
 
     @cached_property
-    def _of_consensus(self) -> list[int]:
+    def _consensus_witnesses(self) -> list[int]:
         """A few of the trees that have the consensus of them all."""
         ties = self._shortest.ties.trees
         witnesses = {tree.tobytes() for tree in SharedSplits.of(ties).witnesses}
@@ -98,9 +98,9 @@ class Summary(SlicedWork[SummaryState]):
 
     @cached_property
     def _order(self) -> list[int]:
-        """The trees to reconstruct: those, and others from all over the list."""
+        """The trees to reconstruct: the consensus's witnesses, then an even sample of all."""
         spread = np.linspace(0, len(self._shortest.ties.trees) - 1, self._count).round()
-        return list(dict.fromkeys(self._of_consensus + spread.astype(int).tolist()))
+        return list(dict.fromkeys(self._consensus_witnesses + spread.astype(int).tolist()))
 
     def _step(self) -> None:
         if self._state.changes:
@@ -120,9 +120,9 @@ class Summary(SlicedWork[SummaryState]):
             steps = np.stack(
                 [np.minimum(steps[0], state.steps[0]), np.maximum(steps[1], state.steps[1])]
             )
-        is_witness = state.done < len(self._of_consensus) or _claims(common) != _claims(
-            state.common
-        )
+        is_witness = state.done < len(self._consensus_witnesses) or _synapomorphy_counts(
+            common
+        ) != _synapomorphy_counts(state.common)
         witnesses = state.witnesses + (number,) * is_witness
         self._state = SummaryState(state.done + 1, common, steps, witnesses)
 
@@ -161,7 +161,7 @@ class Summary(SlicedWork[SummaryState]):
         return Progress(None, stage, self.clock.seconds, self._state.done / (len(self._order) + 1))
 
 
-def _claims(common: Reconstruction | None) -> tuple[int, ...]:
+def _synapomorphy_counts(common: Reconstruction | None) -> tuple[int, ...]:
     """The numbers of synapomorphies and of unique ones, which more trees can only lower."""
     if common is None:
         return ()

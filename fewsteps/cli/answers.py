@@ -19,7 +19,7 @@ from fewsteps.operations.rogues import RoguesRequest
 from fewsteps.operations.root import RootRequest
 from fewsteps.operations.score import ScoreRequest
 
-_MOST_TOLD = 20
+_MOST_SAMPLES_LISTED = 20
 
 _alignment_and_tree = options.together(
     click.argument("alignment", type=ALIGNMENT), click.argument("tree", type=TREE, required=False)
@@ -36,7 +36,7 @@ _tree_with_or_without_alignment = click.argument(
 def score(session: Session, **fields: Any) -> None:
     """Print the length of each tree.
 
-    Without TREE, the trees in the alignment's own file are scored.
+    Without TREE, the trees in the alignment's file are scored.
 
     \b
     Examples:
@@ -68,9 +68,9 @@ def reconstruct(session: Session, **fields: Any) -> None:
     if text_format := fields.pop("format", None):
         session.show_as("reconstruct", text_format, fields)
         return
-    unseen = fields.keys() & {"sites", "first_pass", "cost_vectors", "page", "page_size"}
-    if unseen and not session.wants_json:
-        raise click.UsageError(f"--{min(unseen).replace('_', '-')} needs --json or --format.")
+    json_only = fields.keys() & {"sites", "first_pass", "cost_vectors", "page", "page_size"}
+    if json_only and not session.wants_json:
+        raise click.UsageError(f"--{min(json_only).replace('_', '-')} needs --json or --format.")
     reply = session.operations.reconstruct(**fields)
     session.show(reply, reply["newick"])
 
@@ -97,11 +97,15 @@ def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
         raise click.UsageError("Give an alignment, a tree and the samples, which may be a folder.")
     alignment, tree, *_ = *files[:-1], None, None
     reply = session.operations.place(alignment, tree, files[-1], **fields)
-    for own in reply["placements"][:_MOST_TOLD]:
-        ties = "its one best branch" if own["ties"] == 1 else f"one of {own['ties']} best branches"
-        steps = f"{own['steps']} step{'s' * (own['steps'] != 1)}"
-        tell(f"{own['name']}: {steps}, on {ties}, beside {', '.join(own['beside'])}")
-    more = len(reply["placements"]) - _MOST_TOLD
+    for sample in reply["placements"][:_MOST_SAMPLES_LISTED]:
+        ties = (
+            "its one best branch"
+            if sample["ties"] == 1
+            else f"one of {sample['ties']} best branches"
+        )
+        steps = f"{sample['steps']} step{'s' * (sample['steps'] != 1)}"
+        tell(f"{sample['name']}: {steps}, on {ties}, beside {', '.join(sample['beside'])}")
+    more = len(reply["placements"]) - _MOST_SAMPLES_LISTED
     stored = f" Its backbone_id is {reply['backbone_id']}" if reply["backbone_id"] else ""
     tell(f"{f'{more} more were placed. ' * (more > 0)}The tree scores {reply['score']}.{stored}")
     session.show(reply, reply["newick"])
@@ -127,7 +131,7 @@ def consensus(session: Session, **fields: Any) -> None:
 @options.together(options.of_request(RoguesRequest), options.methods, options.local)
 @calls_service
 def rogues(session: Session, **fields: Any) -> None:
-    """Find the taxa that blur the consensus, and print it without them.
+    """Find the rogue taxa, whose position varies, and print the consensus without them.
 
     --json also says where each can attach.
 

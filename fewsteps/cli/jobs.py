@@ -16,7 +16,7 @@ from fewsteps.data.files import name_of, stem
 from fewsteps.operations import replies
 from fewsteps.operations.analysis import AnalysisRequest
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.fields.results import OF_ANALYSES, ResultRequest
+from fewsteps.operations.fields.results import TREE_FORMATS, ResultRequest
 from fewsteps.operations.fields.searches import SearchRequest
 from fewsteps.operations.support import SupportRequest
 
@@ -29,9 +29,11 @@ _no_wait = click.option(
     default=None,
     help="Print the job's id and leave; see `fewsteps jobs wait`.",
 )
-_job_options = options.together(
-    _no_wait, options.of_request(ResultRequest, without=OF_ANALYSES), options.methods, options.local
+_tree_format = click.option(
+    "--format", type=click.Choice(["newick", "nexus"]), help=TREE_FORMATS.replace("`", "")
 )
+_branch_lengths = options.option("branch_lengths", declarations(ResultRequest)["branch_lengths"])
+_job_options = options.together(_no_wait, _tree_format, _branch_lengths, options.methods)
 _folder = click.option(
     "-o",
     "--output",
@@ -79,7 +81,7 @@ def analyze(
 
 
 def _check_writable(folder: Path) -> None:
-    """Before the work, and without leaving an empty folder if the input is then refused."""
+    """Fail before the work starts. It creates no folder, since the input may yet be refused."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         fail(f"cannot write into {nearest}", BAD_INPUT)
@@ -87,7 +89,7 @@ def _check_writable(folder: Path) -> None:
 
 @click.command()
 @click.argument("alignment", type=ALIGNMENT)
-@options.together(options.of_request(SearchRequest), _job_options)
+@options.together(options.of_request(SearchRequest), _job_options, options.local)
 @calls_service
 def search(session: Session, **fields: Any) -> None:
     """Search for the shortest trees, and print them as Newick.
@@ -104,7 +106,7 @@ def search(session: Session, **fields: Any) -> None:
 @click.command()
 @click.argument("alignment", type=ALIGNMENT)
 @click.argument("tree", type=TREE, required=False)
-@options.together(options.of_request(SupportRequest), _job_options)
+@options.together(options.of_request(SupportRequest), _job_options, options.local)
 @calls_service
 def support(session: Session, **fields: Any) -> None:
     """Print a tree with the support of its groups.

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import reduce
 from inspect import get_annotations
 from pathlib import Path
@@ -86,39 +86,29 @@ def together(*decorators: Decorator) -> Decorator:
     return lambda command: reduce(lambda done, add: add(done), reversed(decorators), command)
 
 
-def of_request(request_type: type[Request], *, without: Collection[str] = ()) -> Decorator:
-    """An option for each field, the operation's own first. One that is not given is None.
-
-    The command has no use for the fields and the choices that it goes `without`.
-    """
+def of_request(request_type: type[Request]) -> Decorator:
+    """An option for each field, with inherited fields last. One that is not given is None."""
     declared = declarations(request_type)
     names = dict.fromkeys(name for base in request_type.__mro__ for name in get_annotations(base))
-    return together(
-        *(
-            _option(name, declared[name], without)
-            for name in names
-            if name in declared and name not in (*POSITIONAL_FIELDS, *without)
-        )
-    )
+    shown = [name for name in names if name in declared and name not in POSITIONAL_FIELDS]
+    return together(*(option(name, declared[name]) for name in shown))
 
 
-def _option(name: str, declared: Declaration, without: Collection[str]) -> Decorator:
+def option(name: str, declared: Declaration) -> Decorator:
     field, flag = declared.field, name.replace("_", "-")
     sentences = [declared.description.replace("`", ""), _HINT_BY_FIELD_TYPE.get(type(field))]
     if isinstance(field, fields.Boolean):
         return click.option(f"--{flag}/--no-{flag}", is_flag=True, default=None, help=sentences[0])
     choices = [c for v in field.validators if isinstance(v, validate.OneOf) for c in v.choices]
     if name == "format":
-        choices = [
-            choice for choice in choices if choice not in ("json", *without)
-        ]  # That is --json.
+        choices = [choice for choice in choices if choice != "json"]  # That is --json.
     elif declared.default is not None:
         sentences.append(f"[default: {declared.default}]")
     if choices:
         metavar = "NAME" if len(choices) > _MOST_CHOICES_SHOWN else None
         kind: dict[str, Any] = {"type": click.Choice(choices), "metavar": metavar}
     else:
-        kind = next(own for base, own in _OPTION_BY_FIELD_TYPE.items() if isinstance(field, base))
+        kind = next(kind for base, kind in _OPTION_BY_FIELD_TYPE.items() if isinstance(field, base))
     return click.option(f"--{flag}", help=" ".join(filter(None, sentences)), **kind)
 
 

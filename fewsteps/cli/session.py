@@ -27,7 +27,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def tell(message: str) -> None:
-    """Users' names for taxa must not steer their terminal."""
+    """Print a message, without the control characters that a taxon's name may hold."""
     click.echo(_CONTROLS.sub("?", message), err=True)
 
 
@@ -54,7 +54,7 @@ class Session:
 
     @cached_property
     def is_local(self) -> bool:
-        """As asked, or else if no service is named or there, and the command can do without."""
+        """True with --local, or if no service is named, running or needed."""
         from fewsteps.client import transport
 
         if self._wants_local is not False:  # None is a command without that option.
@@ -176,7 +176,7 @@ def _reporting(session: Session) -> Iterator[None]:
     except json.JSONDecodeError:
         fail("what answers at that URL is not fewsteps", UNAVAILABLE)
     except BrokenPipeError:
-        # The reader has had enough. This keeps Python from complaining as it leaves.
+        # The pipe's reader has closed it. This keeps Python from printing an error on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         fail(f"{error.filename or 'the output'}: {error.strerror}", BAD_INPUT)

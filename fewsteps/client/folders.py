@@ -19,7 +19,7 @@ _FILES = (
 
 
 def unpack_into(folder: Folder, archive: bytes, warnings: list[str]) -> replies.AnalysisResult:
-    """Gives the result, with these warnings too. None of an earlier analysis's files is left."""
+    """Replace any earlier analysis's files, and return the result with these warnings added."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(io.BytesIO(archive)) as files:
         for name in _FILES:

@@ -63,7 +63,7 @@ def score_trees(
     alignment: Source, tree: Source | None = None, **given: Unpack[fields.Score]
 ) -> ScoreReport:
     """Score each tree, by default those in the alignment's file."""
-    return _picked(ScoreReport, _LOCAL.score(alignment, tree, **given))
+    return _as_result(ScoreReport, _LOCAL.score(alignment, tree, **given))
 
 
 def reconstruct_states(
@@ -77,7 +77,7 @@ def reconstruct_states(
         "names": [node["name"] for node in nodes],
         "states": [node["states"] for node in nodes],
     }
-    return _picked(AncestralStates, {**reply, **by_node})
+    return _as_result(AncestralStates, {**reply, **by_node})
 
 
 def search_trees(alignment: Source, **given: Unpack[fields.Search]) -> ShortestTrees:
@@ -88,10 +88,10 @@ def search_trees(alignment: Source, **given: Unpack[fields.Search]) -> ShortestT
     if job.is_partial:
         raise KeyboardInterrupt
     reply = job.described(ResultRequest(), Context())  # JSON may have no room for the seed.
-    return _picked(ShortestTrees, {**reply, "trees": tuple(reply["trees"])})
+    return _as_result(ShortestTrees, {**reply, "trees": tuple(reply["trees"])})
 
 
-class _Plain(Local):
+class _FunctionRunner(Local):
     """As Python functions do, it takes whole numbers of any size, and raises `TypeError`."""
 
     def _request(
@@ -114,10 +114,10 @@ class _Plain(Local):
         return replace(request, **unbounded)
 
 
-_LOCAL = _Plain(progress=False)
+_LOCAL = _FunctionRunner(progress=False)
 
 
-def _picked(result_type: type[Result], reply: Mapping[str, Any]) -> Result:
+def _as_result(result_type: type[Result], reply: Mapping[str, Any]) -> Result:
     values = {attribute.name: reply[attribute.name] for attribute in attributes(result_type)}
     values["warnings"] = tuple(values["warnings"])
     return result_type(**values)

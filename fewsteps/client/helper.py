@@ -1,4 +1,4 @@
-"""The process that lends a further core to a local job. `local_jobs` starts it."""
+"""A process that runs a local job's chains on another core. `local_jobs` starts it."""
 
 import sys
 from collections.abc import Callable

@@ -97,7 +97,7 @@ def _read(request_type: type[R], form: list[tuple[str, bytes]], query: Mapping[s
 
 
 def _as_file(answer: object) -> tuple[bytes, list[str]]:
-    """Replies take the service's way through JSON, so that every value has the same type."""
+    """Replies go through JSON as the service's do, so that every value has the same type."""
     if isinstance(answer, Document):
         return answer.data, list(answer.warnings)
     return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE), []

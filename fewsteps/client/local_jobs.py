@@ -162,7 +162,7 @@ def _stopping_on_ctrl_c(coordinator: Coordinator) -> Iterator[None]:
 @contextmanager
 def _helper(problem: Problem, settings: object, coordinator: Coordinator) -> Iterator[None]:
     """A new interpreter, since a fork is unsafe beside threads and `multiprocessing` would run the
-    caller's script again. It has a session of its own, so that Ctrl-C reaches only this process.
+    caller's script again. It runs in a new session, so that Ctrl-C reaches only this process.
     """
     near, far = Pipe()
     environment = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}

@@ -9,7 +9,7 @@ _MOST_TAXA = 1000
 
 
 def drawing_of(newick: str) -> str | None:
-    """None has the notebook show the result as text."""
+    """The tree as SVG, or None for a large one, which the notebook then shows as text."""
     if newick.count(",") >= _MOST_TAXA:
         return None
     return str(figure(FigureRequest(tree=newick), Context()).content)

@@ -108,8 +108,8 @@ class Client(Operations[str | replies.Submission]):
     ) -> JobResult:
         """The result, or the best so far.
 
-        A shared job speaks of its first request. Given a submission in place of an id, the result
-        has that one's warnings and provenance.
+        A job that equal requests share has the warnings and provenance of the first. Pass your
+        submission in place of the id to get those of your request.
         """
         path = f"{_path('jobs', job if isinstance(job, str) else job['id'])}/result"
         found: replies.SearchResult = drawable(
@@ -136,7 +136,7 @@ class Client(Operations[str | replies.Submission]):
     def result_file(
         self, job_id: str | replies.Submission, file_format: str, **query: object
     ) -> tuple[bytes, list[str]]:
-        if not isinstance(job_id, str):  # A shared job would bear its first request's name.
+        if not isinstance(job_id, str):  # A shared job would have its first request's name.
             title = query.get("title") or (job_id["name"] if file_format in OF_ANALYSES else None)
             job_id, query = job_id["id"], query | {"title": title}
         path = f"{_path('jobs', job_id)}/result"

@@ -18,8 +18,8 @@ _FIRST_PATIENCE = 3.0
 """A service that has never answered is more likely absent than restarting."""
 
 _LONGEST_PAUSE = 5.0
-_PASSING = (429, 502, 503, 504)
-_BAD_INPUT = (413, 422)
+_TEMPORARY_STATUSES = (429, 502, 503, 504)
+_BAD_INPUT_STATUSES = (413, 422)
 
 
 def is_default_service_there() -> bool:
@@ -82,10 +82,14 @@ class Transport:
                 if reply.is_success:
                     return reply
                 problem = _problem(reply)
-                if reply.status_code not in _PASSING:
+                if reply.status_code not in _TEMPORARY_STATUSES:
                     if "status" not in problem or reply.is_server_error:
                         raise UnavailableError(problem["detail"])
-                    kind = RefusedInputError if reply.status_code in _BAD_INPUT else RequestError
+                    kind = (
+                        RefusedInputError
+                        if reply.status_code in _BAD_INPUT_STATUSES
+                        else RequestError
+                    )
                     raise kind(reply.status_code, problem)
                 fault = problem["detail"]
                 if (asked := reply.headers.get("Retry-After", "")).isdecimal():

@@ -4,5 +4,5 @@ Each operation is a module with its request's fields, its reply and one function
 OpenAPI description, the commands' options and the client's types are all made from these.
 
 The commands' help loads every declaration and must be instant. So an operation imports the science,
-and with it NumPy, inside its function, and the same goes for everything in `shared`.
+and with it NumPy, inside its function, and so do the modules in `fields`.
 """

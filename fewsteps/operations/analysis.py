@@ -51,8 +51,8 @@ class AnalysisRequest(SearchRequest):
             {"type": "number", "minimum": LEAST_CONCAVITY, "maximum": MOST_CONCAVITY},
             _MOST_CONCAVITIES,
         ),
-        "Use implied weights with this k. Of several, the first is the analysis's own, and the "
-        "others show under which each group appears.",
+        "Use implied weights with this k. Of several, the first is used for the analysis, and the "
+        "others show under which values each group appears.",
         example=[12, 3, 6],
     )
 
@@ -91,7 +91,7 @@ class AnalysedCladeSchema(Reply):
     )
     constrained = fields.Boolean(**always("Whether it was required, and so has no support."))
     synapomorphies = fields.List(
-        fields.Nested(MappedChangeSchema), **always("Those of every summarised tree.")
+        fields.Nested(MappedChangeSchema), **always("The changes that every summarised tree has.")
     )
 
 
@@ -105,7 +105,9 @@ class WeightingSchema(Reply):
 
 class WeightedGroupSchema(Reply):
     taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
-    concavities = fields.List(fields.Float(), **always("Those whose consensus has it.", [12, 6]))
+    concavities = fields.List(
+        fields.Float(), **always("The values of k whose consensus has it.", [12, 6])
+    )
 
 
 class WithRogues(Reply):
@@ -115,7 +117,7 @@ class WithRogues(Reply):
 
 
 class AnalysisResultSchema(WithRogues, OfJob, Recorded):
-    score = fields.Float(**always("That of the shortest trees.", 4))
+    score = fields.Float(**always("The score of the shortest trees.", 4))
     newick = fields.String(
         **always("The strict consensus, with mean lengths and with supports as in `85/3`.")
     )
@@ -143,7 +145,8 @@ class AnalysisResultSchema(WithRogues, OfJob, Recorded):
         **always("Whether those are all that were found. If not, they are a sample of many more.")
     )
     witness_trees = fields.List(
-        fields.String(), **always("A few of them that agree on no more than they all do.")
+        fields.String(),
+        **always("A few of those trees, which give the same consensus and synapomorphies."),
     )
     weightings = fields.List(
         fields.Nested(WeightingSchema), **always("With several concavities, each one's search.", [])

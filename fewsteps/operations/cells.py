@@ -1,4 +1,4 @@
-"""Show part of a matrix, with what the file and the request make of its taxa and characters."""
+"""Show part of a matrix, with its characters' types and weights and its excluded taxa."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class CellsRequest(MatrixFields, AlignmentFields):
 
 
 class CellsSchema(AboutAlignment, Labelled):
-    taxa = fields.List(fields.String(), **always("Those of the rows.", ["human"]))
+    taxa = fields.List(fields.String(), **always("The taxon of each row.", ["human"]))
     cells = fields.List(
         fields.List(fields.String()),
         **always("By row: a state, a set in braces, a range or `?`.", [["A", "{AG}"]]),
@@ -47,8 +47,10 @@ class CellsSchema(AboutAlignment, Labelled):
     site_types = fields.List(
         fields.String(), **always("How each column is scored.", ["unordered", "ordered"])
     )
-    site_weights = fields.List(fields.Float(), **always("Of every site, shown or not.", [1, 0]))
-    excluded_taxa = fields.List(fields.String(), **always("All that are left out.", []))
+    site_weights = fields.List(
+        fields.Float(), **always("The weight of every site, shown or not.", [1, 0])
+    )
+    excluded_taxa = fields.List(fields.String(), **always("All the taxa that are left out.", []))
 
 
 def cells(request: CellsRequest, context: Context) -> replies.Cells:
@@ -70,7 +72,7 @@ def cells(request: CellsRequest, context: Context) -> replies.Cells:
     return {
         "taxa": list(whole.taxa[rows]),
         "cells": [
-            [_spelled(whole.cells[code], own) for code, own in zip(row, is_measured, strict=True)]
+            [_spelled(whole.cells[code], is_measured[column]) for column, code in enumerate(row)]
             for row in whole.codes_at(*chosen).tolist()
         ],
         "site_types": methods.site_models(prepared)[columns].tolist(),

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Context:
-    """That of a process on its own, which keeps nothing. The service's subclass uses its store."""
+    """The context without a service, which stores nothing. The service's subclass has a store."""
 
     stores_alignments = False
 
@@ -29,7 +29,7 @@ class Context:
     def reused(
         self, alignment_id: str | None, key: Hashable, make: Callable[[], tuple[T, int]]
     ) -> T:
-        """What is made of a matrix, which may be kept in memory. `make` gives its size too."""
+        """A value made from a matrix, which may be kept in memory. `make` also gives its size."""
         return make()[0]
 
     def cached(

@@ -39,7 +39,7 @@ _ONLY_DRAWN = ("style", "changes", "character", "common", "width")
 class FigureRequest(AncestorFields):
     style: Style = declare(
         choice(Style),
-        "A `phylogram` is to scale: in steps if there is an alignment, else by the tree's own "
+        "A `phylogram` is to scale: in steps if there is an alignment, else by the tree's branch "
         "lengths.",
         default="cladogram",
     )
@@ -109,8 +109,8 @@ class FigureRequest(AncestorFields):
             raise InputError("are those of the taxa in around, so set that", field="neighbours")
         if self.format != "auspice":
             return checked
-        if idle := next((name for name in _ONLY_DRAWN if self.given.get(name)), None):
-            raise InputError("has no place in the format auspice", field=idle)
+        if unused := next((name for name in _ONLY_DRAWN if self.given.get(name)), None):
+            raise InputError("has no place in the format auspice", field=unused)
         if self.method == "mpr":
             raise InputError(
                 "Auspice shows one reconstruction; use deltran or acctran", field="method"

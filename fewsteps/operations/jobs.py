@@ -53,7 +53,7 @@ class JobOutcome:
 
 @dataclass(frozen=True)
 class JobKind:
-    """All that there is to know of a kind of job: how it is run, stored and shown to its owner."""
+    """How a kind of job is run, and how its result is stored and shown."""
 
     name: str
     strategies: Sequence[Strategy]
@@ -101,8 +101,12 @@ class JobSchema(AboutAlignment):
 
 class SubmissionSchema(JobSchema):
     cached = fields.Boolean(**always("Whether the same work was already finished."))
-    input_hash = fields.String(**always("This request's; a shared job's result has its first's."))
-    settings = fields.Dict(**always("This request's, as in a result's `provenance`.", {"seed": 1}))
+    input_hash = fields.String(
+        **always("Of this request. A shared job's result has that of the first request.")
+    )
+    settings = fields.Dict(
+        **always("This request's settings, as in a result's `provenance`.", {"seed": 1})
+    )
 
 
 class JobPageSchema(Reply):

@@ -49,16 +49,18 @@ class PlacedSampleSchema(Reply):
     name = fields.String(**always("The sample.", "sample_17"))
     steps = fields.Float(**always("The weighted steps that it adds to the tree.", 2))
     score = fields.Float(**always("What it adds to the score, by which its branch is chosen.", 2))
-    ties = fields.Integer(**always("How many branches are as good, with its own.", 1))
+    ties = fields.Integer(
+        **always("How many branches are equally good, counting the chosen one.", 1)
+    )
     branches = fields.List(
         fields.Integer(),
         **always(
-            "Those branches, its own first. Each is the node at its lower end, numbered in "
+            "Those branches, the chosen one first. Each is the node at its lower end, numbered in "
             "`newick` from 0 in preorder, as a reconstruction's nodes are.",
             [4],
         ),
     )
-    node = fields.Integer(**always("The sample's own number there.", 3))
+    node = fields.Integer(**always("The sample's node number in `newick`.", 3))
     beside = fields.List(
         fields.String(), **always("Up to five of the taxa below its parent.", ["sample_4"])
     )

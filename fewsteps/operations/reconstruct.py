@@ -67,11 +67,13 @@ class ReconstructRequest(AncestorFields, AlignmentFields):
         return "page" in self.given or "page_size" in self.given
 
     def checked(self) -> Self:
-        idle = next((name for name in _JSON_ONLY if self.given.get(name)), None)
-        if idle and self.format != "json":
-            raise InputError(f"has no place in the format {self.format}", field=idle)
-        if idle and self.common:
-            raise InputError("is about one tree, so it cannot be given with common", field=idle)
+        json_only = next((name for name in _JSON_ONLY if self.given.get(name)), None)
+        if json_only and self.format != "json":
+            raise InputError(f"has no place in the format {self.format}", field=json_only)
+        if json_only and self.common:
+            raise InputError(
+                "is about one tree, so it cannot be given with common", field=json_only
+            )
         return super().checked()
 
 
@@ -245,7 +247,10 @@ def _check_reply(request: ReconstructRequest, problem: Problem, nodes: int, site
     """All but the changes, which are only known after the work."""
     from fewsteps.operations.inputs import work
 
-    cells, states = nodes * sites, max((len(own.type.states) for own in problem.groups), default=0)
+    cells, states = (
+        nodes * sites,
+        max((len(group.type.states) for group in problem.groups), default=0),
+    )
     if request.format == "fasta":
         work.check_reply(cells / 2, _FEWER_SITES, values=2 * cells)
     elif request.format == "json":

@@ -41,7 +41,11 @@ class TreeWithoutGroup:
 
 @dataclass(frozen=True, eq=False)
 class SupportState:
-    """`shortest` and `rival` are the saved states of searches: the first, and the one under way."""
+    """`shortest` is the saved search for the shortest trees.
+
+    For Bremer's support, `rivals` are the trees found that lack a group, and `rival` is the saved
+    search for the next one.
+    """
 
     chain: int = 0
     shortest: ChainState | None = None
@@ -70,7 +74,7 @@ class Support(SlicedWork[SupportState]):
         others: OtherChains | None = None,
         shortest: SearchResult | None = None,
     ) -> None:
-        """It needs nothing of the `others`. Given the `shortest` trees, it won't seek them."""
+        """`others` is not used. If the `shortest` trees are given, they are not searched for."""
         self._problem = problem
         self._settings = settings
         self._chain = chain
@@ -105,7 +109,7 @@ class Support(SlicedWork[SupportState]):
         elif self._task >= self._task_count:
             self._state = replace(self._state, finished=True)
         elif self._settings.method == "bremer":
-            self._find_rival()
+            self._find_tree_without_group()
         else:
             self._run_replicate()
 
@@ -135,19 +139,19 @@ class Support(SlicedWork[SupportState]):
         return Groups.of(self._shortest.trees, rooted=self._groups.rooted)
 
     def _find_shortest(self) -> None:
-        if saved := self._searched(self._settings.search, self._state.shortest):
+        if saved := self._continue_search(self._settings.search, self._state.shortest):
             self._state = replace(self._state, shortest=saved, has_shortest=True)
 
-    def _find_rival(self) -> None:
+    def _find_tree_without_group(self) -> None:
         if self._settings.steering.requires(
             self._groups.members(self._task).tolist(), self._problem
         ):
-            self._add_rival(TreeWithoutGroup(None, True))
+            self._finish_group(TreeWithoutGroup(None, True))
             return
         tied = self._tied
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
-            self._add_rival(
+            self._finish_group(
                 TreeWithoutGroup(tied.trees[min(lacking)], self._shortest.proven_optimal)
             )
             return
@@ -161,18 +165,18 @@ class Support(SlicedWork[SupportState]):
             max_trees=1,
             ties=False,
             genome_start=None,
-            stop_at_score=self._least_rival_score(),
+            stop_at_score=self._score_to_stop_at(),
         )
         try:
-            saved = self._searched(settings, self._state.rival)
+            saved = self._continue_search(settings, self._state.rival)
         except InputError:
             self._search = None
-            self._add_rival(TreeWithoutGroup(None, False))
+            self._finish_group(TreeWithoutGroup(None, False))
             return
         if saved and (found := search_result(self._problem, settings, [saved])):
-            self._add_rival(TreeWithoutGroup(found.trees[0], found.proven_optimal))
+            self._finish_group(TreeWithoutGroup(found.trees[0], found.proven_optimal))
 
-    def _least_rival_score(self) -> float | None:
+    def _score_to_stop_at(self) -> float | None:
         """A heuristic search may stop one step above a stable consensus that has the group."""
         problem, shortest = self._problem, self._shortest
         consensus = Groups.of([shortest.consensus], rooted=self._groups.rooted)
@@ -182,10 +186,12 @@ class Support(SlicedWork[SupportState]):
         has_it = self._groups.hashes[self._task] in consensus.hashes
         return shortest.score + 1.5 / problem.scale if has_it else None
 
-    def _add_rival(self, rival: TreeWithoutGroup) -> None:
+    def _finish_group(self, rival: TreeWithoutGroup) -> None:
         self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)
 
-    def _searched(self, settings: SearchSettings, saved: ChainState | None) -> ChainState | None:
+    def _continue_search(
+        self, settings: SearchSettings, saved: ChainState | None
+    ) -> ChainState | None:
         """Go on with a search, and give its last state if it has finished."""
         search = self._search = self._search or Search(self._problem, settings, saved=saved)
         self.run_inside(search)
@@ -210,7 +216,7 @@ class Support(SlicedWork[SupportState]):
         state = self._state
         if self._needs_shortest and not state.has_shortest:
             return Progress(None, "searching", self.clock.seconds, 0.0)
-        own = len(range(self._chain, self._task_count, self._settings.chains))
-        share = (state.tally.replicates + len(state.rivals)) / own if own else 1.0
+        tasks = len(range(self._chain, self._task_count, self._settings.chains))
+        share = (state.tally.replicates + len(state.rivals)) / tasks if tasks else 1.0
         score = self._shortest.score if state.has_shortest else None
         return Progress(score, self._settings.method, self.clock.seconds, share)

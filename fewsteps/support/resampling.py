@@ -24,7 +24,7 @@ _MOST_LEAVES_FOR_MORE_STARTS = 50
 def resampled(
     problem: MatrixProblem, settings: SupportSettings, rng: np.random.Generator
 ) -> MatrixProblem:
-    """Sites are drawn, each with its own weight. Those of one class need not be told apart."""
+    """Draw sites, which keep their weights. Sites of one class are interchangeable."""
     sites = settings.sites
     assert sites is not None
     if settings.method == "bootstrap":

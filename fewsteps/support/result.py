@@ -65,7 +65,7 @@ def support_result(
     states: Sequence[SupportState],
     shortest: SearchResult | None = None,
 ) -> SupportResult | None:
-    """That of the tasks done so far, and None while there is no tree or no replicate."""
+    """The result of the tasks done so far, or None while there is no tree or no replicate."""
     searched = next((state for state in states if state.has_shortest), None)
     shortest = shortest_trees(problem, settings, searched) if searched else shortest
     tree = settings.tree or (shortest.consensus if shortest else None)
@@ -101,7 +101,9 @@ def support_result(
     return replace(
         result,
         tree=_labelled(tree, groups, list(map(as_label, values))),
-        clades=tuple(CladeSupport(node, value, gc=own) for node, value, own in clades),
+        clades=tuple(
+            CladeSupport(node, value, gc=difference) for node, value, difference in clades
+        ),
         replicates=replicates,
         is_exact=len(problem.taxa) + rooted <= MOST_LEAVES_TO_ENUMERATE,
         is_quick=is_quick(len(problem.taxa) + rooted, settings.effort),

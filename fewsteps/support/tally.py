@@ -41,23 +41,23 @@ class Tally:
 
     def with_replicate(self, groups: Groups) -> Self:
         """The replicate's tied trees share its vote equally."""
-        own, firsts, counts = np.unique(groups.hashes, return_index=True, return_counts=True)
-        new = own[self.votes_for(own) == 0]
+        voted, firsts, counts = np.unique(groups.hashes, return_index=True, return_counts=True)
+        new = voted[self.votes_for(voted) == 0]
         places = self.hashes.searchsorted(new)
         hashes, votes = np.insert(self.hashes, places, new), np.insert(self.votes, places, 0)
-        votes[hashes.searchsorted(own)] += counts * WHOLE // len(groups.trees)
+        votes[hashes.searchsorted(voted)] += counts * WHOLE // len(groups.trees)
         tally = replace(self, replicates=self.replicates + 1, hashes=hashes, votes=votes)
 
         taxon_count = len(groups.trees[0].names)
         kept = tally.has_majority(self.leaders)
-        rising = tally.has_majority(own) & ~np.isin(own, self.leaders)
+        rising = tally.has_majority(voted) & ~np.isin(voted, self.leaders)
         flags = np.zeros((rising.sum(), taxon_count), dtype=bool)
         for row, entry in zip(flags, firsts[rising].tolist(), strict=True):
             row[groups.members(entry)] = True
         packed = np.packbits(flags, axis=1)
         return replace(
             tally,
-            leaders=np.concatenate([self.leaders[kept], own[rising]]),
+            leaders=np.concatenate([self.leaders[kept], voted[rising]]),
             members=np.concatenate([self.members.reshape(-1, packed.shape[1])[kept], packed]),
         )
 
@@ -100,13 +100,17 @@ def gc_values(tallies: Sequence[StrictTally], groups: Groups) -> list[float]:
     """Each group's frequency less that of the commonest that contradicts it, in percent."""
     differences = np.zeros(len(groups.hashes), dtype=np.int64)
     if runs := [tally.runs for tally in tallies if tally.runs]:
-        offsets = np.cumulative_sum([len(own.places) for own in tallies], include_initial=True)
+        offsets = np.cumulative_sum([len(tally.places) for tally in tallies], include_initial=True)
         hashes, firsts, numbers = np.unique(
-            np.concatenate([own.hashes for own in tallies]), return_index=True, return_inverse=True
+            np.concatenate([tally.hashes for tally in tallies]),
+            return_index=True,
+            return_inverse=True,
         )
-        counts = np.bincount(numbers, np.concatenate([own.counts for own in tallies])).astype(int)
+        counts = np.bincount(numbers, np.concatenate([tally.counts for tally in tallies])).astype(
+            int
+        )
         places = np.concatenate(
-            [own.places + at for own, at in zip(tallies, offsets, strict=False)]
+            [tally.places + at for tally, at in zip(tallies, offsets, strict=False)]
         )
         by_place = np.zeros(len(places), dtype=np.int64)
         by_place[places[firsts]] = counts

@@ -71,7 +71,7 @@ def _queued(plan: JobPlan, request: JobFields) -> Response:
     )
     g.about["job_id"] = job.id
     context().counters.count_lookup("jobs", hit=job.cached)
-    # A shared job holds what was said of its first submitter's file.
+    # A shared job holds the name and the warnings of its first request.
     of_this_request: dict[str, object] = {
         "name": request.label,
         "warnings": plan.warnings,

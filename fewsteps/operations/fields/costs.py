@@ -150,7 +150,7 @@ class CostFields(Request):
     )
     gaps: GapMode | None = declare(
         choice(GapMode),
-        "Whether a gap is `missing` data (the default), a `state` of its own, or `inapplicable`: "
+        "Whether a gap is `missing` data (the default), an extra `state`, or `inapplicable`: "
         "the character does not apply to that taxon.",
     )
     weights: tuple[float, ...] | None = declare(
@@ -158,13 +158,13 @@ class CostFields(Request):
     )
     partitions: Sequence[Partition] | None = declare(
         cast("fields.Field[Sequence[Partition]]", Partitions()),
-        "Sites with a name, model, step matrix or weight of their own. Also the text of a RAxML "
+        "Groups of sites, each with a name, model, step matrix or weight. Also the text of a RAxML "
         "partition file or a NEXUS SETS block.",
     )
     assumptions: AssumptionMode | None = declare(
         choice(AssumptionMode),
-        "Whether to `apply` (the default) or `ignore` the file's own types, weights, exclusions "
-        "and other settings. The other fields win over them.",
+        "Whether to `apply` (the default) or `ignore` the file's types, weights, exclusions "
+        "and other settings. The other fields override them.",
     )
     ordered_sets: OrderedSets | None = declare(
         choice(OrderedSets),

@@ -26,7 +26,7 @@ Parts = Iterable[tuple[str, bytes]]
 def request_from_json(request_type: type[R], body: Mapping[str, object], query: Parts = ()) -> R:
     """A field that is null counts as not given."""
     query_schema = schema_of(request_type, in_query=True)
-    # An operation without fields of its own in the query string pays no heed to it.
+    # An operation that declares no fields for the query string ignores it.
     in_query = _form_fields(query if query_schema.fields else (), query_schema)
     from_query = _load(query_schema, in_query) if in_query else {}
     loaded = _load(schema_of(request_type, in_query=False), body)
@@ -54,11 +54,11 @@ def _form_fields(parts: Parts, schema: Schema) -> dict[str, object]:
             field, files = schema.fields[name], list[bytes]()
             for content in contents:
                 if not isinstance(field, Files):
-                    own = [unpack(content, used)]
+                    unpacked = [unpack(content, used)]
                 else:  # Genomes are read a part at a time.
-                    own = [content] if may_be_genomes(content) else unpack_all(content, used)
-                files += own
-                used += sum(map(len, own))
+                    unpacked = [content] if may_be_genomes(content) else unpack_all(content, used)
+                files += unpacked
+                used += sum(map(len, unpacked))
             given[name] = _form_value(field, files)
     return given
 
@@ -110,9 +110,9 @@ def _load(schema: Schema, given: Mapping[str, object]) -> dict[str, Any]:
 
 @lru_cache(maxsize=256)
 def _narrowed(schema: Schema, names: frozenset[str]) -> Schema:
-    """marshmallow takes its time over every field of a schema, given or not."""
+    """The schema with only these fields, since marshmallow spends time on absent ones too."""
     return type(schema)(
-        only=[name for name, own in schema.fields.items() if name in names or own.required]
+        only=[name for name, field in schema.fields.items() if name in names or field.required]
     )
 
 

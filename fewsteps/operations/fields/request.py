@@ -103,5 +103,5 @@ def declarations(request_type: type[Request]) -> dict[str, Declaration]:
 def schema_of(request_type: type[Request], *, in_query: bool) -> Schema:
     """The marshmallow schema of the request's body, or of its query string."""
     declared = declarations(request_type).items()
-    fields = {name: own.field for name, own in declared if own.in_query == in_query}
+    fields = {name: item.field for name, item in declared if item.in_query == in_query}
     return Schema.from_dict(fields, name=f"{request_type.__name__}Schema")()

@@ -14,14 +14,15 @@ from fewsteps.operations.fields.types import choice
 OF_ANALYSES = ("html", "zip", "title")
 """The formats and the field that only an analysis has."""
 
+TREE_FORMATS = "`newick` is one tree a line, and `nexus` a file with a TREES block."
 _Format = Literal["json", "newick", "nexus", "html", "zip"]
 
 
 class ResultRequest(Request):
     format: _Format = declare(
         choice(_Format),
-        "`newick` is one tree a line, and `nexus` a file with a TREES block. Of an analysis, they "
-        "are its consensus, `html` is its report, and `zip` has all its files.",
+        f"{TREE_FORMATS} Of an analysis, they are its consensus, `html` is its report, and `zip` "
+        "has all its files.",
         default="json",
         in_query=True,
     )

@@ -129,7 +129,7 @@ class Sites(fields.Field[str]):
 
 
 class Weights(fields.Field[tuple[float, ...]]):
-    """A list of numbers, or the text of one. There may be a million, so none gets its own field."""
+    """A list of numbers, or the text of one. There may be a million, too many for a field each."""
 
     def __init__(self) -> None:
         super().__init__(metadata={"type": "array", "items": {"type": "number", "minimum": 0}})

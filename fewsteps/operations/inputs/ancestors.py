@@ -67,8 +67,8 @@ def _on_file_outgroup(
         return rooting
     work.check_tree_walk(matched.trees)
     labelled = [
-        with_labels(tree, inner_labels(own, tree.names))
-        for tree, own in zip(matched.trees, matched.given, strict=True)
+        with_labels(tree, inner_labels(original, tree.names))
+        for tree, original in zip(matched.trees, matched.given, strict=True)
     ]
     try:
         given = tuple(root_on_outgroup(tree, outgroup) for tree in labelled)

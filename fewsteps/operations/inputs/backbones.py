@@ -16,8 +16,8 @@ from fewsteps.operations.fields.costs import CostFields
 from fewsteps.operations.fields.loading import request_from_json
 from fewsteps.operations.fields.request import declarations
 
-_IN_THE_DATA = ("commands", "exclude_taxa")
-_RIVALS = {"model", "step_matrix"}
+_ALREADY_APPLIED = ("commands", "exclude_taxa")
+_MUTUALLY_EXCLUSIVE = {"model", "step_matrix"}
 
 
 def store(
@@ -27,21 +27,21 @@ def store(
         return None
     size = alignment.size
     limits.spend(20 * size + 1500 * len(alignment.taxa), 12 * size + 150 * len(alignment.taxa))
-    kept = {name: value for name, value in cost_fields.items() if name not in _IN_THE_DATA}
-    own = alignment.assumptions
+    kept = {name: value for name, value in cost_fields.items() if name not in _ALREADY_APPLIED}
+    assumptions = alignment.assumptions
     backbone = replace(
         alignment.as_backbone(),
         trees=(tree,),
         warnings=(),
         definitions=(),
-        assumptions=own and replace(own, excluded_taxa=()),
-        cost_fields=orjson.dumps(kept, _of_bytes, orjson.OPT_SORT_KEYS).decode() if kept else None,
+        assumptions=assumptions and replace(assumptions, excluded_taxa=()),
+        cost_fields=orjson.dumps(kept, _as_base64, orjson.OPT_SORT_KEYS).decode() if kept else None,
     )
     context.store_alignment(name := alignment_id(backbone), backbone)
     return name
 
 
-def _of_bytes(workbook: bytes) -> dict[str, str]:
+def _as_base64(workbook: bytes) -> dict[str, str]:
     return {"base64": base64.b64encode(workbook).decode()}
 
 
@@ -51,7 +51,7 @@ def with_stored_costs(request: CostFields, alignment: Alignment) -> tuple[CostFi
     given = {
         name: request.given[name] for name in declarations(CostFields) if name in request.given
     }
-    for name in [*given, *(_RIVALS if _RIVALS & given.keys() else ())]:
+    for name in [*given, *(_MUTUALLY_EXCLUSIVE if _MUTUALLY_EXCLUSIVE & given.keys() else ())]:
         stored.pop(name, None)
     if not stored:
         return replace(request, given=given), []

@@ -1,4 +1,4 @@
-"""Reads the files of a request, and turns its other fields into the science's objects."""
+"""Reads the files of a request, and turns its other fields into settings."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -54,7 +54,7 @@ def trees_from(
         return _read_trees(request.tree, "tree", request.encoding, warnings, taxa)
     alignment = taxa.whole if taxa else None
     if taxa and alignment and alignment.trees:
-        return _among(alignment.trees, "tree", warnings, taxa)
+        return _fitted_to_alignment(alignment.trees, "tree", warnings, taxa)
     faults = [text for text in alignment.warnings if "file's trees" in text] if alignment else []
     cause = "is required, unless the alignment's file has trees"
     raise InputError(". ".join([cause, *faults]).removesuffix("."), field="tree")
@@ -110,10 +110,10 @@ def _read_trees(
         trees = read_trees(
             file, taxa=taxa.whole.taxa if taxa else (), encoding=encoding, warnings=warnings
         )
-    return _among(trees, field, warnings, taxa) if taxa else trees
+    return _fitted_to_alignment(trees, field, warnings, taxa) if taxa else trees
 
 
-def _among(
+def _fitted_to_alignment(
     trees: tuple[Tree, ...], field: str, warnings: list[str], taxa: ChosenTaxa
 ) -> tuple[Tree, ...]:
     """With the alignment's spellings, and without the excluded taxa."""

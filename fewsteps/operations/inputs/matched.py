@@ -41,7 +41,7 @@ _BYTES_A_SOURCE, _BYTES_A_CELL, _BYTES_A_SITE, _BYTES_A_TAXON = 30_000, 8, 24, 1
 
 @dataclass(frozen=True, eq=False)
 class MatchedInput(Generic[P_co]):
-    """`given` are the trees with their own labels, and `trees` the same as `match` returns them.
+    """`given` are the trees as they were read, and `trees` the same as `match` returns them.
 
     `alignment` lacks the taxa that were excluded or pruned. `file` is as in `Source`.
     """
@@ -87,7 +87,7 @@ def source_of(request: MatrixFields, context: Context) -> "Source":
         return source, _BYTES_A_SOURCE + size
 
     file = request.alignment
-    options = repr([own for own in request.given.items() if own[0] in _OF_THE_MATRIX])
+    options = repr([item for item in request.given.items() if item[0] in _OF_THE_MATRIX])
     if isinstance(file, list) or len(file or "") > _LONGEST_REUSED_FILE:
         return make()[0]
     return context.reused(request.alignment_id, (file, name_of(file), options), make)
@@ -102,7 +102,7 @@ class Source:
         self._costs = costs = files.settings_from(fields, CostModel)
         self.cost_fields = dict(fields.given)
         if request.commands is not None:
-            if costs.assumptions == "ignore":  # That is about the file's own.
+            if costs.assumptions == "ignore":  # That applies to the file, not to `commands`.
                 alignment = replace(alignment, assumptions=None)
                 self._costs = replace(
                     costs, assumptions="apply", ordered_sets=costs.ordered_sets or "listed"
@@ -161,7 +161,7 @@ class Source:
         )
 
     def _engine(self, alignment: Alignment, choose: Choice[P]) -> tuple[Engine[P], str]:
-        """With the sentences about the data. A service uses the latest again, if it is the same."""
+        """The engine and the methods text on the data. The latest is kept for the next request."""
         is_whole, choice = alignment is self.taxa.alignment, repr(choose)
         if is_whole and (known := self._latest.get(choice)):
             return known

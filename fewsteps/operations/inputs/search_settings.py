@@ -34,7 +34,7 @@ _ONE_GENOME_TREE = {"collapse": True, "collapse_rule": "max_length", "max_trees"
 def planned_search(
     request: SearchRequest, context: Context
 ) -> tuple[SearchSettings | GenomeSettings, MatchedInput[Problem]]:
-    """The settings, and the input with what there is to say of them."""
+    """The settings, and the input with any warnings about them."""
     source = source_of(request, context)
     field = _field_for_the_matrix(request, source)
     matched = source.without_trees(request, partial(choose_engine, task="search", field=field))
@@ -141,7 +141,7 @@ def _start_tree(
 
 
 def _recording(matched: MatchedInput[P], settings: Mapping[str, object]) -> MatchedInput[P]:
-    """The recorded settings must repeat the search, so they are those that it takes."""
+    """The recorded settings must repeat the search, so record the ones actually used."""
     record = replace(matched.record, settings={**matched.record.settings, **settings})
     return replace(matched, record=record)
 

@@ -17,7 +17,7 @@ from fewsteps.search.steering import steer
 def file_outgroup(
     matched: MatchedInput[P], given: object
 ) -> tuple[tuple[str, ...], MatchedInput[P]]:
-    """The file's outgroup, if the request has `given` none and it has taxa that take part."""
+    """The file's outgroup without excluded taxa, unless the request has `given` one."""
     if not (matched.file and (listed := matched.file.outgroup)):
         return (), matched
     if given:
@@ -37,7 +37,7 @@ def steered(
     matched: MatchedInput[P],
     outgroup: tuple[str, ...] = (),
 ) -> tuple[Steering, MatchedInput[P]]:
-    """The steering, and the input with what there is to say of it."""
+    """The steering, and the input with any new warnings and applied commands."""
     text, field, warnings = request.constraint, "constraint", list[str]()
     mode: ConstraintMode = request.constraint_mode
     if matched.file and matched.file.constraint:

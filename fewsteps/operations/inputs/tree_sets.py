@@ -49,8 +49,8 @@ def _without(trees: tuple[Tree, ...], names: list[str]) -> tuple[tuple[Tree, ...
     taxa = _taxa_of(trees)
     excluded = [taxa[row] for row in dict.fromkeys(match_listed(names, taxa, field="exclude_taxa"))]
     is_excluded = {
-        key: np.append(np.array(taxon_indices(own, excluded)) >= 0, False)
-        for key, own in {id(tree.names): tree.names for tree in trees}.items()
+        key: np.append(np.array(taxon_indices(labels, excluded)) >= 0, False)
+        for key, labels in {id(tree.names): tree.names for tree in trees}.items()
     }
     pruned = []
     for tree in trees:

@@ -1,6 +1,6 @@
 """Estimates of the work and the memory of a request's steps, checked before each is taken.
 
-Work is in nanoseconds and memory in bytes. `make bench BENCH=estimates` holds them to the truth.
+Work is in nanoseconds and memory in bytes. `make bench BENCH=estimates` measures their accuracy.
 """
 
 from collections.abc import Sequence

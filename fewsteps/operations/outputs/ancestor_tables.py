@@ -40,7 +40,7 @@ def describe_nodes(
         "max_length": list(map(problem.in_steps, found.greatest.tolist())),
         "states": ancestors.states() if with_states else [()] * len(ancestors.tree.parents),
         "changes": _changes(ancestors, alignment),
-        "synapomorphies": [list(map(_describe, own)) for own in ancestors.synapomorphies()],
+        "synapomorphies": [list(map(_describe, derived)) for derived in ancestors.synapomorphies()],
     }
 
     @cache
@@ -123,7 +123,9 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
     inner = ancestors.inner_labels
     labels: dict[object, str] = dict(enumerate(alignment.character_labels, 1))
     rows = [
-        (node, change) for node, own in enumerate(_changes(ancestors, alignment)) for change in own
+        (node, change)
+        for node, on_branch in enumerate(_changes(ancestors, alignment))
+        for change in on_branch
     ]
     changes = [change for _, change in rows]
     return {
@@ -144,7 +146,13 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
 
 def recurrent_columns(ancestors: Ancestors, method: Optimization) -> dict[str, Sequence[object]]:
     sites = recurrent_sites(ancestors.prepared, ancestors.found.steps)
-    own = replace(ancestors, sites=sites[np.isin(sites, ancestors.sites)])
-    kinds = kinds_of_change(replace(own, sites=np.sort(own.sites)), covers_all=method == "mpr")
-    numbers = (own.sites + 1).tolist()
-    return {"site": numbers, "steps": own.site_scores, "changes": list(map(kinds.get, numbers))}
+    recurrent = replace(ancestors, sites=sites[np.isin(sites, ancestors.sites)])
+    kinds = kinds_of_change(
+        replace(recurrent, sites=np.sort(recurrent.sites)), covers_all=method == "mpr"
+    )
+    numbers = (recurrent.sites + 1).tolist()
+    return {
+        "site": numbers,
+        "steps": recurrent.site_scores,
+        "changes": list(map(kinds.get, numbers)),
+    }

@@ -39,7 +39,7 @@ def describe_recurrent(
     """`steps` are by pattern."""
     sites, scale = recurrent_sites(prepared, steps)[:_MOST_RECURRENT], prepared.problem.cost_scale
     pairs = zip(sites.tolist(), steps[prepared.pattern_of_site[sites]].tolist(), strict=True)
-    return [{"site": site + 1, "steps": unscaled(own, scale)} for site, own in pairs]
+    return [{"site": site + 1, "steps": unscaled(count, scale)} for site, count in pairs]
 
 
 def describe_labels(alignment: Alignment, sites: Sequence[int] | None = None) -> replies.Labelled:
@@ -68,28 +68,26 @@ def describe_partitions(
     alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
     genes = {gene.name for gene in alignment.genes}
     partitions = [
-        (own.name or str(number), own)
-        for number, own in enumerate(matched.cost_model.partitions, 1)
-        if own.name or own.sites not in genes
+        (partition.name or str(number), partition)
+        for number, partition in enumerate(matched.cost_model.partitions, 1)
+        if partition.name or partition.sites not in genes
     ]
-    sites = chain(
+    parts = chain(
         ((gene.name, np.arange(gene.start, gene.end)) for gene in alignment.genes),
         ((name, sites_of(partition, alignment)) for name, partition in partitions),
     )
     terms = problem.terms(steps)
-    return [
-        {
+
+    def describe(name: str, sites: NDArray[np.int64]) -> replies.PartitionScore:
+        patterns, weights = prepared.pattern_of_site[sites], prepared.site_weights[sites]
+        return {
             "name": name,
-            "site_count": len(own),
-            "score": problem.score(
-                int(terms[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
-            ),
-            "steps": problem.in_steps(
-                int(steps[prepared.pattern_of_site[own]] @ prepared.site_weights[own])
-            ),
+            "site_count": len(sites),
+            "score": problem.score(int(terms[patterns] @ weights)),
+            "steps": problem.in_steps(int(steps[patterns] @ weights)),
         }
-        for name, own in sites
-    ]
+
+    return [describe(name, sites) for name, sites in parts]
 
 
 def describe_rogues(found: Rogues) -> replies.ReducedConsensus:

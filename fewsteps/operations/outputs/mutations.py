@@ -32,12 +32,12 @@ def kinds_of_change(ancestors: Ancestors, *, covers_all: bool) -> dict[int, str]
     """By site from 1, as in `C>T 12, T>C 3.5`. Over all reconstructions, these are means."""
     counts: dict[int, Counter[str]] = {}
     changes: list[list[dict[str, Any]]] = ancestors.changes()
-    for change in (change for own in changes for change in own):
+    for change in (change for on_branch in changes for change in on_branch):
         share = change["share"] if covers_all and change["share"] is not None else 1
         counts.setdefault(change["site"], Counter())[f"{change['from']}>{change['to']}"] += share
     return {
-        site: ", ".join(f"{kind} {round(count, 2):g}" for kind, count in own.most_common())
-        for site, own in counts.items()
+        site: ", ".join(f"{kind} {round(count, 2):g}" for kind, count in kinds.most_common())
+        for site, kinds in counts.items()
     }
 
 
@@ -57,7 +57,7 @@ def mutations_along(
             if weights[change["site"] - 1]:
                 net[change["site"]] = net.get(change["site"], change) | {"to": change["to"]}
         listed.append(
-            [mutation_of(own) for _, own in sorted(net.items()) if own["from"] != own["to"]]
+            [mutation_of(step) for _, step in sorted(net.items()) if step["from"] != step["to"]]
         )
     return listed
 

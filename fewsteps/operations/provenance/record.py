@@ -75,19 +75,25 @@ def of_trees(request: RootingFields) -> Record:
 
 def _settings(request: Request) -> dict[str, Any]:
     declared = declarations(type(request)).items()
-    values = {name: getattr(request, name) for name, own in declared if own.always_recorded}
+    values = {name: getattr(request, name) for name, item in declared if item.always_recorded}
     values |= request.given
-    return {name: _kept(name, values[name]) for name in sorted(values) if name not in _NOT_SETTINGS}
+    return {
+        name: _recorded_value(name, values[name])
+        for name in sorted(values)
+        if name not in _NOT_SETTINGS
+    }
 
 
-def _kept(name: str, value: object) -> object:
+def _recorded_value(name: str, value: object) -> object:
     """The value as a request would give it, or the digest of a tree file or of what is too long."""
     if isinstance(value, int):
         return value
     if name == "samples":
         files: list[Any] = value if isinstance(value, list) else [value]
-        texts = (own["text"] if isinstance(own, dict) else own for own in files)
-        parts = (own if isinstance(own, bytes) else own.encode(errors="replace") for own in texts)
+        texts = (file["text"] if isinstance(file, dict) else file for file in files)
+        parts = (
+            text if isinstance(text, bytes) else text.encode(errors="replace") for text in texts
+        )
         return {"sha256": hashlib.sha256(b"".join(parts)).hexdigest()}
     data = value.encode(errors="replace") if isinstance(value, str) else value
     data = data if isinstance(data, bytes) else orjson.dumps(value)

@@ -73,9 +73,9 @@ class Findings:
         for support in self.result.supports:
             for clade in support.clades:
                 if clade.support is not None and clade.node not in self.result.required:
-                    own = found.setdefault(hashes[clade.node], {})
-                    own[support.method] = clade.support
-                    own |= {} if clade.gc is None else {f"{support.method}_gc": clade.gc}
+                    values = found.setdefault(hashes[clade.node], {})
+                    values[support.method] = clade.support
+                    values |= {} if clade.gc is None else {f"{support.method}_gc": clade.gc}
         return found
 
     @cached_property
@@ -108,7 +108,7 @@ class Findings:
     def labels(self, tree: Tree) -> list[str | None]:
         """For any tree of all the taxa, the supports of the groups that the consensus has too."""
         supports = (self.supports.get(group) for group in self.groups_at_nodes(tree))
-        return ["/".join(self.values(own)) if own else None for own in supports]
+        return ["/".join(self.values(values)) if values else None for values in supports]
 
     def labelled(self, tree: Tree) -> Tree:
         lengths = None if tree.lengths is None else tree.lengths.round(4)
@@ -116,14 +116,14 @@ class Findings:
 
     @cached_property
     def weighted_groups(self) -> dict[int, WeightedGroup]:
-        """By hash. Those of the analysis's own consensus come first, in its order."""
+        """By hash. Those of the main consensus come first, in its order."""
         found: dict[int, WeightedGroup] = {}
         for number, weighting in enumerate(self.result.weightings):
             tree = weighting.result.consensus if number else self.tree
             groups = Groups.of([tree], rooted=self.result.search.rooted)
             for group, node in zip(groups.hashes.tolist(), groups.nodes.tolist(), strict=True):
-                own = found.setdefault(group, WeightedGroup(tree, node, []))
-                own.concavities.append(weighting.concavity)
+                weighted = found.setdefault(group, WeightedGroup(tree, node, []))
+                weighted.concavities.append(weighting.concavity)
         return found
 
     @property
@@ -141,9 +141,9 @@ class Findings:
         warnings = [*self.outcome.warnings, *result.search.warnings, *result.warnings]
         warnings += (text for support in result.supports for text in support.warnings)
         warnings += (
-            f"With k = {own.concavity:g}: {text}"
-            for own in result.weightings[1:]
-            for text in own.result.consensus_warnings
+            f"With k = {weighting.concavity:g}: {text}"
+            for weighting in result.weightings[1:]
+            for text in weighting.result.consensus_warnings
         )
         if self.outcome.is_partial:
             warnings.append("The analysis has not run to its end, so parts of it are missing.")
@@ -153,9 +153,9 @@ class Findings:
     def provenance(self) -> replies.Provenance:
         result, record = self.result, self.outcome.record
         sentences = methods.of_search(result.search, record.settings)
-        if others := [f"{own.concavity:g}" for own in result.weightings[1:]]:
+        if others := [f"{weighting.concavity:g}" for weighting in result.weightings[1:]]:
             sentences.append(f"The search was repeated with k = {methods.listed(others)}.")
-        sentences += (methods.how_measured(own, record.settings) for own in result.supports)
+        sentences += (methods.how_measured(support, record.settings) for support in result.supports)
         if "symmetric_gc" in self.support_order:
             sentences.append("GC is a group's frequency less that of its commonest rival.")
         if result.rogues and result.tie_count > 1:

@@ -13,7 +13,9 @@ _MOST_LETTERS = 6
 def consensus_figure(findings: Findings) -> str:
     nodes, legend = findings.nodes, []
     labels = findings.labels(findings.tree)
-    supports = ["c" if node.is_required else own for node, own in zip(nodes, labels, strict=True)]
+    supports = [
+        "c" if node.is_required else label for node, label in zip(nodes, labels, strict=True)
+    ]
     if order := findings.support_order:
         legend.append(f"Above the branches: {' / '.join(TITLES[name] for name in order)}.")
     legend += ["c: a group that was required."] * ("c" in supports)
@@ -36,7 +38,9 @@ def reduced_figure(rogues: Rogues) -> str:
     for place in rogues.attachments:
         letter = letters[place.taxon]
         at_nodes[place.node].append(letter if place.is_on_branch else f"[{letter}]")
-    notes = [" ".join(own[:_MOST_LETTERS] + ["…"] * (len(own) > _MOST_LETTERS)) for own in at_nodes]
+    notes = [
+        " ".join(marks[:_MOST_LETTERS] + ["…"] * (len(marks) > _MOST_LETTERS)) for marks in at_nodes
+    ]
     legend = [
         "A letter marks a branch on which that taxon can attach. In brackets, it attaches within "
         "the polytomy to the right.",

@@ -23,7 +23,9 @@ def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisR
         "newick": write_newick(findings.labelled(findings.tree)),
         "support_order": findings.support_order,
         "search": describe_search(result.search, outcome, context),
-        "supports": {own.method: describe_support(own, outcome) for own in result.supports},
+        "supports": {
+            support.method: describe_support(support, outcome) for support in result.supports
+        },
         "root": result.matrix.root,
         "clades": clades,
         "summarised_trees": changes.tree_count if changes else 0,
@@ -31,17 +33,17 @@ def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisR
         "witness_trees": list(map(write_newick, changes.witnesses if changes else ())),
         "weightings": [
             {
-                "concavity": own.concavity,
-                "score": own.result.score,
-                "tree_count": own.tree_count,
-                "consensus": write_newick(own.result.consensus),
-                "consensus_stable": bool(own.result.consensus_stable),
+                "concavity": weighting.concavity,
+                "score": weighting.result.score,
+                "tree_count": weighting.tree_count,
+                "consensus": write_newick(weighting.result.consensus),
+                "consensus_stable": bool(weighting.result.consensus_stable),
             }
-            for own in result.weightings
+            for weighting in result.weightings
         ],
         "weighted_groups": [
-            {"taxa": clade_names(own.tree, [own.node])[0], "concavities": own.concavities}
-            for own in findings.weighted_groups.values()
+            {"taxa": clade_names(group.tree, [group.node])[0], "concavities": group.concavities}
+            for group in findings.weighted_groups.values()
         ],
         "seconds": result.seconds,
         "provenance": findings.provenance,
@@ -60,12 +62,12 @@ def _clades(findings: Findings) -> list[replies.AnalysedClade]:
             "constrained": node.is_required,
             "synapomorphies": [
                 {
-                    "site": own.change.site,
-                    "from": own.start,
-                    "to": own.change.state,
-                    "unique": own.change.unique,
+                    "site": mapped.change.site,
+                    "from": mapped.start,
+                    "to": mapped.change.state,
+                    "unique": mapped.change.unique,
                 }
-                for own in node.synapomorphies
+                for mapped in node.synapomorphies
             ],
         }
         for node, taxa in zip(nodes, members, strict=True)

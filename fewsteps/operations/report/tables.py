@@ -27,11 +27,10 @@ def character_columns(findings: Findings, problem: Problem) -> Columns:
         sites = np.flatnonzero(scores.most[prepared.pattern_of_site])
     prepared = prepared.at(sites)
     scored = report(prepared, scores)
+    extremes = changes.steps if changes else np.stack([scores.steps] * 2)
     fewest, most = (
-        [None if steps < 0 else unscaled(steps, problem.cost_scale) for steps in own.tolist()]
-        for own in (changes.steps if changes else np.stack([scores.steps] * 2))[
-            :, prepared.pattern_of_site
-        ]
+        [None if steps < 0 else unscaled(steps, problem.cost_scale) for steps in row]
+        for row in extremes[:, prepared.pattern_of_site].tolist()
     )
     return {
         "site": (sites + 1).tolist(),
@@ -64,15 +63,19 @@ def state_names(matrix: Matrix, site: int, states: str) -> str:
 
 def synapomorphy_columns(findings: Findings) -> Columns:
     matrix = findings.result.matrix
-    rows = [(node, own, own.change) for node in findings.nodes for own in node.synapomorphies]
+    rows = [
+        (node, mapped, mapped.change) for node in findings.nodes for mapped in node.synapomorphies
+    ]
     return {
         "clade": [node.number for node, _, _ in rows],
         "taxon": [node.name for node, _, _ in rows],
         "site": [change.site for _, _, change in rows],
         "label": [character_name(matrix, change.site) for _, _, change in rows],
-        "from": [own.start for _, own, _ in rows],
+        "from": [mapped.start for _, mapped, _ in rows],
         "to": [change.state for _, _, change in rows],
-        "from_label": [state_names(matrix, change.site, own.start) for _, own, change in rows],
+        "from_label": [
+            state_names(matrix, change.site, mapped.start) for _, mapped, change in rows
+        ],
         "to_label": [state_names(matrix, change.site, change.state) for _, _, change in rows],
         "unique": [change.unique for _, _, change in rows],
     }

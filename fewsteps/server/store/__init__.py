@@ -110,7 +110,7 @@ class Store:
 
     @guarded
     def risks(self) -> list[str]:
-        """The ways in which the server's own settings can lose jobs."""
+        """The ways in which the server's settings can lose jobs."""
         info = self._redis.info()
         risks = []
         if not info.get("aof_enabled"):

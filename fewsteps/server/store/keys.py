@@ -1,4 +1,4 @@
-"""The name of every key. rq keeps its own under `rq:`."""
+"""The name of every key. rq's keys start with `rq:`."""
 
 QUEUE = "fewsteps"
 """The rq queue. There is only one, since rq can lose a message when it listens to several."""
@@ -90,7 +90,7 @@ def job(job_id: str) -> str:
 
 
 def inputs(job_id: str) -> str:
-    """A hash of the job's own `problem` and, until its result is stored, its `settings`."""
+    """A hash of the job's `problem` and, until its result is stored, its `settings`."""
     return f"fewsteps:inputs:{job_id}"
 
 

@@ -31,7 +31,7 @@ class Chain:
 class Origin:
     """What a job keeps of its request beside the work. Each field is one of the `Job`'s.
 
-    `record` is the service's own JSON, from which it writes a result's provenance.
+    `record` is JSON from which the service writes a result's provenance.
     """
 
     warnings: tuple[str, ...] = ()
