@@ -186,10 +186,7 @@ def _helper(problem: Problem, settings: object, coordinator: Coordinator) -> Ite
 
 
 def _answer(
-    connection: "Connection[Any, Any]",
-    problem: Problem,
-    settings: object,
-    coordinator: Coordinator,
+    connection: "Connection[Any, Any]", problem: Problem, settings: object, coordinator: Coordinator
 ) -> None:
     """Make a helper's calls to the coordinator until it ends."""
     has_a_chain = False

@@ -5,15 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from marshmallow import fields
-
 from fewsteps.data.choices import SiteClass
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.alignments import ALIGNMENT_FILE, ReadingFields
 from fewsteps.operations.fields.reply import AboutAlignment, Hinted, Labelled, SiteListing, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import File, Files, choice
+from fewsteps.operations.fields.types import File, Files
 from fewsteps.operations.operation import ALIGNMENT, Operation
 
 if TYPE_CHECKING:
@@ -25,25 +23,20 @@ class AlignmentRequest(ReadingFields):
 
 
 class AlignmentSchema(SiteListing, AboutAlignment, Hinted, Labelled):
-    alignment_id = fields.String(**always("Names the content, with its row and column order."))
-    taxa = fields.List(fields.String(), **always("The names in file order.", ["human", "chimp"]))
-    datatype = fields.String(
-        **always("`dna`, `protein`, `standard`, `continuous` or `mixed`.", "dna")
+    alignment_id = always(str, "Names the content, with its row and column order.")
+    taxa = always(list[str], "The names in file order.", ["human", "chimp"])
+    datatype = always(str, "`dna`, `protein`, `standard`, `continuous` or `mixed`.", "dna")
+    format = always(str | None, "The format that it was read as.", "fasta")
+    tree_count = always(int, "The number of trees that came in its file.", 0)
+    site_count = always(int, "The number of columns.", 4)
+    pattern_count = always(
+        int, "The number of distinct columns; of very many genomes, at most that.", 3
     )
-    format = fields.String(**always("The format that it was read as.", "fasta", or_null=True))
-    tree_count = fields.Integer(**always("The number of trees that came in its file.", 0))
-    site_count = fields.Integer(**always("The number of columns.", 4))
-    pattern_count = fields.Integer(
-        **always("The number of distinct columns; of very many genomes, at most that.", 3)
-    )
-    constant_sites = fields.Integer(**always("Sites that need no change.", 1))
-    uninformative_sites = fields.Integer(
-        **always("Variable sites that take the same steps on every tree.", 0)
-    )
-    informative_sites = fields.Integer(**always("Sites that favour some trees over others.", 3))
-    site_classes = fields.List(
-        choice(SiteClass),
-        **always("Each site's class, as an unordered character with gaps missing."),
+    constant_sites = always(int, "Sites that need no change.", 1)
+    uninformative_sites = always(int, "Variable sites that take the same steps on every tree.", 0)
+    informative_sites = always(int, "Sites that favour some trees over others.", 3)
+    site_classes = always(
+        list[SiteClass], "Each site's class, as an unordered character with gaps missing."
     )
 
 

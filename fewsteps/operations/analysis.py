@@ -12,10 +12,10 @@ from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.costs import LEAST_CONCAVITY, MOST_CONCAVITY
 from fewsteps.operations.fields.jobs import MOST_CHAINS
-from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always
+from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always, optional
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.searches import SearchRequest
-from fewsteps.operations.fields.types import Several, WholeNumber, about, one_of
+from fewsteps.operations.fields.types import Several, WholeNumber, one_of
 from fewsteps.operations.jobs import JobKind, JobPlan
 from fewsteps.operations.operation import ALIGNMENT, Operation
 from fewsteps.operations.rogues import ReducedConsensusSchema
@@ -41,7 +41,7 @@ class AnalysisRequest(SearchRequest):
         "`bootstrap` and `bremer`.",
     )
     replicates: int = declare(
-        WholeNumber(validate=validate.Range(1, MOST_REPLICATES)),
+        WholeNumber(1, MOST_REPLICATES),
         "How many resampled matrices are searched, for each method.",
         default=DEFAULT_REPLICATES,
     )
@@ -73,88 +73,69 @@ class AnalysisRequest(SearchRequest):
 
 
 class MappedChangeSchema(Reply):
-    site = fields.Integer(**always("The site, from 1.", 2))
-    start = fields.String(data_key="from", **always("The states that the parent can have.", "0"))
-    to = fields.String(**always("The clade's one state, or its range of values.", "1"))
-    unique = fields.Boolean(**always("Whether it arises nowhere else and is never reversed."))
+    site = always(int, "The site, from 1.", 2)
+    start = always(str, "The states that the parent can have.", "0", key="from")
+    to = always(str, "The clade's one state, or its range of values.", "1")
+    unique = always(bool, "Whether it arises nowhere else and is never reversed.")
 
 
 class AnalysedCladeSchema(Reply):
-    number = fields.Integer(
-        **always("As in the report's figure; null for a single taxon.", 1, or_null=True)
+    number = always(int | None, "As in the report's figure; null for a single taxon.", 1)
+    taxa = always(list[str], "Its members, sorted.", ["mouse", "rat"])
+    supports = always(
+        dict[str, float],
+        "By method, and each GC as in `symmetric_gc`.",
+        {"bootstrap": 85, "bremer": 3},
     )
-    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
-    supports = fields.Dict(
-        keys=fields.String(),
-        values=fields.Float(),
-        **always("By method, and each GC as in `symmetric_gc`.", {"bootstrap": 85, "bremer": 3}),
-    )
-    constrained = fields.Boolean(**always("Whether it was required, and so has no support."))
-    synapomorphies = fields.List(
-        fields.Nested(MappedChangeSchema), **always("The changes that every summarised tree has.")
-    )
+    constrained = always(bool, "Whether it was required, and so has no support.")
+    synapomorphies = always(list[MappedChangeSchema], "The changes that every summarised tree has.")
 
 
 class WeightingSchema(Reply):
-    concavity = fields.Float(**always("The value of k.", 12))
-    score = fields.Float(**always("The least score that was found under it.", 4.2))
-    tree_count = fields.Integer(**always("How many trees were kept.", 1))
-    consensus = fields.String(**always("The strict consensus of all the best trees."))
-    consensus_stable = fields.Boolean(**always("As in a search's result."))
+    concavity = always(float, "The value of k.", 12)
+    score = always(float, "The least score that was found under it.", 4.2)
+    tree_count = always(int, "How many trees were kept.", 1)
+    consensus = always(str, "The strict consensus of all the best trees.")
+    consensus_stable = always(bool, "As in a search's result.")
 
 
 class WeightedGroupSchema(Reply):
-    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
-    concavities = fields.List(
-        fields.Float(), **always("The values of k whose consensus has it.", [12, 6])
-    )
+    taxa = always(list[str], "Its members, sorted.", ["mouse", "rat"])
+    concavities = always(list[float], "The values of k whose consensus has it.", [12, 6])
 
 
 class WithRogues(Reply):
-    rogues = fields.Nested(
-        ReducedConsensusSchema, metadata=about("Absent until the job has found them.")
-    )
+    rogues = optional(ReducedConsensusSchema, "Absent until the job has found them.")
 
 
 class AnalysisResultSchema(WithRogues, OfJob, Recorded):
-    score = fields.Float(**always("The score of the shortest trees.", 4))
-    newick = fields.String(
-        **always("The strict consensus, with mean lengths and with supports as in `85/3`.")
+    score = always(float, "The score of the shortest trees.", 4)
+    newick = always(str, "The strict consensus, with mean lengths and with supports as in `85/3`.")
+    support_order = always(list[str], "What the values of a label are.", ["bootstrap", "bremer"])
+    search = always(SearchResultSchema)
+    supports = always(dict[str, SupportResultSchema], "By method.")
+    root = always(
+        Literal["outgroup", "first_taxon", "costs"],
+        "What placed the root. On the `first_taxon`, it is only for display.",
     )
-    support_order = fields.List(
-        fields.String(), **always("What the values of a label are.", ["bootstrap", "bremer"])
+    clades = always(
+        list[AnalysedCladeSchema] | None,
+        "The consensus's nodes below its root, unless they take too much room.",
     )
-    search = fields.Nested(SearchResultSchema, required=True)
-    supports = fields.Dict(
-        keys=fields.String(), values=fields.Nested(SupportResultSchema), **always("By method.")
+    summarised_trees = always(
+        int, "The resolved shortest trees that all have the synapomorphies.", 12
     )
-    root = fields.String(
-        validate=one_of("outgroup", "first_taxon", "costs"),
-        **always("What placed the root. On the `first_taxon`, it is only for display."),
+    all_trees_summarised = always(
+        bool, "Whether those are all that were found. If not, they are a sample of many more."
     )
-    clades = fields.List(
-        fields.Nested(AnalysedCladeSchema),
-        **always(
-            "The consensus's nodes below its root, unless they take too much room.", or_null=True
-        ),
+    witness_trees = always(
+        list[str], "A few of those trees, which give the same consensus and synapomorphies."
     )
-    summarised_trees = fields.Integer(
-        **always("The resolved shortest trees that all have the synapomorphies.", 12)
+    weightings = always(list[WeightingSchema], "With several concavities, each one's search.", [])
+    weighted_groups = always(
+        list[WeightedGroupSchema], "Each group of any of their consensuses.", []
     )
-    all_trees_summarised = fields.Boolean(
-        **always("Whether those are all that were found. If not, they are a sample of many more.")
-    )
-    witness_trees = fields.List(
-        fields.String(),
-        **always("A few of those trees, which give the same consensus and synapomorphies."),
-    )
-    weightings = fields.List(
-        fields.Nested(WeightingSchema), **always("With several concavities, each one's search.", [])
-    )
-    weighted_groups = fields.List(
-        fields.Nested(WeightedGroupSchema), **always("Each group of any of their consensuses.", [])
-    )
-    seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
+    seconds = always(float, "The time spent, over all workers.", 2.5)
 
 
 def analysis(request: AnalysisRequest, context: Context) -> JobPlan:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from marshmallow import fields, validate
-
 from fewsteps.errors import limits
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
@@ -24,33 +22,20 @@ _BYTES_A_SITE = 4
 
 
 class CellsRequest(MatrixFields, AlignmentFields):
-    first_taxon: int = declare(
-        WholeNumber(validate=validate.Range(min=1)), "The first row, in file order.", default=1
-    )
-    first_site: int = declare(
-        WholeNumber(validate=validate.Range(min=1)), "The first column.", default=1
-    )
-    rows: int = declare(
-        WholeNumber(validate=validate.Range(1, _MOST)), "The most rows.", default=100
-    )
-    columns: int = declare(
-        WholeNumber(validate=validate.Range(1, _MOST)), "The most columns.", default=100
-    )
+    first_taxon: int = declare(WholeNumber(1), "The first row, in file order.", default=1)
+    first_site: int = declare(WholeNumber(1), "The first column.", default=1)
+    rows: int = declare(WholeNumber(1, _MOST), "The most rows.", default=100)
+    columns: int = declare(WholeNumber(1, _MOST), "The most columns.", default=100)
 
 
 class CellsSchema(AboutAlignment, Labelled):
-    taxa = fields.List(fields.String(), **always("The taxon of each row.", ["human"]))
-    cells = fields.List(
-        fields.List(fields.String()),
-        **always("By row: a state, a set in braces, a range or `?`.", [["A", "{AG}"]]),
+    taxa = always(list[str], "The taxon of each row.", ["human"])
+    cells = always(
+        list[list[str]], "By row: a state, a set in braces, a range or `?`.", [["A", "{AG}"]]
     )
-    site_types = fields.List(
-        fields.String(), **always("How each column is scored.", ["unordered", "ordered"])
-    )
-    site_weights = fields.List(
-        fields.Float(), **always("The weight of every site, shown or not.", [1, 0])
-    )
-    excluded_taxa = fields.List(fields.String(), **always("All the taxa that are left out.", []))
+    site_types = always(list[str], "How each column is scored.", ["unordered", "ordered"])
+    site_weights = always(list[float], "The weight of every site, shown or not.", [1, 0])
+    excluded_taxa = always(list[str], "All the taxa that are left out.", [])
 
 
 def cells(request: CellsRequest, context: Context) -> replies.Cells:

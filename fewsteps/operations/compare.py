@@ -11,9 +11,8 @@ from marshmallow import fields
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.matrices import MatrixAndTreesFields
-from fewsteps.operations.fields.reply import Recorded, Reply, always
+from fewsteps.operations.fields.reply import Recorded, Reply, always, optional
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import about
 from fewsteps.operations.operation import ALIGNMENT, TREES, Operation
 
 if TYPE_CHECKING:
@@ -36,13 +35,13 @@ class CompareRequest(MatrixAndTreesFields):
         return checked
 
 
-def _with_alignment(description: str) -> fields.Float:
-    return fields.Float(allow_none=True, metadata=about(f"With an alignment: {description}"))
+def _with_alignment(description: str) -> fields.Field[float]:
+    return optional(float | None, f"With an alignment: {description}")
 
 
 class TreeComparisonSchema(Reply):
-    tree = fields.Integer(**always("Its place in the file, from 1.", 2))
-    robinson_foulds = fields.Integer(**always("Groups in only it or only the reference tree.", 2))
+    tree = always(int, "Its place in the file, from 1.", 2)
+    robinson_foulds = always(int, "Groups in only it or only the reference tree.", 2)
     score = _with_alignment("its weighted length or distortion.")
     steps = _with_alignment("its weighted steps.")
     difference = _with_alignment("how much longer it is than the shortest.")
@@ -54,19 +53,18 @@ class TreeComparisonSchema(Reply):
 
 
 class ComparisonSchema(Recorded):
-    best_tree = fields.Integer(
-        **always("The reference: the first shortest tree, or without an alignment the first.", 1)
+    best_tree = always(
+        int, "The reference: the first shortest tree, or without an alignment the first.", 1
     )
-    comparisons = fields.List(fields.Nested(TreeComparisonSchema), **always("One a tree."))
-    robinson_foulds = fields.List(
-        fields.List(fields.Integer()),
-        **always("The distance between each two trees, if there are at most 200.", or_null=True),
+    comparisons = always(list[TreeComparisonSchema], "One a tree.")
+    robinson_foulds = always(
+        list[list[int]] | None, "The distance between each two trees, if there are at most 200."
     )
-    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
-    assumptions = fields.List(fields.String(), metadata=about("With an alignment: as in a score."))
-    hints = fields.List(fields.String(), metadata=about("With an alignment: as in a score."))
-    pattern_hash = fields.String(metadata=about("With an alignment: as in a score."))
-    cached = fields.Boolean(metadata=about("With an alignment: whether stored steps were used."))
+    warnings = always(list[str], "What deserves a look.", [])
+    assumptions = optional(list[str], "With an alignment: as in a score.")
+    hints = optional(list[str], "With an alignment: as in a score.")
+    pattern_hash = optional(str, "With an alignment: as in a score.")
+    cached = optional(bool, "With an alignment: whether stored steps were used.")
 
 
 def compare(request: CompareRequest, context: Context) -> replies.Comparison:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import Self
 
-from marshmallow import fields
-
 from fewsteps.data.choices import ConsensusMethod
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.operations import replies
@@ -32,22 +30,20 @@ class ConsensusRequest(ConsensusFields):
 
 
 class CladeFrequencySchema(Reply):
-    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
-    count = fields.Integer(**always("The trees that have it.", 2))
-    frequency = fields.Float(
-        **always("Their share, in percent, by any weights that the trees have.", 100)
-    )
+    taxa = always(list[str], "Its members, sorted.", ["mouse", "rat"])
+    count = always(int, "The trees that have it.", 2)
+    frequency = always(float, "Their share, in percent, by any weights that the trees have.", 100)
 
 
 class ConsensusSchema(Recorded):
-    newick = fields.String(**always("A majority rule's nodes are labelled in percent."))
-    tree_count = fields.Integer(**always("The number of trees given.", 2))
-    taxa = fields.List(fields.String(), **always("Their taxa, sorted."))
-    clades = fields.List(
-        fields.Nested(CladeFrequencySchema),
-        **always("Its groups, unless listing them would take too much room.", or_null=True),
+    newick = always(str, "A majority rule's nodes are labelled in percent.")
+    tree_count = always(int, "The number of trees given.", 2)
+    taxa = always(list[str], "Their taxa, sorted.")
+    clades = always(
+        list[CladeFrequencySchema] | None,
+        "Its groups, unless listing them would take too much room.",
     )
-    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+    warnings = always(list[str], "What deserves a look.", [])
 
 
 def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:

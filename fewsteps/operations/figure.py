@@ -54,16 +54,14 @@ class FigureRequest(AncestorFields):
         fields.Boolean(), "Mark the synapomorphies on the branches.", default=False
     )
     sites: str | None = declare(Sites(), "The sites whose changes are marked. By default all.")
-    character: int | None = declare(
-        WholeNumber(validate=validate.Range(min=1)), "A site to colour the tree by."
-    )
+    character: int | None = declare(WholeNumber(1), "A site to colour the tree by.")
     title: str | None = declare(fields.String(validate=validate.Length(max=300)), "A heading.")
     downpass: Downpass | None = declare(
         choice(Downpass),
         "With `character`, write at each node Fitch's first `sets` or Sankoff's `costs`.",
     )
     width: int | None = declare(
-        WholeNumber(validate=validate.Range(100, 10_000)),
+        WholeNumber(100, 10_000),
         "The figure's width: in pixels for SVG and PNG, and in points for PDF.",
         example=500,
     )
@@ -73,14 +71,14 @@ class FigureRequest(AncestorFields):
         example=50,
     )
     dpi: int | None = declare(
-        WholeNumber(validate=validate.Range(10, 2400)),
+        WholeNumber(10, 2400),
         "A PNG's resolution, with `width` then in points. By default 300, unless `width` is given.",
     )
     around: list[str] | None = declare(
         Names(), "Show only these taxa and their nearest neighbours."
     )
     neighbours: int = declare(
-        WholeNumber(validate=validate.Range(min=1)),
+        WholeNumber(1),
         "With `around`, how many for each. They are nearest in steps if there is an alignment.",
         default=20,
     )

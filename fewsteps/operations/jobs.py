@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
-
-from marshmallow import fields
+from typing import TYPE_CHECKING, Any, Literal
 
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.reply import AboutAlignment, Reply, always
 from fewsteps.operations.fields.results import ResultRequest
-from fewsteps.operations.fields.types import one_of
 
 if TYPE_CHECKING:
     from fewsteps.jobs.strategy import Strategy
@@ -78,37 +76,35 @@ class JobStatus(StrEnum):
 
 
 class ProgressSchema(Reply):
-    best_score = fields.Float(**always("The shortest length so far.", 16531, or_null=True))
-    stage = fields.String(**always("What the job is doing, for people to read."))
-    seconds = fields.Float(**always("The time spent searching, not waiting.", 12.5))
-    fraction = fields.Float(**always("The share that is done, where known.", 0.4, or_null=True))
+    best_score = always(float | None, "The shortest length so far.", 16531)
+    stage = always(str, "What the job is doing, for people to read.")
+    seconds = always(float, "The time spent searching, not waiting.", 12.5)
+    fraction = always(float | None, "The share that is done, where known.", 0.4)
 
 
 class JobSchema(AboutAlignment):
-    id = fields.String(**always("The job's name in `/v1/jobs/{job_id}`."))
-    kind = fields.String(**always("`search`, `support` or `analysis`.", "search"))
-    name = fields.String(**always("Its label, if any.", "genes.fasta", or_null=True))
-    status = fields.String(
-        validate=one_of(*(status.value for status in JobStatus)),
-        **always("A job has ended once it is `finished`, `failed` or `canceled`."),
+    id = always(str, "The job's name in `/v1/jobs/{job_id}`.")
+    kind = always(str, "`search`, `support` or `analysis`.", "search")
+    name = always(str | None, "Its label, if any.", "genes.fasta")
+    status = always(
+        Literal[*map(str, JobStatus)],
+        "A job has ended once it is `finished`, `failed` or `canceled`.",
     )
-    progress = fields.Nested(ProgressSchema, required=True)
-    error = fields.String(**always("Why the job failed.", or_null=True))
-    created_at = fields.DateTime(**always("When it was queued."))
-    started_at = fields.DateTime(**always("When a worker first took it.", or_null=True))
-    ended_at = fields.DateTime(**always("When it ended.", or_null=True))
+    progress = always(ProgressSchema)
+    error = always(str | None, "Why the job failed.")
+    created_at = always(datetime, "When it was queued.")
+    started_at = always(datetime | None, "When a worker first took it.")
+    ended_at = always(datetime | None, "When it ended.")
 
 
 class SubmissionSchema(JobSchema):
-    cached = fields.Boolean(**always("Whether the same work was already finished."))
-    input_hash = fields.String(
-        **always("Of this request. A shared job's result has that of the first request.")
+    cached = always(bool, "Whether the same work was already finished.")
+    input_hash = always(
+        str, "Of this request. A shared job's result has that of the first request."
     )
-    settings = fields.Dict(
-        **always("This request's settings, as in a result's `provenance`.", {"seed": 1})
-    )
+    settings = always(dict, "This request's settings, as in a result's `provenance`.", {"seed": 1})
 
 
 class JobPageSchema(Reply):
-    jobs = fields.List(fields.Nested(JobSchema), **always("The newest first."))
-    next_cursor = fields.String(**always("Leads to the next page, if any.", or_null=True))
+    jobs = always(list[JobSchema], "The newest first.")
+    next_cursor = always(str | None, "Leads to the next page, if any.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Self
 
-from marshmallow import fields, validate
+from marshmallow import fields
 
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.operations import replies
@@ -30,7 +30,7 @@ class PlacementRequest(MatrixAndOneTreeFields):
         "An earlier placement's tree with its data and costs, in place of `alignment` and `tree`.",
     )
     max_branches: int = declare(
-        WholeNumber(validate=validate.Range(1, 10_000_000)),
+        WholeNumber(1, 10_000_000),
         "The most tied branches to list for each sample. `ties` counts them all.",
         default=1000,
     )
@@ -46,37 +46,29 @@ class PlacementRequest(MatrixAndOneTreeFields):
 
 
 class PlacedSampleSchema(Reply):
-    name = fields.String(**always("The sample.", "sample_17"))
-    steps = fields.Float(**always("The weighted steps that it adds to the tree.", 2))
-    score = fields.Float(**always("What it adds to the score, by which its branch is chosen.", 2))
-    ties = fields.Integer(
-        **always("How many branches are equally good, counting the chosen one.", 1)
+    name = always(str, "The sample.", "sample_17")
+    steps = always(float, "The weighted steps that it adds to the tree.", 2)
+    score = always(float, "What it adds to the score, by which its branch is chosen.", 2)
+    ties = always(int, "How many branches are equally good, counting the chosen one.", 1)
+    branches = always(
+        list[int],
+        "Those branches, the chosen one first. Each is the node at its lower end, numbered in "
+        "`newick` from 0 in preorder, as a reconstruction's nodes are.",
+        [4],
     )
-    branches = fields.List(
-        fields.Integer(),
-        **always(
-            "Those branches, the chosen one first. Each is the node at its lower end, numbered in "
-            "`newick` from 0 in preorder, as a reconstruction's nodes are.",
-            [4],
-        ),
-    )
-    node = fields.Integer(**always("The sample's node number in `newick`.", 3))
-    beside = fields.List(
-        fields.String(), **always("Up to five of the taxa below its parent.", ["sample_4"])
-    )
+    node = always(int, "The sample's node number in `newick`.", 3)
+    beside = always(list[str], "Up to five of the taxa below its parent.", ["sample_4"])
 
 
 class PlacementsSchema(Scored, AboutAlignment, Recorded):
-    newick = fields.String(**always("The enlarged tree.", "(a,(sample_17,b),c);"))
-    score = fields.Float(**always("Its length.", 12))
-    backbone_id = fields.String(
-        **always(
-            "Names the enlarged tree with its data and costs, and serves as an `alignment_id` too. "
-            "Null without a service.",
-            or_null=True,
-        )
+    newick = always(str, "The enlarged tree.", "(a,(sample_17,b),c);")
+    score = always(float, "Its length.", 12)
+    backbone_id = always(
+        str | None,
+        "Names the enlarged tree with its data and costs, and serves as an `alignment_id` too. "
+        "Null without a service.",
     )
-    placements = fields.List(fields.Nested(PlacedSampleSchema), **always("In the samples' order."))
+    placements = always(list[PlacedSampleSchema], "In the samples' order.")
 
 
 def place(request: PlacementRequest, context: Context) -> replies.Placements:

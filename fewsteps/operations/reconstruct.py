@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
-from marshmallow import fields, validate
+from marshmallow import fields
 
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -22,9 +22,10 @@ from fewsteps.operations.fields.reply import (
     Reply,
     Scored,
     always,
+    optional,
 )
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import Sites, WholeNumber, about, choice
+from fewsteps.operations.fields.types import Sites, WholeNumber, choice
 from fewsteps.operations.operation import ALIGNMENT, TREE, Operation
 
 if TYPE_CHECKING:
@@ -48,12 +49,9 @@ class ReconstructRequest(AncestorFields, AlignmentFields):
         fields.Boolean(), "Add Sankoff's costs at each node.", default=False
     )
     page: int | None = declare(
-        WholeNumber(validate=validate.Range(min=1)),
-        "List this page of the reconstructions of the one site in `sites`.",
+        WholeNumber(1), "List this page of the reconstructions of the one site in `sites`."
     )
-    page_size: int = declare(
-        WholeNumber(validate=validate.Range(1, 1000)), "Reconstructions a page.", default=100
-    )
+    page_size: int = declare(WholeNumber(1, 1000), "Reconstructions a page.", default=100)
     format: _Format = declare(
         choice(_Format),
         "`fasta` is the inner nodes' sequences; `tsv` and `csv` list the changes; `recurrent` is a "
@@ -78,91 +76,78 @@ class ReconstructRequest(AncestorFields, AlignmentFields):
 
 
 class ChangeSchema(Reply):
-    site = fields.Integer(**always("The site, from 1.", 2))
-    start = fields.String(data_key="from", **always("The parent's state.", "A"))
-    to = fields.String(**always("The node's state, or an ambiguous tip's cheapest ones.", "C"))
-    mutation = fields.String(metadata=about("Of DNA: the same in one word.", "A2C"))
-    unambiguous = fields.Boolean(**always("Whether every reconstruction has this change."))
-    share = fields.Float(
-        **always(
-            "The share of the reconstructions that have it; null if a continuous site leaves "
-            "that open.",
-            0.5,
-            or_null=True,
-        )
+    site = always(int, "The site, from 1.", 2)
+    start = always(str, "The parent's state.", "A", key="from")
+    to = always(str, "The node's state, or an ambiguous tip's cheapest ones.", "C")
+    mutation = optional(str, "Of DNA: the same in one word.", "A2C")
+    unambiguous = always(bool, "Whether every reconstruction has this change.")
+    share = always(
+        float | None,
+        "The share of the reconstructions that have it; null if a continuous site leaves "
+        "that open.",
+        0.5,
     )
 
 
 class SynapomorphySchema(Reply):
-    site = fields.Integer(**always("The site, from 1.", 2))
-    state = fields.String(**always("The node's one state, which its parent cannot have.", "C"))
-    unique = fields.Boolean(
-        **always("Whether it arises nowhere else and is never reversed; if not, it is homoplastic.")
+    site = always(int, "The site, from 1.", 2)
+    state = always(str, "The node's one state, which its parent cannot have.", "C")
+    unique = always(
+        bool, "Whether it arises nowhere else and is never reversed; if not, it is homoplastic."
     )
-
-
-def _by_site(item: fields.Field[Any], description: str) -> fields.List[Any]:
-    return fields.List(item, metadata=about(f"On request, one a site: {description}"))
 
 
 class NodeSchema(Reply):
-    id = fields.Integer(**always("Its place in preorder. The root is 0.", 1))
-    parent = fields.Integer(**always("Its parent's id.", 0, or_null=True))
-    name = fields.String(**always("A tip's taxon.", or_null=True))
-    label = fields.String(
-        **always("An inner node's name or support in the given tree.", or_null=True)
+    id = always(int, "Its place in preorder. The root is 0.", 1)
+    parent = always(int | None, "Its parent's id.", 0)
+    name = always(str | None, "A tip's taxon.")
+    label = always(str | None, "An inner node's name or support in the given tree.")
+    states = always(
+        list[str],
+        "Its possible states, by site. Empty for many genomes, unless `sites` is given.",
+        ["A", "AC"],
     )
-    states = fields.List(
-        fields.String(),
-        **always(
-            "Its possible states, by site. Empty for many genomes, unless `sites` is given.",
-            ["A", "AC"],
-        ),
+    branch_length = always(float, "The mean, ACCTRAN or DELTRAN length above it.", 1.5)
+    min_length = always(float, "That branch's least length in any reconstruction.", 1)
+    max_length = always(float, "Its greatest.", 2)
+    changes = always(list[ChangeSchema], "The changes on that branch.")
+    synapomorphies = always(list[SynapomorphySchema], "What marks its clade, or a tip itself.")
+    first_pass = optional(
+        list[str], "On request, one a site: its cheapest states after the downpass."
     )
-    branch_length = fields.Float(**always("The mean, ACCTRAN or DELTRAN length above it.", 1.5))
-    min_length = fields.Float(**always("That branch's least length in any reconstruction.", 1))
-    max_length = fields.Float(**always("Its greatest.", 2))
-    changes = fields.List(fields.Nested(ChangeSchema), **always("The changes on that branch."))
-    synapomorphies = fields.List(
-        fields.Nested(SynapomorphySchema), **always("What marks its clade, or a tip itself.")
-    )
-    first_pass = _by_site(fields.String(), "its cheapest states after the downpass.")
-    cost_vectors = _by_site(
-        fields.Dict(keys=fields.String(), values=fields.Float(allow_none=True)),
-        "its clade's least cost for each of its states; null is infinite.",
+    cost_vectors = optional(
+        list[dict[str, float | None]],
+        "On request, one a site: its clade's least cost for each of its states; null is infinite.",
     )
 
 
 class ReconstructionPage(Reply):
-    reconstructions = fields.List(
-        fields.List(fields.String()),
-        metadata=about("With `page`: each reconstruction as a state for every node."),
+    reconstructions = optional(
+        list[list[str]], "With `page`: each reconstruction as a state for every node."
     )
-    next_page = fields.Integer(allow_none=True, metadata=about("With `page`: the next, if any."))
+    next_page = optional(int | None, "With `page`: the next, if any.")
 
 
 class ReconstructionSchema(
     ReconstructionPage, Scored, Partitioned, AboutAlignment, Labelled, Recorded
 ):
-    score = fields.Float(**always("The tree's weighted length or distortion.", 4))
-    method = fields.String(**always("The method used.", "mpr"))
-    newick = fields.String(**always("The tree with each `branch_length`."))
-    sites = fields.List(fields.Integer(), **always("The sites that the lists are about.", [1, 2]))
-    site_scores = fields.List(fields.Float(allow_none=True), **always("Their unweighted steps."))
-    reconstruction_counts = fields.List(
-        fields.String(allow_none=True),
-        **always(
-            "The ways to give states to the inner nodes; null at a continuous site, and for "
-            "genomes if over 10¹¹.",
-            ["1", "3"],
-        ),
+    score = always(float, "The tree's weighted length or distortion.", 4)
+    method = always(str, "The method used.", "mpr")
+    newick = always(str, "The tree with each `branch_length`.")
+    sites = always(list[int], "The sites that the lists are about.", [1, 2])
+    site_scores = always(list[float | None], "Their unweighted steps.")
+    reconstruction_counts = always(
+        list[str | None],
+        "The ways to give states to the inner nodes; null at a continuous site, and for "
+        "genomes if over 10¹¹.",
+        ["1", "3"],
     )
-    recurrent_sites = fields.List(
-        fields.Nested(RecurrentSiteSchema),
-        **always("Of all the sites with weight, the 50 that take most steps, if more than one."),
+    recurrent_sites = always(
+        list[RecurrentSiteSchema],
+        "Of all the sites with weight, the 50 that take most steps, if more than one.",
     )
-    nodes = fields.List(fields.Nested(NodeSchema), **always("In preorder."))
-    cached = fields.Boolean(**always("Whether a stored result was used."))
+    nodes = always(list[NodeSchema], "In preorder.")
+    cached = always(bool, "Whether a stored result was used.")
 
 
 def reconstruct(request: ReconstructRequest, context: Context) -> replies.Reconstruction | Document:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from typing import Literal, Self
 
-from marshmallow import fields
-
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.consensus import ConsensusFields
 from fewsteps.operations.fields.reply import Recorded, Reply, always
 from fewsteps.operations.fields.request import declare
-from fewsteps.operations.fields.types import choice, one_of
+from fewsteps.operations.fields.types import choice
 from fewsteps.operations.operation import TREES, Operation
 
 
@@ -29,29 +27,27 @@ class RoguesRequest(ConsensusFields):
 
 
 class AttachmentSchema(Reply):
-    taxon = fields.String(**always("The rogue.", "bat"))
-    taxa = fields.List(fields.String(), **always("A clade of the reduced consensus.", ["mouse"]))
-    position = fields.String(
-        validate=one_of("branch", "node"),
-        **always("On the `branch` of that clade, as its sister; or at its `node`, in a polytomy."),
+    taxon = always(str, "The rogue.", "bat")
+    taxa = always(list[str], "A clade of the reduced consensus.", ["mouse"])
+    position = always(
+        Literal["branch", "node"],
+        "On the `branch` of that clade, as its sister; or at its `node`, in a polytomy.",
     )
-    count = fields.Integer(**always("The trees in which it is there.", 2))
-    frequency = fields.Float(**always("Their share, in percent.", 50))
+    count = always(int, "The trees in which it is there.", 2)
+    frequency = always(float, "Their share, in percent.", 50)
 
 
 class ReducedConsensusSchema(Reply):
-    rogues = fields.List(fields.String(), **always("In the order in which they were pruned.", []))
-    newick = fields.String(**always("The consensus without them."))
-    groups_before = fields.Integer(**always("The groups of the consensus with all the taxa.", 1))
-    groups_after = fields.Integer(**always("Those of the reduced consensus.", 3))
-    tree_count = fields.Integer(**always("The number of trees that were summarised.", 2))
-    attachments = fields.List(
-        fields.Nested(AttachmentSchema), **always("Each rogue's places, the commonest first.")
-    )
+    rogues = always(list[str], "In the order in which they were pruned.", [])
+    newick = always(str, "The consensus without them.")
+    groups_before = always(int, "The groups of the consensus with all the taxa.", 1)
+    groups_after = always(int, "Those of the reduced consensus.", 3)
+    tree_count = always(int, "The number of trees that were summarised.", 2)
+    attachments = always(list[AttachmentSchema], "Each rogue's places, the commonest first.")
 
 
 class RoguesSchema(ReducedConsensusSchema, Recorded):
-    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+    warnings = always(list[str], "What deserves a look.", [])
 
 
 def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Self
 
-from marshmallow import fields
-
 from fewsteps.data.choices import RootingMethod
 from fewsteps.errors import InputError
 from fewsteps.operations import replies
@@ -32,9 +30,9 @@ class RootRequest(BareTreeFields):
 
 
 class RootedSchema(Recorded):
-    newick = fields.String(**always("The first tree, rooted.", "(mouse,(rat,(human,chimp)));"))
-    trees = fields.List(fields.String(), **always("Every tree, rooted."))
-    warnings = fields.List(fields.String(), **always("What deserves a look.", []))
+    newick = always(str, "The first tree, rooted.", "(mouse,(rat,(human,chimp)));")
+    trees = always(list[str], "Every tree, rooted.")
+    warnings = always(list[str], "What deserves a look.", [])
 
 
 def root(request: RootRequest, context: Context) -> replies.Rooted:

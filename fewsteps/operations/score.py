@@ -38,23 +38,19 @@ class ScoreRequest(MatrixAndTreesFields, AlignmentFields):
     )
 
 
-def _total(description: str, example: float) -> fields.Float:
-    return fields.Float(**always(f"{description} Null where undefined.", example, or_null=True))
+def _total(description: str, example: float) -> fields.Field[float]:
+    return always(float | None, f"{description} Null where undefined.", example)
 
 
-def _per_site(description: str, example: list[float | None]) -> fields.List[float]:
-    return fields.List(
-        fields.Float(allow_none=True),
-        **always(f"{description} One an input column; null where undefined.", example),
-    )
+def _per_site(description: str, example: list[float | None]) -> fields.Field[list[float]]:
+    description += " One an input column; null where undefined."
+    return always(list[float | None], description, example)
 
 
 class ScoreSchema(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Recorded):
-    scores = fields.List(
-        fields.Float(), **always("Each tree's weighted length or distortion.", [4])
-    )
-    score = fields.Float(**always("The least of `scores`.", 4))
-    best_tree = fields.Integer(**always("The first tree with that score, counted from 1.", 1))
+    scores = always(list[float], "Each tree's weighted length or distortion.", [4])
+    score = always(float, "The least of `scores`.", 4)
+    best_tree = always(int, "The first tree with that score, counted from 1.", 1)
     min_steps = _total("The weighted sum of the least steps that each site can take.", 3)
     max_steps = _total("The weighted sum of the most steps, which are those on a star tree.", 6)
     consistency_index = _total("CI: min_steps / steps.", 0.75)
@@ -67,7 +63,7 @@ class ScoreSchema(SiteListing, Scored, Partitioned, AboutAlignment, Labelled, Re
     site_consistency_indices = _per_site("CI.", [1, 1, None, 0.5])
     site_retention_indices = _per_site("RI.", [1, 1, None, 0])
     site_rescaled_consistency_indices = _per_site("RC.", [1, 1, None, 0])
-    cached = fields.Boolean(**always("Whether a stored result was used."))
+    cached = always(bool, "Whether a stored result was used.")
 
 
 def score(request: ScoreRequest, context: Context) -> replies.Score | Document:

@@ -18,10 +18,10 @@ from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.jobs import MOST_CHAINS, JobFields
 from fewsteps.operations.fields.matrices import MatrixAndOneTreeFields
-from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always
+from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always, optional
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.trees import ConstraintFields
-from fewsteps.operations.fields.types import FileText, WholeNumber, about, choice
+from fewsteps.operations.fields.types import FileText, WholeNumber, choice
 from fewsteps.operations.jobs import JobKind, JobPlan
 from fewsteps.operations.operation import ALIGNMENT, Operation
 
@@ -43,7 +43,7 @@ class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
         always_recorded=True,
     )
     replicates: int = declare(
-        WholeNumber(validate=validate.Range(1, MOST_REPLICATES)),
+        WholeNumber(1, MOST_REPLICATES),
         "How many resampled matrices are searched.",
         default=DEFAULT_REPLICATES,
     )
@@ -54,12 +54,12 @@ class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
         example=0.5,
     )
     max_trees: int = declare(
-        WholeNumber(validate=validate.Range(1, 10_000)),
+        WholeNumber(1, 10_000),
         "The most tied trees that share a replicate's vote.",
         default=DEFAULT_MAX_TREES,
     )
     parallel: int | None = declare(
-        WholeNumber(validate=validate.Range(1, MOST_CHAINS)),
+        WholeNumber(1, MOST_CHAINS),
         "The most workers that share the job. By default all; the result is the same.",
     )
 
@@ -77,34 +77,28 @@ class SupportRequest(ConstraintFields, MatrixAndOneTreeFields, JobFields):
 
 
 class CladeSupportSchema(Reply):
-    taxa = fields.List(fields.String(), **always("Its members, sorted.", ["mouse", "rat"]))
-    support = fields.Float(
-        **always("In percent, or for Bremer in steps; null if no tree lacks it.", 87, or_null=True)
+    taxa = always(list[str], "Its members, sorted.", ["mouse", "rat"])
+    support = always(
+        float | None, "In percent, or for Bremer in steps; null if no tree lacks it.", 87
     )
-    exact = fields.Boolean(
-        metadata=about("For Bremer: whether the value is proven. If not, it is an upper bound.")
-    )
-    gc = fields.Float(
-        allow_none=True,
-        metadata=about(
-            "For resampling: the percentage of the replicates whose strict consensus has it, less "
-            "that of the commonest group that contradicts it. Null in an earlier release's job."
-        ),
+    exact = optional(bool, "For Bremer: whether the value is proven. If not, it is an upper bound.")
+    gc = optional(
+        float | None,
+        "For resampling: the percentage of the replicates whose strict consensus has it, less "
+        "that of the commonest group that contradicts it. Null in an earlier release's job.",
     )
 
 
 class SupportResultSchema(OfJob, Recorded):
-    method = fields.String(**always("The kind of support.", "bootstrap"))
-    newick = fields.String(**always("The tree, with the support as its inner labels."))
-    clades = fields.List(fields.Nested(CladeSupportSchema), **always("Its groups, in preorder."))
-    majority_newick = fields.String(
-        **always("The majority-rule consensus of the replicates.", or_null=True)
-    )
-    replicates = fields.Integer(**always("How many are done.", 100, or_null=True))
-    score = fields.Float(**always("The least length found, if it was searched for.", or_null=True))
-    rooted = fields.Boolean(**always("Whether the costs make the root matter."))
-    seed = fields.Integer(**always("The seed that repeats the job.", 1))
-    seconds = fields.Float(**always("The time spent, over all workers.", 2.5))
+    method = always(str, "The kind of support.", "bootstrap")
+    newick = always(str, "The tree, with the support as its inner labels.")
+    clades = always(list[CladeSupportSchema], "Its groups, in preorder.")
+    majority_newick = always(str | None, "The majority-rule consensus of the replicates.")
+    replicates = always(int | None, "How many are done.", 100)
+    score = always(float | None, "The least length found, if it was searched for.")
+    rooted = always(bool, "Whether the costs make the root matter.")
+    seed = always(int, "The seed that repeats the job.", 1)
+    seconds = always(float, "The time spent, over all workers.", 2.5)
 
 
 def support(request: SupportRequest, context: Context) -> JobPlan:

@@ -16,12 +16,7 @@ class WaitQuery(Request):
 
 
 class PageQuery(Request):
-    limit: int = declare(
-        WholeNumber(validate=validate.Range(1, 1000)),
-        "The jobs on a page.",
-        default=50,
-        in_query=True,
-    )
+    limit: int = declare(WholeNumber(1, 1000), "The jobs on a page.", default=50, in_query=True)
     cursor: str | None = declare(
         fields.String(
             validate=validate.Regexp("^[0-9a-f]{32}$", error="must be the next_cursor of a page")

@@ -18,13 +18,13 @@ _LARGEST_EXACT_IN_JSON = 2**53 - 1
 
 class JobFields(MatrixFields, AlignmentFields):
     seed: int = declare(
-        WholeNumber(validate=validate.Range(0, _LARGEST_EXACT_IN_JSON)),
+        WholeNumber(0, _LARGEST_EXACT_IN_JSON),
         "The same seed gives the same result, unless a time limit stops the job.",
         default=DEFAULT_SEED,
         always_recorded=True,
     )
     effort: int = declare(
-        WholeNumber(validate=validate.Range(1, MOST_EFFORT)),
+        WholeNumber(1, MOST_EFFORT),
         f"How thorough a heuristic search is, from 1, the quickest, to {MOST_EFFORT}.",
         default=DEFAULT_EFFORT,
         always_recorded=True,

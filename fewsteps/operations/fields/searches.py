@@ -33,7 +33,7 @@ class SearchRequest(ConstraintFields, JobFields):
         fields.Float(validate=validate.Range(min=0)), "Stop at a tree this short or shorter."
     )
     max_trees: int = declare(
-        WholeNumber(validate=validate.Range(1, _MOST_TREES)),
+        WholeNumber(1, _MOST_TREES),
         "The most equally short trees to keep.",
         default=DEFAULT_MAX_TREES,
         always_recorded=True,
@@ -51,7 +51,7 @@ class SearchRequest(ConstraintFields, JobFields):
         "`collapse`.",
     )
     parallel: int = declare(
-        WholeNumber(validate=validate.Range(1, MOST_CHAINS)),
+        WholeNumber(1, MOST_CHAINS),
         "The most workers that share the search.",
         default=1,
         always_recorded=True,

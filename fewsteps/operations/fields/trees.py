@@ -1,6 +1,6 @@
 """The request fields that give trees."""
 
-from marshmallow import fields, validate
+from marshmallow import fields
 
 from fewsteps.data.choices import ConstraintMode
 from fewsteps.operations.fields.alignments import EncodingField
@@ -42,8 +42,7 @@ class TreeFields(PruneField, RootingFields):
 
 class OneTreeFields(TreeFields):
     tree_number: int | None = declare(
-        WholeNumber(validate=validate.Range(min=1)),
-        "Which of several trees to use, from 1. By default the first.",
+        WholeNumber(1), "Which of several trees to use, from 1. By default the first."
     )
 
 

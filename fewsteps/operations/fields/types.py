@@ -107,6 +107,9 @@ class WholeNumber(fields.Integer):
 
     default_error_messages: ClassVar = {"invalid": "must be a whole number"}  # type: ignore[misc]
 
+    def __init__(self, least: int, most: int | None = None) -> None:
+        super().__init__(validate=validate.Range(least, most))
+
     def _validated(self, value: Any) -> int:
         if isinstance(value, float) and not value.is_integer():
             raise self.make_error("invalid")
