@@ -1,6 +1,5 @@
 """Searches under implied weights and with inapplicable cells."""
 
-import csv
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from statistics import median
 from benchmarks import peers
 from benchmarks.harness import Row, Service, Table, running_service
 from benchmarks.options import Options
-from benchmarks.searching import as_ratio, geometric_mean, in_seconds, job_result
+from benchmarks.searching import as_ratio, in_seconds, job_result, mean_row
 
 _PRINTED_DECIMALS = 5
 _TIMES_SOONER = {"missing": 15, "inapplicable": 30}
@@ -39,9 +38,8 @@ class Case:
         if self.concavity:
             settings |= {"concavity": self.concavity, "extended_weights": self.is_extended}
         settings |= {"assumptions": "ignore", "gaps": self.gaps}
-        result, seconds = job_result(
-            service, self.path.stem, self.path.read_bytes(), watch, **settings
-        )
+        alignment = self.path.read_bytes()
+        result, seconds = job_result(service, self.path.stem, alignment, watch, **settings)
         return round(result["score"], _PRINTED_DECIMALS), seconds
 
     def peer(self, options: Options) -> peers.PeerRun:
@@ -49,7 +47,6 @@ class Case:
 
 
 def cases(options: Options) -> list[Case]:
-    lines = options.file("criteria.tsv").read_text().splitlines()
     every = [
         Case(
             options.file(f"morphology/{row['file']}"),
@@ -58,9 +55,9 @@ def cases(options: Options) -> list[Case]:
             bool(row["extended_weights"]),
             float(row["best_known"]),
         )
-        for row in csv.DictReader(lines, delimiter="\t")
+        for row in options.table("criteria")
     ]
-    return [case for case in every if not options.rows or case.path.stem in options.rows]
+    return [case for case in every if options.is_picked(case.path.stem)]
 
 
 def defaults(options: Options) -> Table:
@@ -71,10 +68,8 @@ def defaults(options: Options) -> Table:
             score, seconds = case.search(service)
             ratio = seconds / equal_weights_seconds(case.path)
             ratios.setdefault(case.gaps, []).append(ratio)
-            scores = (
-                f"{case.best_known:.10g}",
-                f"{score:.10g}" + " (better)" * (score < case.best_known),
-            )
+            better = " (better)" * (score < case.best_known)
+            scores = f"{case.best_known:.10g}", f"{score:.10g}{better}"
             times = in_seconds(seconds), f"{ratio:.1f}x"
             rows.append(Row((*case.cells, *scores, *times), score <= case.best_known))
     for gaps, found in ratios.items():
@@ -99,9 +94,7 @@ def time_to_score(options: Options) -> Table:
             times = in_seconds(seconds), in_seconds(theirs.first_seconds), as_ratio(ratio)
             rows.append(Row((*case.cells, f"{theirs.score:.10g}", *times), ratio > 0))
     for gaps, found in ratios.items():
-        mean, target = geometric_mean(found), _TIMES_SOONER[gaps]
-        label = f"Geometric mean with {_TITLES[gaps]}, target {target}x"
-        rows.append(Row((label, *[""] * 5, as_ratio(mean)), mean >= target))
+        rows.append(mean_row(found, _TIMES_SOONER[gaps], 7, f"with {_TITLES[gaps]}"))
     return Table(
         f"Time to the score that TreeSearch has after {peers.TREESEARCH_SECONDS} s. Seeds: "
         f"{options.seeds}, and 1 of TreeSearch. {peers.provenance('TreeSearch', [*runs.values()])}",

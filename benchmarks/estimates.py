@@ -57,12 +57,8 @@ def _cases() -> Iterator[Case]:
     yield "PHYLIP, 400 x 50,000", "score", None, {"alignment": f"400 50000\n{lines}", **tree}
     nexus = f"#NEXUS\nbegin data; dimensions ntax=400 nchar=50000; matrix\n{lines};end;"
     yield "NEXUS, 400 x 50,000", "score", None, {"alignment": nexus, **tree}
-    yield (
-        "TNT, 400 x 50,000",
-        "score",
-        None,
-        {"alignment": f"xread 50000 400\n&[dna]\n{lines};", **tree},
-    )
+    tnt = f"xread 50000 400\n&[dna]\n{lines};"
+    yield "TNT, 400 x 50,000", "score", None, {"alignment": tnt, **tree}
     table = [[f"t{number}", *row] for number, row in enumerate(_rows(400, 5000, "01"))]
     yield "CSV, 400 x 5,000", "score", None, {"alignment": "\n".join(map(",".join, table)), **tree}
     book = openpyxl.Workbook(write_only=True)
@@ -73,35 +69,19 @@ def _cases() -> Iterator[Case]:
     yield "xlsx, 400 x 500", "score", None, {"alignment": workbook.getvalue(), **tree}
     yield "5,000 trees, 200 x 5,000", "score", None, given(200, 5000, 5000)
     yield "50,000 trees, 8 x 100", "score", None, given(8, 100, 50_000)
-    yield (
-        "500 trees, step matrix",
-        "score",
-        None,
-        given(200, 5000, 500, step_matrix="transition_transversion"),
-    )
+    weighted = given(200, 5000, 500, step_matrix="transition_transversion")
+    yield "500 trees, step matrix", "score", None, weighted
     yield "1,000 trees, implied weights", "score", None, given(200, 1000, 1000, concavity=3)
     yield "300 trees, 8 x 20", "compare", None, given(8, 20, 300)
     yield "300 trees, 100 x 5,000", "compare", None, given(100, 5000, 300)
     for form in None, "tsv", "fasta":
         yield f"400 x 5,000 as {form or 'JSON'}", "reconstruct", form, given(400, 5000)
-    yield (
-        "Common to 100 trees, 100 x 1,000",
-        "reconstruct",
-        None,
-        given(100, 1000, 100, common=True),
-    )
-    yield (
-        "10,000 trees of 200",
-        "consensus",
-        None,
-        {"tree": _trees(200, 10_000), "method": "majority"},
-    )
-    yield (
-        "300 trees of 200, semistrict",
-        "consensus",
-        None,
-        {"tree": _trees(200, 300), "method": "semistrict"},
-    )
+    common = given(100, 1000, 100, common=True)
+    yield "Common to 100 trees, 100 x 1,000", "reconstruct", None, common
+    majority: dict[str, object] = {"tree": _trees(200, 10_000), "method": "majority"}
+    yield "10,000 trees of 200", "consensus", None, majority
+    semistrict: dict[str, object] = {"tree": _trees(200, 300), "method": "semistrict"}
+    yield "300 trees of 200, semistrict", "consensus", None, semistrict
     yield "3,000 trees of 200", "rogues", None, {"tree": _trees(200, 3000)}
     yield "2,000 trees of 200", "root", None, {"tree": _trees(200, 2000), "outgroup": "t0"}
     yield "Changes, 400 x 2,000", "figure", None, given(400, 2000, changes=True)
@@ -160,9 +140,8 @@ def run(options: Options) -> Table:
             guess, seconds, room, memory = pool.submit(_measure, route, form, fields).result()
         ratios = guess / seconds, max(room, LEAST_BYTES) / max(memory, LEAST_BYTES)
         cells = f"{seconds:.2f} s", f"{ratios[0]:.2f}", f"{memory / 1e6:.0f} MB", f"{ratios[1]:.2f}"
-        rows.append(
-            Row((route, title, *cells), all(1 / FACTOR <= each <= FACTOR for each in ratios))
-        )
+        is_met = all(1 / FACTOR <= ratio <= FACTOR for ratio in ratios)
+        rows.append(Row((route, title, *cells), is_met))
     return Table(
         f"Estimates over what was measured, without HTTP: target within a factor of {FACTOR}",
         ("Route", "Request", "Time", "Estimate / time", "Memory", "Estimate / memory"),

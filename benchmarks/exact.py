@@ -6,7 +6,7 @@ from statistics import median
 from benchmarks import peers
 from benchmarks.harness import Row, Service, Table, running_service
 from benchmarks.options import Matrix, Options
-from benchmarks.searching import Search, as_ratio, geometric_mean, in_seconds, search, with_range
+from benchmarks.searching import Search, as_ratio, in_seconds, mean_row, search_seeds, with_range
 
 UNSOLVED_SECONDS = 60
 LONGEST_SECONDS = 300
@@ -28,9 +28,7 @@ def solved(options: Options) -> Table:
             cells = (matrix.name, *_answer(ours), *times, as_ratio(ratios[-1]))
             rows.append(Row(cells, same and all(run.proven for run in ours)))
     if ratios:
-        mean = geometric_mean(ratios)
-        label = f"Geometric mean of {len(ratios)}, target 5x"
-        rows.append(Row((label, "", "", "", "", as_ratio(mean)), mean >= 5))
+        rows.append(mean_row(ratios, 5, 6))
     return Table(
         "Exact search against XMP's better bound: target the same score and number of trees. "
         f"Seeds: {options.seeds}; XMP takes none. {peers.provenance('XMP', list(runs.values()))}",
@@ -85,9 +83,7 @@ def _prove(
     options: Options, service: Service, matrix: Matrix, time_limit: float, **settings: object
 ) -> list[Search]:
     settings |= {"method": "branch_and_bound", "max_trees": 100_000, "time_limit": time_limit}
-    return [
-        search(service, matrix, None, seed=seed, **settings) for seed in range(1, options.seeds + 1)
-    ]
+    return search_seeds(options, service, matrix, **settings)
 
 
 def _seconds_to_proof(runs: list[Search]) -> float:

@@ -2,18 +2,16 @@
 
 import random
 import re
-import time
 from functools import partial
-from typing import Any
 
 import click
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.harness import Row, Service, Table, median_seconds, running_service
+from benchmarks.harness import Row, Table, median_seconds, running_service
 from benchmarks.options import Options
 from benchmarks.scoring import phangorn
-from benchmarks.searching import as_ratio, in_seconds
+from benchmarks.searching import as_ratio, in_seconds, job_result
 
 REPLICATES = 1000
 THOROUGH_EFFORT = 6
@@ -24,7 +22,7 @@ def reconstruction(options: Options) -> Table:
     path = options.file("molecular/raxml_500.phy")
     alignment = path.read_bytes()
     with running_service() as service:
-        tree = _result(service, "/v1/searches", alignment=alignment, effort=1)["trees"][0]
+        tree = job_result(service, path.name, alignment, effort=1)[0]["trees"][0]
         request = partial(service.post, "/v1/reconstruct", alignment=alignment, tree=tree.encode())
         ours, reply = median_seconds(request, options.repeats)
     theirs, scores = phangorn(options, path, tree, "ancestors")
@@ -42,34 +40,21 @@ def bootstrap(options: Options) -> Table:
     path = options.file("molecular/raxml_150.phy")
     theirs = peers.mpboot_bootstrap(options, path, REPLICATES)
     with running_service() as service:
-        run = partial(_result, service, "/v1/supports", alignment=path.read_bytes())
-        start = time.perf_counter()
-        quick = run(replicates=REPLICATES)
-        seconds = time.perf_counter() - start
+        run = partial(job_result, service, path.name, path.read_bytes(), None, "supports")
+        quick, seconds = run(replicates=REPLICATES)
         # With one seed both resample alike, so they differ by their searches and not by chance.
-        thorough = run(replicates=REPLICATES, tree=quick["newick"], effort=THOROUGH_EFFORT)
-    values = np.array([[clade["support"] for clade in r["clades"]] for r in (quick, thorough)])
-    gaps, correlation = abs(values[0] - values[1]), np.corrcoef(values)[0, 1]
+        thorough, _ = run(replicates=REPLICATES, tree=quick["newick"], effort=THOROUGH_EFFORT)
+    values = np.array([[clade["support"] for clade in job["clades"]] for job in (quick, thorough)])
+    gaps, pearson = abs(values[0] - values[1]), np.corrcoef(values)[0, 1]
     times = f"{in_seconds(seconds)}, against {in_seconds(theirs.seconds, capped=theirs.capped)}"
     work = thorough["seconds"] / quick["seconds"]
+    faster, difference = theirs.seconds / seconds, f"{gaps.mean():.2f} (greatest {gaps.max():.1f})"
     rows = (
-        Row((f"{REPLICATES} replicates, against MPBoot", times), seconds < theirs.seconds),
-        Row(
-            ("Faster by, at least 6x", as_ratio(theirs.seconds / seconds)),
-            6 * seconds <= theirs.seconds,
-        ),
+        Row((f"{REPLICATES} replicates, against MPBoot", times), faster > 1),
+        Row(("Faster by, at least 6x", as_ratio(faster)), faster >= 6),
         Row((f"Time at effort {THOROUGH_EFFORT}, at least 10x", as_ratio(work)), work >= 10),
-        Row(
-            ("Correlation with its supports, at least 0.99", f"{correlation:.4f}"),
-            correlation >= 0.99,
-        ),
-        Row(
-            (
-                "Mean difference, at most 1.5 points",
-                f"{gaps.mean():.2f} (greatest {gaps.max():.1f})",
-            ),
-            gaps.mean() <= 1.5,
-        ),
+        Row(("Correlation with its supports, at least 0.99", f"{pearson:.4f}"), pearson >= 0.99),
+        Row(("Mean difference, at most 1.5 points", difference), gaps.mean() <= 1.5),
     )
     source = peers.provenance("MPBoot", [theirs])
     return Table(f"The bootstrap of {path.name}. {source}", ("Measure", "Figure"), rows)
@@ -80,9 +65,8 @@ def rogues(options: Options) -> Table:
     rng, rows, times = random.Random(1), [], []
     parts = [f"t{number}" for number in range(192)]
     while len(parts) > 1:
-        parts.append(
-            f"({parts.pop(rng.randrange(len(parts)))},{parts.pop(rng.randrange(len(parts)))})"
-        )
+        left, right = (parts.pop(rng.randrange(len(parts))) for _ in range(2))
+        parts.append(f"({left},{right})")
     planted = [f"x{number}" for number in range(8)]
 
     def tree() -> str:
@@ -96,18 +80,9 @@ def rogues(options: Options) -> Table:
             trees = "".join(tree() for _ in range(count)).encode()
             seconds, reply = median_seconds(partial(service.post, "/v1/rogues", tree=trees), 3)
             times.append(seconds)
-            is_met = sorted(reply["rogues"]) == planted and seconds <= (
-                10 if count == 1000 else 12 * times[0]
-            )
+            allowed = 10 if count == 1000 else 12 * times[0]
+            is_met = sorted(reply["rogues"]) == planted and seconds <= allowed
             rows.append(Row((f"{count:,}", in_seconds(seconds), str(len(reply["rogues"]))), is_met))
     return Table(
         "Finding 8 rogues among 200 taxa: medians of 3", ("Trees", "Time", "Found"), tuple(rows)
     )
-
-
-def _result(service: Service, path: str, alignment: bytes, **settings: object) -> Any:
-    fields = {name: str(value).encode() for name, value in settings.items()}
-    job = service.post(path, alignment=alignment, **fields)
-    while job["status"] in ("queued", "running"):
-        job = service.get(f"/v1/jobs/{job['id']}?wait=300")
-    return service.get(f"/v1/jobs/{job['id']}/result")

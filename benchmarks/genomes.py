@@ -52,19 +52,15 @@ def _search(
 
 
 def _source(run: usher.UsherRun) -> str:
-    return (
-        f"The peers' figures are {'reused from an earlier run' if run.reused else 'from this run'}"
-    )
+    origin = "reused from an earlier run" if run.reused else "from this run"
+    return f"The peers' figures are {origin}"
 
 
 def build(options: Options) -> Table:
     genomes, _, _ = _files(options, SMALL)
     path = options.file(f"genomes/{SMALL}.vcf.gz")
     theirs = usher.build(options, SMALL, genomes, path)
-    length, vcf = (
-        genomes.length(theirs.newick),
-        path.read_bytes(),
-    )
+    length, vcf = (genomes.length(theirs.newick), path.read_bytes())
     with running_service() as service:
         soon, first = _search(service, genomes, vcf, stop_at_score=length)
         late, last = _search(service, genomes, vcf, time_limit=round(0.95 * theirs.seconds))
@@ -99,17 +95,12 @@ def placing(options: Options) -> Table:
                 tree=pruned(theirs.backbone, [first]).encode(),
                 samples=genomes.maple([first]),
             )
-            files = {
-                "backbone_id": stored["backbone_id"].encode(),
-                "samples": genomes.diff(new).encode(),
-            }
+            backbone, samples = stored["backbone_id"].encode(), genomes.diff(new).encode()
             start = time.perf_counter()
-            reply = service.post("/v1/placements", **files)
+            reply = service.post("/v1/placements", backbone_id=backbone, samples=samples)
             seconds, memory = time.perf_counter() - start, _megabytes(service)
-        ours, length = (
-            _rescored(genomes, reply["newick"], reply["score"]),
-            genomes.length(theirs.newick),
-        )
+        ours = _rescored(genomes, reply["newick"], reply["score"])
+        length = genomes.length(theirs.newick)
         cells = f"{ours} in {seconds:.2f} s, {memory:.0f} MB", f"{length} in {theirs.seconds:.2f} s"
         is_met = ours <= length and factor * seconds <= theirs.seconds and memory < 1000
         rows.append(Row((f"{name}: no longer, {factor}x faster, under 1 GB", *cells), is_met))
@@ -125,11 +116,8 @@ def scoring(options: Options) -> Table:
         with running_service(0) as service:
             idle, start = _megabytes(service), time.perf_counter()
             reply = service.post("/v1/score", alignment=file, tree=tree.encode())
-            figures = (
-                genomes.difference_count,
-                time.perf_counter() - start,
-                _megabytes(service) - idle,
-            )
+            taken = time.perf_counter() - start
+            figures = genomes.difference_count, taken, _megabytes(service) - idle
         first = first or figures
         sizes, seconds, memory = (value / base for value, base in zip(figures, first, strict=True))
         cells = (

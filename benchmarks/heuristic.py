@@ -14,7 +14,7 @@ from benchmarks.harness import Row, Service, Table, running_service
 from benchmarks.options import Matrix, Options
 from benchmarks.peers import PeerRun
 from benchmarks.plot import Panel, score_against_time
-from benchmarks.searching import as_ratio, geometric_mean, in_seconds, search, with_range
+from benchmarks.searching import as_ratio, in_seconds, mean_row, search, search_seeds, with_range
 
 SCALE_SECONDS = 60
 SCALE_BYTES = 1e9
@@ -43,7 +43,7 @@ def defaults(options: Options) -> Table:
     rows = []
     with running_service() as service:
         for matrix, theirs in runs.items():
-            ours = [search(service, matrix, seed=seed) for seed in range(1, options.seeds + 1)]
+            ours = search_seeds(options, service, matrix)
             # A run that was capped might have gone on to the reference score.
             to_beat = median_low(
                 min(run.score, matrix.score or 0) if run.capped else run.score for run in theirs
@@ -53,13 +53,9 @@ def defaults(options: Options) -> Table:
             times = (in_seconds(seconds), in_seconds(allowed, capped=_capped(theirs)))
             met = median_high(run.score for run in ours) <= to_beat and allowed >= 3 * seconds
             rows.append(Row((matrix.name, *scores, *times, as_ratio(allowed / seconds)), met))
-    return Table(
-        _caption(
-            "Default settings: target no longer a tree, in a third of the time", options, runs
-        ),
-        ("Matrix", "Score", "MPBoot's", "Time", "MPBoot's", "Faster by"),
-        tuple(rows),
-    )
+    title = "Default settings: target no longer a tree, in a third of the time"
+    columns = ("Matrix", "Score", "MPBoot's", "Time", "MPBoot's", "Faster by")
+    return Table(_caption(title, options, runs), columns, tuple(rows))
 
 
 def best_known(options: Options) -> Table:
@@ -70,10 +66,7 @@ def best_known(options: Options) -> Table:
             assert matrix.score
             allowed = _run_time(theirs)
             settings = {"effort": options.effort, "time_limit": allowed}
-            ours = [
-                search(service, matrix, None, seed=seed, stop_at_score=matrix.score, **settings)
-                for seed in range(1, options.seeds + 1)
-            ]
+            ours = search_seeds(options, service, matrix, stop_at_score=matrix.score, **settings)
             seconds = median(run.seconds if run.score <= matrix.score else math.inf for run in ours)
             scores = (str(matrix.score), with_range(run.score for run in ours))
             times = (in_seconds(seconds), in_seconds(allowed, capped=_capped(theirs)))
@@ -86,11 +79,8 @@ def best_known(options: Options) -> Table:
         if options.plot:
             options.plot.write_text(score_against_time(panels))
     title = f"The reference score in MPBoot's run time, at effort {options.effort}: target 9 of 10"
-    return Table(
-        _caption(title, options, runs),
-        ("Matrix", "Reference score", "Score", "Reached after", "MPBoot's run"),
-        tuple(rows),
-    )
+    columns = ("Matrix", "Reference score", "Score", "Reached after", "MPBoot's run")
+    return Table(_caption(title, options, runs), columns, tuple(rows))
 
 
 def morphology(options: Options) -> Table:
@@ -98,7 +88,7 @@ def morphology(options: Options) -> Table:
     with running_service() as service:
         for matrix in options.matrices("morphology"):
             assert matrix.score
-            ours = [search(service, matrix, seed=seed) for seed in range(1, options.seeds + 1)]
+            ours = search_seeds(options, service, matrix)
             scores = [run.score for run in ours]
             seconds = in_seconds(median(run.seconds for run in ours))
             cells = (matrix.name, str(matrix.score), with_range(scores), seconds)
@@ -116,10 +106,7 @@ def scale(options: Options) -> Table:
         peaks: list[int] = []
         with running_service() as service:
             watch = partial(_note_peak, service, peaks)
-            ours = [
-                search(service, matrix, watch, seed=seed, time_limit=SCALE_SECONDS)
-                for seed in range(1, options.seeds + 1)
-            ]
+            ours = search_seeds(options, service, matrix, watch=watch, time_limit=SCALE_SECONDS)
         scores = (str(matrix.score or ""), with_range(run.score for run in ours))
         costs = (in_seconds(median(run.seconds for run in ours)), f"{max(peaks) / 1e6:.0f} MB")
         rows.append(Row((matrix.name, *scores, *costs), max(peaks) < SCALE_BYTES))
@@ -156,14 +143,9 @@ def _race(
             cells = (matrix.name, score, in_seconds(seconds), in_seconds(first) + mark)
             rows.append(Row((*cells, as_ratio(ratios[-1])), ratios[-1] >= each))
     if overall and ratios:
-        mean = geometric_mean(ratios)
-        label = f"Geometric mean of {len(ratios)}, target {overall}x"
-        rows.append(Row((label, "", "", "", as_ratio(mean)), mean >= overall))
-    return Table(
-        _caption(title, options, runs),
-        ("Matrix", "MPBoot's score", "fewsteps", "MPBoot", "Sooner by"),
-        tuple(rows),
-    )
+        rows.append(mean_row(ratios, overall, 5))
+    columns = ("Matrix", "MPBoot's score", "fewsteps", "MPBoot", "Sooner by")
+    return Table(_caption(title, options, runs), columns, tuple(rows))
 
 
 def _times_to_match(

@@ -81,9 +81,8 @@ def simulate(rng: np.random.Generator, tree: Node, kind: Kind) -> dict[str, str]
             return
         for child, length in node:
             is_kept = rng.random(kind.sites) < np.exp(-rates * length * count / (count - 1))
-            yield from descend(
-                child, np.where(is_kept, states, rng.integers(count, size=kind.sites))
-            )
+            changed = rng.integers(count, size=kind.sites)
+            yield from descend(child, np.where(is_kept, states, changed))
 
     return dict(descend(tree, rng.integers(count, size=kind.sites)))
 

@@ -1,6 +1,7 @@
 """What a run of the benchmarks was asked for, and the public matrices that it picks."""
 
 import csv
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,15 +45,23 @@ class Options:
             raise click.ClickException(f"{path} is missing; name its folder with --data")
         return path
 
+    def table(self, name: str) -> list[dict[str, str]]:
+        lines = self.file(f"{name}.tsv").read_text().splitlines()
+        return list(csv.DictReader(lines, delimiter="\t"))
+
+    def is_picked(self, name: str) -> bool:
+        return not self.rows or name in self.rows
+
+    def program(self, peer: str) -> str:
+        """The full path of the program that the option of this name gives."""
+        if not (found := shutil.which(given := getattr(self, peer))):
+            raise click.ClickException(f"The peer {given} is missing; give its path with --{peer}")
+        return str(Path(found).resolve())
+
     def matrices(self, table: str, use: str = "") -> list[Matrix]:
         """The picked rows of a table that have this use."""
-        lines = self.file(f"{table}.tsv").read_text().splitlines()
-        matrices = [self._matrix(table, row) for row in csv.DictReader(lines, delimiter="\t")]
-        return [
-            matrix
-            for matrix in matrices
-            if matrix.use == use and (not self.rows or matrix.name in self.rows)
-        ]
+        matrices = [self._matrix(table, row) for row in self.table(table)]
+        return [matrix for matrix in matrices if matrix.use == use and self.is_picked(matrix.name)]
 
     def _matrix(self, table: str, row: dict[str, str]) -> Matrix:
         use = row.get("use", "")

@@ -76,9 +76,8 @@ def mpboot(options: Options, matrix: Path, *, weighted: bool = False) -> list[Pe
         history: list[tuple[float, float]] = []
         among_starts = False
         for seconds, _, line in outcome.lines:
-            if (found := _MPBOOT_SCORE.match(line)) and (
-                not history or int(found[1]) < history[-1][1]
-            ):
+            found = _MPBOOT_SCORE.match(line)
+            if found and (not history or int(found[1]) < history[-1][1]):
                 history.append((seconds, int(found[1])))
                 among_starts = line.startswith("Current best score")
         if not history:
@@ -153,11 +152,9 @@ def _outcome(
         # A run that was capped much sooner than now asked for says too little.
         if not outcome.capped or outcome.cpu_seconds > cap - 1:
             return replace(outcome, reused=True)
-    given = getattr(options, peer)
-    if not (program := shutil.which(given)):
-        raise click.ClickException(f"The peer {given} is missing; give its path with --{peer}")
+    program = options.program(peer)
     click.echo(f"Running {name}", err=True)
-    outcome = _run([str(Path(program).resolve()), *arguments], matrix, math.ceil(cap))
+    outcome = _run([program, *arguments], matrix, math.ceil(cap))
     if kept:
         kept.parent.mkdir(parents=True, exist_ok=True)
         (draft := kept.with_suffix(".part")).write_text(json.dumps(asdict(outcome)))

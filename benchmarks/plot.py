@@ -36,9 +36,8 @@ def score_against_time(panels: Sequence[Panel]) -> str:
     ]
     for number, panel in enumerate(panels):
         row, column = divmod(number, COLUMNS)
-        parts.append(
-            f'<g transform="translate({column * across + LEFT} {LEGEND + row * down + TOP})">'
-        )
+        left, top = column * across + LEFT, LEGEND + row * down + TOP
+        parts.append(f'<g transform="translate({left} {top})">')
         parts += [*_axes(panel), *_lines(panel), "</g>"]
     return "\n".join([*parts, "</svg>\n"])
 

@@ -1,6 +1,5 @@
 """Lengths, consensus trees and numbers of trees on published matrices, against TNT's."""
 
-import csv
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -19,11 +18,9 @@ _COLUMNS = ("Measure", "Figure", "Target")
 
 
 def _matrices(options: Options) -> Iterator[tuple[dict[str, str], bytes]]:
-    lines = options.file("published.tsv").read_text().splitlines()
     with zipfile.ZipFile(options.file("published.zip")) as archive:
-        for row in csv.DictReader(lines, delimiter="\t"):
-            if not options.rows:
-                yield row, archive.read(row["file"])
+        for row in [] if options.rows else options.table("published"):
+            yield row, archive.read(row["file"])
 
 
 def consensus(options: Options) -> Table:

@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from benchmarks.harness import Service
-from benchmarks.options import Matrix
+from benchmarks.harness import Row, Service
+from benchmarks.options import Matrix, Options
 from benchmarks.rescoring import Rescorer
 
 _POLL_SECONDS = 0.25
@@ -34,12 +34,14 @@ def job_result(
     name: str,
     alignment: bytes,
     watch: Callable[[], None] | None = None,
+    route: str = "searches",
+    /,
     **settings: object,
 ) -> tuple[Any, float]:
-    """A search's result and its seconds. `watch` is called a few times a second meanwhile."""
+    """A job's result and its seconds. `watch` is called a few times a second meanwhile."""
     fields = {field: str(value).encode() for field, value in settings.items()}
     start = time.perf_counter()
-    job = service.post("/v1/searches", alignment=alignment, **fields)
+    job = service.post(f"/v1/{route}", alignment=alignment, **fields)
     while job["status"] in ("queued", "running"):
         job = service.get(f"/v1/jobs/{job['id']}?wait={_POLL_SECONDS if watch else 300}")
         if watch:
@@ -73,6 +75,12 @@ def search(
     )
 
 
+def search_seeds(
+    options: Options, service: Service, matrix: Matrix, **settings: Any
+) -> list[Search]:
+    return [search(service, matrix, seed=seed, **settings) for seed in range(1, options.seeds + 1)]
+
+
 def in_seconds(seconds: float, *, capped: bool = False) -> str:
     if math.isinf(seconds):
         return "not reached"
@@ -91,6 +99,8 @@ def with_range(scores: Iterable[float]) -> str:
     return f"{median_high(ordered)}" + (f" ({low}-{high})" if low < high else "")
 
 
-def geometric_mean(ratios: list[float]) -> float:
-    """Zero if any ratio is, as that of a score never reached is."""
-    return math.pow(math.prod(ratios), 1 / len(ratios))
+def mean_row(ratios: list[float], target: float, columns: int, of: str = "") -> Row:
+    """The geometric mean, which is zero if a score was never reached."""
+    mean = math.pow(math.prod(ratios), 1 / len(ratios))
+    label = f"Geometric mean {of or f'of {len(ratios)}'}, target {target}x"
+    return Row((label, *[""] * (columns - 2), as_ratio(mean)), mean >= target)

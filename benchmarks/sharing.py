@@ -74,9 +74,8 @@ def small_scores(options: Options) -> Table:
                     for _ in range(REQUESTS)
                 )
                 bodies = [json.dumps(fields).encode() for fields in given]
-                rates.append(
-                    [_rate(port, bodies) for port in (service.client.base_url.port or 0, bare)]
-                )
+                ports = service.client.base_url.port or 0, bare
+                rates.append([_rate(port, bodies) for port in ports])
             share = statistics.median(ours / theirs for ours, theirs in rates)
             cells = (f"{rate:,.0f}" for rate in np.median(rates, axis=0))
             rows.append(Row((title, *cells, f"{share:.0%}"), share >= 0.25))
@@ -120,10 +119,8 @@ def tiny_search(options: Options) -> Table:
 
 
 def fair_turns(options: Options) -> Table:
-    endless = {
-        "alignment": small_fasta(40, 100, np.random.default_rng(0)),
-        "method": "branch_and_bound",
-    }
+    alignment = small_fasta(40, 100, np.random.default_rng(0))
+    endless = {"alignment": alignment, "method": "branch_and_bound"}
     rows = []
     for title, key, bodies in (
         ("Another key's 50 long jobs", "other", [endless | {"seed": seed} for seed in range(50)]),

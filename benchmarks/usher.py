@@ -5,7 +5,6 @@ Genomes with missing data are given as VCF, on which both are five times as fast
 
 import json
 import re
-import shutil
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -41,19 +40,14 @@ class _Folder:
         (self._path / name).write_text(text)
 
     def run(self, program: str, arguments: str) -> float:
-        if not (found := shutil.which(given := getattr(self._options, program))):
-            raise click.ClickException(
-                f"The peer {given} is missing; give its path with --{program}"
-            )
+        command = [self._options.program(program), *arguments.split()]
         click.echo(f"Running {program} {arguments}", err=True)
-        command = [str(Path(found).resolve()), *arguments.split()]
         return peers.run_in(self._path, command, _CAP_SECONDS, _MEMORY_KB).cpu_seconds
 
     def place(self, arguments: str) -> tuple[float, str]:
         """Place with UShER's rearrangements turned off, which is its fastest mode."""
-        seconds = self.run(
-            "usher", f"-T 1 --optimization_radius 0 --ref reference.fa -u {arguments}"
-        )
+        arguments = f"-T 1 --optimization_radius 0 --ref reference.fa -u {arguments}"
+        seconds = self.run("usher", arguments)
         return seconds, (self._path / "uncondensed-final-tree.nh").read_text()
 
 
@@ -82,9 +76,8 @@ def place(options: Options, name: str, genomes: Genomes, tree: str, new: Sequenc
         _, backbone = folder.place("-t old.nwk --diff old.diff -o old.pb")
         has_missing = re.search("(?m)^[n-]", diff := genomes.diff(new))
         folder.write("new", genomes.vcf(new) if has_missing else diff)
-        seconds, newick = folder.place(
-            f"-i old.pb {'-v' if has_missing else '--diff'} new -o new.pb"
-        )
+        flag = "-v" if has_missing else "--diff"
+        seconds, newick = folder.place(f"-i old.pb {flag} new -o new.pb")
         return UsherRun(seconds, pruned(newick, []), pruned(backbone, []))
 
     return _kept(options, f"usher-place-{name}", genomes, work)
