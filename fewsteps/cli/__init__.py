@@ -3,28 +3,17 @@
 import click
 
 from fewsteps import __version__
-from fewsteps.cli.answers import (
-    alignments,
-    compare,
-    consensus,
-    figure,
-    place,
-    reconstruct,
-    rogues,
-    root,
-    score,
-)
-from fewsteps.cli.jobs import analyze, jobs, search, support
-from fewsteps.cli.serve import repair, serve, worker
+from fewsteps.cli import answers, jobs, serve
 
 __all__ = ["main"]
 
-_ANALYSES = [analyze, score, search, place, reconstruct, support]
-_ANALYSES += [consensus, rogues, root, compare, figure]
+_COMMANDS = [serve.serve, serve.worker, serve.repair, answers.alignments, jobs.jobs, jobs.analyze]
+_COMMANDS += [jobs.search, jobs.support, answers.score, answers.reconstruct, answers.place]
+_COMMANDS += [answers.consensus, answers.rogues, answers.root, answers.compare, answers.figure]
 
 
 @click.group(
-    commands=[serve, worker, repair, alignments, jobs, *_ANALYSES],
+    commands=_COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fewsteps")

@@ -6,33 +6,22 @@ import click
 
 from fewsteps.cli import options
 from fewsteps.cli.options import ALIGNMENT, TREE
-from fewsteps.cli.session import Session, calls_service, tell
+from fewsteps.cli.session import Session, calls_service, runs, tell
 from fewsteps.operations import replies
 from fewsteps.operations.alignments import AlignmentRequest
-from fewsteps.operations.compare import CompareRequest
-from fewsteps.operations.consensus import ConsensusRequest
 from fewsteps.operations.document import FIGURE_TYPES
-from fewsteps.operations.figure import FigureRequest
-from fewsteps.operations.placement import PlacementRequest
-from fewsteps.operations.reconstruct import ReconstructRequest
-from fewsteps.operations.rogues import RoguesRequest
-from fewsteps.operations.root import RootRequest
-from fewsteps.operations.score import ScoreRequest
 
 _MOST_SAMPLES_LISTED = 20
 
-_alignment_and_tree = options.together(
-    click.argument("alignment", type=ALIGNMENT), click.argument("tree", type=TREE, required=False)
-)
-_tree_with_or_without_alignment = click.argument(
-    "files", nargs=-1, type=ALIGNMENT, required=True, metavar="[ALIGNMENT] TREE"
-)
+_OTHER_PICTURES = ("eps", "gif", "jpeg", "jpg", "ps", "tif", "tiff")
+_trees = click.argument("trees", type=TREE)
 
 
-@click.command()
-@_alignment_and_tree
-@options.together(options.of_request(ScoreRequest), options.methods, options.local)
-@calls_service
+def _files(metavar: str) -> options.Decorator:
+    return click.argument("files", nargs=-1, type=ALIGNMENT, required=True, metavar=metavar)
+
+
+@runs("score", options.alignment, options.tree, options.methods)
 def score(session: Session, **fields: Any) -> None:
     """Print the length of each tree.
 
@@ -50,10 +39,7 @@ def score(session: Session, **fields: Any) -> None:
     session.show(reply, "\n".join(map(str, reply["scores"])))
 
 
-@click.command()
-@_alignment_and_tree
-@options.together(options.of_request(ReconstructRequest), options.methods, options.local)
-@calls_service
+@runs("reconstruct", options.alignment, options.tree, options.methods)
 def reconstruct(session: Session, **fields: Any) -> None:
     """Find the ancestors' states, the changes and the branch lengths.
 
@@ -75,12 +61,7 @@ def reconstruct(session: Session, **fields: Any) -> None:
     session.show(reply, reply["newick"])
 
 
-@click.command()
-@click.argument(
-    "files", nargs=-1, type=ALIGNMENT, required=True, metavar="[ALIGNMENT TREE] SAMPLES"
-)
-@options.together(options.of_request(PlacementRequest), options.methods, options.local)
-@calls_service
+@runs("placements", _files("[ALIGNMENT TREE] SAMPLES"), options.methods)
 def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Add new samples to a tree, each on its cheapest branch, and print the enlarged tree.
 
@@ -98,23 +79,16 @@ def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     alignment, tree, *_ = *files[:-1], None, None
     reply = session.operations.place(alignment, tree, files[-1], **fields)
     for sample in reply["placements"][:_MOST_SAMPLES_LISTED]:
-        ties = (
-            "its one best branch"
-            if sample["ties"] == 1
-            else f"one of {sample['ties']} best branches"
-        )
-        steps = f"{sample['steps']} step{'s' * (sample['steps'] != 1)}"
-        tell(f"{sample['name']}: {steps}, on {ties}, beside {', '.join(sample['beside'])}")
+        ties, steps, beside = sample["ties"], sample["steps"], ", ".join(sample["beside"])
+        branch = "its one best branch" if ties == 1 else f"one of {ties} best branches"
+        tell(f"{sample['name']}: {steps} step{'s' * (steps != 1)}, on {branch}, beside {beside}")
     more = len(reply["placements"]) - _MOST_SAMPLES_LISTED
     stored = f" Its backbone_id is {reply['backbone_id']}" if reply["backbone_id"] else ""
     tell(f"{f'{more} more were placed. ' * (more > 0)}The tree scores {reply['score']}.{stored}")
     session.show(reply, reply["newick"])
 
 
-@click.command()
-@click.argument("trees", type=TREE)
-@options.together(options.of_request(ConsensusRequest), options.methods, options.local)
-@calls_service
+@runs("consensus", _trees, options.methods)
 def consensus(session: Session, **fields: Any) -> None:
     """Print the groups that trees agree on.
 
@@ -126,10 +100,7 @@ def consensus(session: Session, **fields: Any) -> None:
     session.show(reply, reply["newick"])
 
 
-@click.command()
-@click.argument("trees", type=TREE)
-@options.together(options.of_request(RoguesRequest), options.methods, options.local)
-@calls_service
+@runs("rogues", _trees, options.methods)
 def rogues(session: Session, **fields: Any) -> None:
     """Find the rogue taxa, whose position varies, and print the consensus without them.
 
@@ -141,19 +112,14 @@ def rogues(session: Session, **fields: Any) -> None:
     """
     reply = session.operations.rogues(**fields)
     if names := ", ".join(reply["rogues"]):
-        tell(
-            f"Without {names}, its groups rise from {reply['groups_before']} to "
-            f"{reply['groups_after']}."
-        )
+        before, after = reply["groups_before"], reply["groups_after"]
+        tell(f"Without {names}, its groups rise from {before} to {after}.")
     else:
         tell("No taxon was found whose pruning adds a group.")
     session.show(reply, reply["newick"])
 
 
-@click.command()
-@click.argument("trees", type=TREE)
-@options.together(options.of_request(RootRequest), options.methods, options.local)
-@calls_service
+@runs("root", _trees, options.methods)
 def root(session: Session, **fields: Any) -> None:
     """Root trees on an outgroup or at the midpoint.
 
@@ -166,10 +132,7 @@ def root(session: Session, **fields: Any) -> None:
     session.show(reply, "\n".join(reply["trees"]))
 
 
-@click.command()
-@_tree_with_or_without_alignment
-@options.together(options.of_request(CompareRequest), options.methods, options.local)
-@calls_service
+@runs("compare", _files("[ALIGNMENT] TREE"), options.methods)
 def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Test each tree against the shortest, and print a table.
 
@@ -181,17 +144,12 @@ def compare(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
       fewsteps compare genes.fasta hypotheses.nwk
     """
     reply = session.operations.compare(*_alignment_and(files), **fields)
-    rows: list[Any] = [
-        reply["comparisons"][0].keys(),
-        *(row.values() for row in reply["comparisons"]),
-    ]
-    session.show(reply, "\n".join("\t".join("" if v is None else str(v) for v in r) for r in rows))
+    rows = reply["comparisons"]
+    lines = ["\t".join("" if cell is None else str(cell) for cell in row.values()) for row in rows]
+    session.show(reply, "\n".join(["\t".join(rows[0]), *lines]))
 
 
-@click.command()
-@_tree_with_or_without_alignment
-@options.together(options.of_request(FigureRequest), options.local)
-@calls_service
+@runs("figure", _files("[ALIGNMENT] TREE"))
 def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Draw a tree as SVG, PDF or PNG, as the output's name or --format says.
 
@@ -202,19 +160,14 @@ def figure(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
       fewsteps figure matrix.nex trees.nwk --common --changes -o consensus.pdf
       fewsteps figure genomes.vcf tree.nwk --around case51 --format auspice -o part.json
     """
-    is_stored = isinstance(files[0], dict)
-    needs_alignment = len(files) == 1 and (
-        is_stored or fields.keys() & {"changes", "character", "common"}
-    )
-    alignment, tree = (files[0], None) if needs_alignment else _alignment_and(files)
+    needs_alignment = fields.keys() & {"changes", "character", "common"}
+    is_alignment_alone = len(files) == 1 and (needs_alignment or isinstance(files[0], dict))
+    alignment, tree = (files[0], None) if is_alignment_alone else _alignment_and(files)
     suffix = session.output.suffix[1:].lower() if session.output and not session.wants_json else ""
     chosen = fields.pop("format", suffix if suffix in FIGURE_TYPES else None)
     if suffix in {*FIGURE_TYPES, *_OTHER_PICTURES} - {chosen}:
         raise click.UsageError(f"A file named .{suffix} would hold {(chosen or 'svg').upper()}.")
     session.show_as("figure", chosen, fields | {"alignment": alignment, "tree": tree})
-
-
-_OTHER_PICTURES = ("eps", "gif", "jpeg", "jpg", "ps", "tif", "tiff")
 
 
 def _alignment_and(files: tuple[Any, ...]) -> tuple[Any, Any]:
@@ -234,7 +187,7 @@ def alignments() -> None:
 
 
 @alignments.command()
-@click.argument("alignment", type=ALIGNMENT)
+@options.alignment
 @options.of_request(AlignmentRequest)
 @calls_service
 def store(session: Session, **fields: Any) -> None:

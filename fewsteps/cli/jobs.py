@@ -2,23 +2,19 @@
 
 import os
 import sys
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from fewsteps.cli import options
-from fewsteps.cli.options import ALIGNMENT, TREE
-from fewsteps.cli.session import BAD_INPUT, INTERRUPTED, Session, calls_service, fail, tell
+from fewsteps.cli.session import BAD_INPUT, INTERRUPTED, Session, calls_service, fail, runs, tell
 from fewsteps.data.files import name_of, stem
 from fewsteps.operations import replies
-from fewsteps.operations.analysis import AnalysisRequest
 from fewsteps.operations.fields.request import declarations
 from fewsteps.operations.fields.results import TREE_FORMATS, ResultRequest
-from fewsteps.operations.fields.searches import SearchRequest
-from fewsteps.operations.support import SupportRequest
 
 _job_id = click.argument("job_id", metavar="ID")
 _limit = click.option("--limit", type=int, metavar="N", help="The most jobs to list. [default: 50]")
@@ -43,10 +39,7 @@ _folder = click.option(
 )
 
 
-@click.command()
-@click.argument("alignment", type=ALIGNMENT)
-@options.together(options.of_request(AnalysisRequest), _no_wait, options.local)
-@partial(calls_service, output=_folder)
+@runs("analyses", options.alignment, _no_wait, output=_folder)
 def analyze(
     session: Session, folder: Path | None = None, no_wait: bool = False, **fields: Any
 ) -> None:
@@ -68,9 +61,8 @@ def analyze(
     folder = folder or Path(f"{stem(name_of(fields['alignment'])) or 'fewsteps'}_analysis")
     if not no_wait:
         _check_writable(folder)
-    result = session.operations.write_files(
-        _finished_job(session, "analyses", fields, no_wait), folder
-    )
+    job = _finished_job(session, "analyses", fields, no_wait)
+    result = session.operations.write_files(job, folder)
     _tell_of_trees(result["search"])
     if rogues := "rogues" in result and result["rogues"]["rogues"]:
         tell(f"Rogue taxa: {', '.join(rogues)}.")
@@ -87,10 +79,7 @@ def _check_writable(folder: Path) -> None:
         fail(f"cannot write into {nearest}", BAD_INPUT)
 
 
-@click.command()
-@click.argument("alignment", type=ALIGNMENT)
-@options.together(options.of_request(SearchRequest), _job_options, options.local)
-@calls_service
+@runs("searches", options.alignment, _job_options)
 def search(session: Session, **fields: Any) -> None:
     """Search for the shortest trees, and print them as Newick.
 
@@ -103,11 +92,7 @@ def search(session: Session, **fields: Any) -> None:
     _run(session, "searches", fields)
 
 
-@click.command()
-@click.argument("alignment", type=ALIGNMENT)
-@click.argument("tree", type=TREE, required=False)
-@options.together(options.of_request(SupportRequest), _job_options, options.local)
-@calls_service
+@runs("supports", options.alignment, options.tree, _job_options)
 def support(session: Session, **fields: Any) -> None:
     """Print a tree with the support of its groups.
 
@@ -187,11 +172,8 @@ def jobs(session: Session, limit: int = 50) -> None:
     context = click.get_current_context()
     if context.invoked_subcommand is None:
         _list(session, limit)
-    elif any(context.get_parameter_source(name) != _DEFAULT for name in context.params):
+    elif set(map(context.get_parameter_source, context.params)) != {ParameterSource.DEFAULT}:
         raise click.UsageError(f"Give the options after `{context.invoked_subcommand}`.")
-
-
-_DEFAULT = click.core.ParameterSource.DEFAULT
 
 
 @jobs.command("list")
@@ -211,16 +193,8 @@ def _line(job: replies.Job) -> str:
     from fewsteps.client.progress import describe_progress
 
     detail = job["error"] or describe_progress(job["progress"])
-    return "\t".join(
-        [
-            job["id"],
-            job["kind"],
-            job["status"],
-            job["created_at"][:19],
-            detail,
-            job.get("name") or "",
-        ]
-    )
+    created, name = job["created_at"][:19], job.get("name") or ""
+    return "\t".join([job["id"], job["kind"], job["status"], created, detail, name])
 
 
 @jobs.command()

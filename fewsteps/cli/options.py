@@ -112,6 +112,8 @@ def option(name: str, declared: Declaration) -> Decorator:
     return click.option(f"--{flag}", help=" ".join(filter(None, sentences)), **kind)
 
 
+alignment = click.argument("alignment", type=ALIGNMENT)
+tree = click.argument("tree", type=TREE, required=False)
 methods = click.option(
     "--methods",
     type=click.Path(dir_okay=False, path_type=Path),

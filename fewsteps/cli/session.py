@@ -8,14 +8,15 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from fewsteps.cli.options import Decorator
+from fewsteps.cli.options import Decorator, local, of_request, together
 from fewsteps.errors import InputError
+from fewsteps.operations.catalog import OPERATIONS
 
 if TYPE_CHECKING:
     from fewsteps.client import Client
@@ -170,9 +171,8 @@ def _reporting(session: Session) -> Iterator[None]:
     except MemoryError:
         fail("there is too little memory for this", JOB_ENDED_BADLY)
     except JobError as error:
-        fail(
-            f"{error}. For its best so far: fewsteps jobs result {session.job_id}", JOB_ENDED_BADLY
-        )
+        advice = f"For its best so far: fewsteps jobs result {session.job_id}"
+        fail(f"{error}. {advice}", JOB_ENDED_BADLY)
     except json.JSONDecodeError:
         fail("what answers at that URL is not fewsteps", UNAVAILABLE)
     except BrokenPipeError:
@@ -189,6 +189,13 @@ def _reporting(session: Session) -> Iterator[None]:
 _output_file = click.option(
     "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write here."
 )
+
+
+def runs(route: str, *extras: Decorator, output: Decorator = _output_file) -> Callable[..., Any]:
+    """Make a command of an operation. `extras` are its arguments and any further options."""
+    fields = of_request(OPERATIONS[route].request_type)
+    common = partial(calls_service, output=output)
+    return together(click.command(), fields, *extras, local, common)
 
 
 def calls_service(
