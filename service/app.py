@@ -62,9 +62,8 @@ def create_app(settings: Settings | None = None) -> Flask:
     def begin() -> None:
         g.started_at = time.perf_counter()
         given = request.headers.get(REQUEST_ID, "")
-        g.about = about = {
-            "request_id": given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8)
-        }
+        request_id = given if _PLAIN_ID.fullmatch(given) else secrets.token_hex(8)
+        g.about = about = {"request_id": request_id}
         logs.about.set(about)
         limits.in_force.set(size_limits)
         g.share = share = Share(budget)
@@ -82,12 +81,8 @@ def create_app(settings: Settings | None = None) -> Flask:
 def add_routes(app: Flask) -> Api:
     """Add the routes to the application and to its OpenAPI description."""
     api = Api(app)
-    for blueprint in (
-        alignments.blueprint,
-        *operations.blueprints(),
-        jobs.blueprint,
-        health.blueprint,
-    ):
+    blueprints = alignments.blueprint, *operations.blueprints(), jobs.blueprint, health.blueprint
+    for blueprint in blueprints:
         api.register_blueprint(blueprint)
     return api
 

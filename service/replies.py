@@ -5,12 +5,11 @@ import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 
-import orjson
 from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
 from fewsteps.errors import InputError, TooLargeError
-from fewsteps.operations.document import FIGURE_TYPES, HTML, Document
+from fewsteps.operations.document import FIGURE_TYPES, HTML, Document, as_json
 from fewsteps.server.store import (
     StoreFullError,
     StoreTooNewError,
@@ -28,9 +27,7 @@ _LONGEST_HEADER = 3000
 def json_reply(
     body: Mapping[str, object], status: int = 200, mimetype: str = "application/json"
 ) -> Response:
-    """NaN is written as null."""
-    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z
-    return Response(orjson.dumps(body, option=options), status, mimetype=mimetype)
+    return Response(as_json(body), status, mimetype=mimetype)
 
 
 def reply_with(answer: Mapping[str, object] | Document) -> Response:

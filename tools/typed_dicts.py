@@ -45,13 +45,9 @@ def replies() -> str:
     lines = [f'"""The types of the replies.\n\n{_NOTICE}\n"""']
     lines.append("from typing import Any, Literal, NotRequired, TypedDict\n")
     lines.append("from fewsteps.data import choices")
-    schemas = (
-        schema
-        for schema in _subclasses(Reply)
-        if schema.__module__.startswith("fewsteps.operations.")
-    )
+    schemas = {s for s in _subclasses(Reply) if s.__module__.startswith("fewsteps.operations.")}
     written: set[type[Schema]] = {Reply}
-    for schema in (found := sorted(set(schemas), key=_name)):
+    for schema in (found := sorted(schemas, key=_name)):
         lines += _reply(schema, written)
     # The others are only parts, which the OpenAPI description doesn't name either.
     whole = [_name(schema) for schema in found if schema.__name__.endswith("Schema")]

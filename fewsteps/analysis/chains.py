@@ -40,9 +40,8 @@ def start_chain(
     if role.task == "consensus":
         searched = [state for part in range(chain) if (state := others.earlier(part).search)]
         collection = TieCollection(problem, settings.search, searched, saved.shortest)
-        return _ChainWork(
-            collection, chain, "shortest", None, max(state.seconds for state in searched)
-        )
+        seconds = max(state.seconds for state in searched)
+        return _ChainWork(collection, chain, "shortest", None, seconds)
     shortest = others.earlier(settings.search.chains).shortest
     assert shortest is not None
     seconds = shortest.brief.seconds

@@ -81,9 +81,8 @@ def analysis_result(
     supports = []
     for index, support in enumerate(settings.supports):
         parts = [state.support for state in states(Role("support", index)) if state.support]
-        if parts and (
-            found := support_result(problem, shortest.measuring(support), parts, shortest.brief)
-        ):
+        measured = shortest.measuring(support)
+        if parts and (found := support_result(problem, measured, parts, shortest.brief)):
             supports.append(found)
     weightings = []
     for index, weighting in enumerate(settings.weightings):

@@ -117,12 +117,10 @@ class Summary(SlicedWork[SummaryState]):
         common = with_another_tree(prepared, state.common, tree, number + 1, consensus, "mpr")
         steps = np.stack([pattern_steps(prepared.problem, tree)] * 2)
         if state.steps is not None:
-            steps = np.stack(
-                [np.minimum(steps[0], state.steps[0]), np.maximum(steps[1], state.steps[1])]
-            )
-        is_witness = state.done < len(self._consensus_witnesses) or _synapomorphy_counts(
-            common
-        ) != _synapomorphy_counts(state.common)
+            fewest, most = state.steps
+            steps = np.stack([np.minimum(steps[0], fewest), np.maximum(steps[1], most)])
+        counts_fell = _synapomorphy_counts(common) != _synapomorphy_counts(state.common)
+        is_witness = state.done < len(self._consensus_witnesses) or counts_fell
         witnesses = state.witnesses + (number,) * is_witness
         self._state = SummaryState(state.done + 1, common, steps, witnesses)
 
@@ -167,6 +165,6 @@ def _synapomorphy_counts(common: Reconstruction | None) -> tuple[int, ...]:
         return ()
     derived, values = common.synapomorphies, common.values
     counts = (len(derived.nodes), int(derived.unique.sum())) if derived else ()
-    return counts + (
-        (int(np.count_nonzero(values.signs)), int(values.unique.sum())) if values else ()
-    )
+    if values:
+        return *counts, int(np.count_nonzero(values.signs)), int(values.unique.sum())
+    return counts

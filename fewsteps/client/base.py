@@ -142,16 +142,13 @@ class Operations(ABC, Generic[Job]):
         if folder is not None:
             Path(folder).mkdir(parents=True, exist_ok=True)  # Better to fail before the work.
         job = self.run("analyses", **given, alignment=alignment)
-        return cast(
-            replies.AnalysisResult,
-            self.result(job) if folder is None else self.write_files(job, folder),
-        )
+        result = self.result(job) if folder is None else self.write_files(job, folder)
+        return cast(replies.AnalysisResult, result)
 
     def search(self, alignment: Source, **given: Unpack[fields.Search]) -> replies.SearchResult:
         """Search for the shortest trees, and wait for the result."""
-        return cast(
-            replies.SearchResult, self.result(self.run("searches", **given, alignment=alignment))
-        )
+        job = self.run("searches", **given, alignment=alignment)
+        return cast(replies.SearchResult, self.result(job))
 
     def support(
         self, alignment: Source, tree: Source | None = None, **given: Unpack[fields.Support]

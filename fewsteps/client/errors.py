@@ -42,9 +42,8 @@ class JobError(FewstepsError):
     """A job has failed or was canceled. `Client.result` still gives the best that it had."""
 
     def __init__(self, job: replies.Job) -> None:
-        super().__init__(
-            f"job {job['id']} {job['status']}" + f": {job['error']}" * bool(job["error"])
-        )
+        cause = f": {job['error']}" if job["error"] else ""
+        super().__init__(f"job {job['id']} {job['status']}{cause}")
         self.job = job
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -15,7 +15,7 @@ from fewsteps.data.choices import Optimization
 from fewsteps.errors import InputError
 from fewsteps.operations.catalog import OPERATIONS, kind_of
 from fewsteps.operations.context import Context
-from fewsteps.operations.document import Document
+from fewsteps.operations.document import Document, as_json
 from fewsteps.operations.fields.jobs import JobFields
 from fewsteps.operations.fields.request import Request
 from fewsteps.operations.fields.results import ResultRequest
@@ -100,4 +100,4 @@ def _as_file(answer: object) -> tuple[bytes, list[str]]:
     """Replies go through JSON as the service's do, so that every value has the same type."""
     if isinstance(answer, Document):
         return answer.data, list(answer.warnings)
-    return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE), []
+    return as_json(answer), []

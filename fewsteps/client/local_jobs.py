@@ -72,12 +72,8 @@ class Coordinator:
     def watch(self, chain: int, progress: Progress) -> bool:
         with self._changed:
             self._progress[chain] = progress
-            self._line.show(
-                cast(
-                    replies.Progress,
-                    vars(overall_progress(self._progress, self._stages, self.done)),
-                )
-            )
+            overall = overall_progress(self._progress, self._stages, self.done)
+            self._line.show(cast(replies.Progress, vars(overall)))
         return not self.is_stopping
 
     def should_hand_back(self) -> bool:

@@ -112,16 +112,13 @@ class Client(Operations[str | replies.Submission]):
         submission in place of the id to get those of your request.
         """
         path = f"{_path('jobs', job if isinstance(job, str) else job['id'])}/result"
-        found: replies.SearchResult = drawable(
-            self._json("GET", path, branch_lengths=branch_lengths)
-        )
+        found: JobResult = drawable(self._json("GET", path, branch_lengths=branch_lengths))
         if not isinstance(job, str):
             shared = self.job(job["id"])["warnings"]
             found["warnings"] = job["warnings"] + found["warnings"][len(shared) :]
             found["assumptions"] = job["assumptions"]
-            found["provenance"].update(
-                {"input_hash": job["input_hash"], "settings": job["settings"]}
-            )
+            found["provenance"]["input_hash"] = job["input_hash"]
+            found["provenance"]["settings"] = job["settings"]
         return found
 
     def trees(

@@ -34,11 +34,7 @@ def read_file(path: Path) -> bytes:
 
 def files_of(source: Source) -> list[Source]:
     """A list of alignments is several files, but a list of records or sequences is one."""
-    if (
-        not isinstance(source, list | tuple)
-        or not source
-        or any(hasattr(item, "seq") for item in source)
-    ):
+    if not isinstance(source, list | tuple) or any(hasattr(item, "seq") for item in source):
         return [source]
     are_rows = all(
         isinstance(item, str) and "\n" in item and item.count(">") == 1 for item in source

@@ -1,5 +1,6 @@
 """Sends requests, and sends them again while the service is away or asks for that."""
 
+import math
 import os
 import socket
 import time
@@ -19,7 +20,7 @@ _FIRST_PATIENCE = 3.0
 
 _LONGEST_PAUSE = 5.0
 _TEMPORARY_STATUSES = (429, 502, 503, 504)
-_BAD_INPUT_STATUSES = (413, 422)
+_BAD_INPUT = (413, 422)
 
 
 def is_default_service_there() -> bool:
@@ -85,19 +86,13 @@ class Transport:
                 if reply.status_code not in _TEMPORARY_STATUSES:
                     if "status" not in problem or reply.is_server_error:
                         raise UnavailableError(problem["detail"])
-                    kind = (
-                        RefusedInputError
-                        if reply.status_code in _BAD_INPUT_STATUSES
-                        else RequestError
-                    )
+                    kind = RefusedInputError if reply.status_code in _BAD_INPUT else RequestError
                     raise kind(reply.status_code, problem)
                 fault = problem["detail"]
                 if (asked := reply.headers.get("Retry-After", "")).isdecimal():
                     pause = float(asked)
             failing_since = failing_since or time.monotonic()
-            patience = (
-                self._patience if self._has_answered else min(self._patience, _FIRST_PATIENCE)
-            )
+            patience = min(self._patience, math.inf if self._has_answered else _FIRST_PATIENCE)
             if time.monotonic() + pause - failing_since > patience:
                 raise UnavailableError(fault)
             time.sleep(pause)

@@ -58,10 +58,8 @@ def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Align
     from fewsteps.scoring.site_bounds import classes_of
 
     work.check_preparing(alignment)
-    prepared, file = (
-        choose_engine(alignment, CostModel(assumptions="ignore")).prepared,
-        alignment.assumptions,
-    )
+    prepared = choose_engine(alignment, CostModel(assumptions="ignore")).prepared
+    file = alignment.assumptions
     sites = classes_of(prepared)
     classes, numbers = list(sites.sites), replies.SiteListing()
     if (listed := alignment.listed_sites) is not None:

@@ -29,14 +29,13 @@ if TYPE_CHECKING:
     from fewsteps.support.settings import SupportSettings
 
 _METHODS: tuple[SupportMethod, ...] = get_args(SupportMethod)
+_CHOICES = [*_METHODS, "none"]
 _MOST_CONCAVITIES = 30
 
 
 class AnalysisRequest(SearchRequest):
     support: tuple[str, ...] | None = declare(
-        Several(
-            fields.String(validate=one_of(*_METHODS, "none")), {"enum": [*_METHODS, "none"]}, 8
-        ),
+        Several(fields.String(validate=one_of(*_CHOICES)), {"enum": _CHOICES}, 8),
         "Any of `bootstrap`, `jackknife`, `symmetric` and `bremer`, or `none`. By default "
         "`bootstrap` and `bremer`.",
     )
@@ -162,10 +161,8 @@ def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
     if problem.rooted:
         root = "costs"
     elif not (search.steering.outgroup or search.shown_on):
-        root, search = (
-            "first_taxon",
-            replace(search, shown_on=(problem.taxa.index(alignment.taxa[0]),)),
-        )
+        root = "first_taxon"
+        search = replace(search, shown_on=(problem.taxa.index(alignment.taxa[0]),))
     weightings = []
     for concavity in others:
         other = prepare(alignment, replace(matched.cost_model, concavity=concavity)).problem

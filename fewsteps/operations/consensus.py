@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Self
 
 from fewsteps.data.choices import ConsensusMethod
 from fewsteps.errors import InputError, TooLargeError
@@ -23,10 +22,6 @@ class ConsensusRequest(ConsensusFields):
         default="strict",
         always_recorded=True,
     )
-
-    def checked(self) -> Self:
-        self.check_threshold(self.method)
-        return super().checked()
 
 
 class CladeFrequencySchema(Reply):
@@ -72,11 +67,10 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
         weights=weights,
         threshold=request.threshold or 50,
     )
-    clades: list[replies.CladeFrequency] | None
+    clades: list[replies.CladeFrequency] | None = None
     try:
         members = describing.clade_names(found.tree, found.nodes)
     except TooLargeError as error:
-        clades = None
         warnings.append(f"The clades are not listed: {error}.")
     else:
         clades = [

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import orjson
+
 TEXT = "text/plain"
 HTML = "text/html"
 JSON = "application/json"
@@ -19,3 +21,9 @@ class Document:
     @property
     def data(self) -> bytes:
         return self.content.encode() if isinstance(self.content, str) else self.content
+
+
+def as_json(reply: object) -> bytes:
+    """NaN is written as null."""
+    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z
+    return orjson.dumps(reply, option=options)

@@ -110,9 +110,8 @@ class FigureRequest(AncestorFields):
         if unused := next((name for name in _ONLY_DRAWN if self.given.get(name)), None):
             raise InputError("has no place in the format auspice", field=unused)
         if self.method == "mpr":
-            raise InputError(
-                "Auspice shows one reconstruction; use deltran or acctran", field="method"
-            )
+            cause = "Auspice shows one reconstruction; use deltran or acctran"
+            raise InputError(cause, field="method")
         return replace(checked, method=self.method or "deltran") if self.has_alignment else checked
 
 
@@ -202,9 +201,8 @@ def _with_characters(request: FigureRequest, context: Context) -> _Content:
     matched = trees_to_map(request, source, str(site) if site else None)
     ancestors, _ = ancestors_of(matched, request, request.sites, context)
     if request.changes:
-        limits.spend(
-            1500 * ancestors.change_count, 150 * ancestors.change_count, "mark fewer sites"
-        )
+        changes = ancestors.change_count
+        limits.spend(1500 * changes, 150 * changes, "mark fewer sites")
     problem = matched.prepared.problem
     tree = problem.with_lengths(ancestors.tree, ancestors.found)
     warnings: list[str] = []

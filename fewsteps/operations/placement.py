@@ -92,13 +92,11 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
     old = match(source.taxa.alignment, [given], prune=request.prune)
     backbone, samples = _with_samples(request, old.alignment)
     with errors_in_field("samples"):
-        whole = stacked_genomes([backbone, samples], keeps_masks=True) or with_more_taxa(
-            backbone, samples
-        )
+        genomes = stacked_genomes([backbone, samples], keeps_masks=True)
+        whole = genomes or with_more_taxa(backbone, samples)
     warnings += (warning for warning in samples.warnings if warning not in backbone.warnings)
-    choose = partial(
-        choose_engine, task="place", field="tree" if len(old.alignment.taxa) < 2 else None
-    )
+    field = "tree" if len(old.alignment.taxa) < 2 else None
+    choose = partial(choose_engine, task="place", field=field)
     matched = source.matched(request, choose, (given,), replace(old, alignment=whole), warnings)
     problem = matched.prepared.problem
     found = problem.place(placing.placement_task(matched, samples.taxa, request.max_branches))

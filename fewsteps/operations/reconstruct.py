@@ -163,11 +163,8 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
 
     cells_at = (request.sites or "all") if request.first_pass or request.cost_vectors else None
     matched = trees_to_map(request, source_of(request, context), cells_at)
-    alignment, problem, nodes = (
-        matched.alignment,
-        matched.prepared.problem,
-        len(matched.trees[0].parents),
-    )
+    alignment, problem = matched.alignment, matched.prepared.problem
+    nodes = len(matched.trees[0].parents)
     chosen = parse_sites(request.sites or "all", alignment.site_count, field="sites")
     wants_states = request.format == "fasta" or any(map(request.given.get, ("sites", *_JSON_ONLY)))
     variable = None if wants_states else alignment.mapped_sites(nodes, len(chosen))
@@ -176,10 +173,9 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
     if variable is not None:
         ancestors = replace(ancestors, sites=variable)
     if request.format != "fasta":
-        changes, size = ancestors.change_count, 100 if request.format == "json" else 40
-        work.check_reply(
-            size * changes, _FEWER_SITES, records=changes * (1 if request.format == "json" else 2)
-        )
+        changes = ancestors.change_count
+        size, records = (100, 1) if request.format == "json" else (40, 2)
+        work.check_reply(size * changes, _FEWER_SITES, records=records * changes)
     warnings = problem.polytomy_warnings(matched.trees)
     sentences = [methods.RECONSTRUCTION[request.optimization]]
     if request.common:
@@ -196,6 +192,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         columns = ancestor_tables.change_columns(ancestors, alignment)
         return describing.as_table(columns, request.format, matched.warnings + warnings)
     sites = ancestors.sites.tolist()
+    tree = with_labels(problem.with_lengths(ancestors.tree, ancestors.found), ancestors.labels)
     page: replies.ReconstructionPage = {}
     if request.wants_page:
         page = ancestor_tables.describe_page(ancestors, request.page or 1, request.page_size)
@@ -204,9 +201,7 @@ def reconstruct(request: ReconstructRequest, context: Context) -> replies.Recons
         "steps": ancestors.steps,
         "fit": problem.fit(problem.length(ancestors.found.steps)),
         "method": request.optimization,
-        "newick": write_newick(
-            with_labels(problem.with_lengths(ancestors.tree, ancestors.found), ancestors.labels)
-        ),
+        "newick": write_newick(tree),
         **matched.describe(*warnings),
         "hints": list(matched.prepared.hints),
         "provenance": matched.record.describe(*sentences),
@@ -232,24 +227,17 @@ def _check_reply(request: ReconstructRequest, problem: Problem, nodes: int, site
     """All but the changes, which are only known after the work."""
     from fewsteps.operations.inputs import work
 
-    cells, states = (
-        nodes * sites,
-        max((len(group.type.states) for group in problem.groups), default=0),
-    )
+    cells = nodes * sites
+    states = max((len(group.type.states) for group in problem.groups), default=0)
     if request.format == "fasta":
         work.check_reply(cells / 2, _FEWER_SITES, values=2 * cells)
     elif request.format == "json":
-        size = (
-            4
-            + 12 * bool(problem.continuous)
-            + 4 * request.first_pass
-            + 8 * states * request.cost_vectors
-        )
+        cell_size = 4 + 12 * bool(problem.continuous) + 4 * request.first_pass
+        cell_size += 8 * states * request.cost_vectors
         page = 4 * request.page_size * request.wants_page
         records = nodes + cells * request.cost_vectors
-        work.check_reply(
-            nodes * (150 + page) + size * cells, _FEWER_SITES, values=cells, records=records
-        )
+        size = nodes * (150 + page) + cell_size * cells
+        work.check_reply(size, _FEWER_SITES, values=cells, records=records)
 
 
 OPERATION = Operation(

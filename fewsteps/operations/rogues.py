@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from typing import Literal
 
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
@@ -20,10 +20,6 @@ class RoguesRequest(ConsensusFields):
         default="strict",
         always_recorded=True,
     )
-
-    def checked(self) -> Self:
-        self.check_threshold(self.method)
-        return super().checked()
 
 
 class AttachmentSchema(Reply):

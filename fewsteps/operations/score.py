@@ -102,17 +102,8 @@ def score(request: ScoreRequest, context: Context) -> replies.Score | Document:
     )
     scored = report(shown, pattern_scores)
     if request.format != "json":
-        columns: dict[str, Sequence[object]] = {
-            "site": numbers,
-            "label": alignment.character_labels or [""] * len(numbers),
-            "weight": scored.site_weights,
-            "steps": scored.site_scores,
-            "min_steps": scored.site_min_steps,
-            "max_steps": scored.site_max_steps,
-            "consistency_index": scored.site_consistency_indices,
-            "retention_index": scored.site_retention_indices,
-            "rescaled_consistency_index": scored.site_rescaled_consistency_indices,
-        }
+        labels = alignment.character_labels or [""] * len(numbers)
+        columns = {"site": numbers, "label": labels, **describing.site_columns(scored)}
         return describing.as_table(columns, request.format, matched.warnings + scored.warnings)
     # The report's attributes are named for the reply's fields.
     sites: replies.SiteListing = {} if listing is None else {"sites": list(numbers)}

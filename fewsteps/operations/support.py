@@ -136,9 +136,8 @@ def support(request: SupportRequest, context: Context) -> JobPlan:
         asked = replace(asked, deletion=request.deletion or DEFAULT_CHANGE)
     settings = support_settings(prepared, asked)
     settings = replace(settings, outgroup=settings.outgroup or shown)
-    settings = shared_among(
-        request.parallel or min(context.worker_count(), MOST_CHAINS), settings, prepared.problem
-    )
+    workers = request.parallel or min(context.worker_count(), MOST_CHAINS)
+    settings = shared_among(workers, settings, prepared.problem)
     return JobPlan(prepared, settings, matched.warnings, matched.record)
 
 

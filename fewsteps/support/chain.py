@@ -143,24 +143,20 @@ class Support(SlicedWork[SupportState]):
             self._state = replace(self._state, shortest=saved, has_shortest=True)
 
     def _find_tree_without_group(self) -> None:
-        if self._settings.steering.requires(
-            self._groups.members(self._task).tolist(), self._problem
-        ):
-            self._finish_group(TreeWithoutGroup(None, True))
+        members = self._groups.members(self._task).tolist()
+        if self._settings.steering.requires(members, self._problem):
+            self._finish_group(None, proven=True)
             return
         tied = self._tied
         having = tied.owners[tied.hashes == self._groups.hashes[self._task]].tolist()
         if lacking := set(range(len(tied.trees))).difference(having):
-            self._finish_group(
-                TreeWithoutGroup(tied.trees[min(lacking)], self._shortest.proven_optimal)
-            )
+            self._finish_group(tied.trees[min(lacking)], proven=self._shortest.proven_optimal)
             return
         # The search starts next to the shortest tree, by breaking the group that it must lack.
         steering = starting_from(self._problem, self._settings.steering, self._shortest.trees[0])
-        absent = tuple(sorted(self._groups.members(self._task).tolist()))
         settings = replace(
             self._settings.search,
-            steering=replace(steering, absent=absent),
+            steering=replace(steering, absent=tuple(sorted(members))),
             effort=max(self._settings.effort - 2, 1),
             max_trees=1,
             ties=False,
@@ -171,10 +167,10 @@ class Support(SlicedWork[SupportState]):
             saved = self._continue_search(settings, self._state.rival)
         except InputError:
             self._search = None
-            self._finish_group(TreeWithoutGroup(None, False))
+            self._finish_group(None, proven=False)
             return
         if saved and (found := search_result(self._problem, settings, [saved])):
-            self._finish_group(TreeWithoutGroup(found.trees[0], found.proven_optimal))
+            self._finish_group(found.trees[0], proven=found.proven_optimal)
 
     def _score_to_stop_at(self) -> float | None:
         """A heuristic search may stop one step above a stable consensus that has the group."""
@@ -186,8 +182,9 @@ class Support(SlicedWork[SupportState]):
         has_it = self._groups.hashes[self._task] in consensus.hashes
         return shortest.score + 1.5 / problem.scale if has_it else None
 
-    def _finish_group(self, rival: TreeWithoutGroup) -> None:
-        self._state = replace(self._state, rivals=(*self._state.rivals, rival), rival=None)
+    def _finish_group(self, tree: Tree | None, *, proven: bool) -> None:
+        rivals = (*self._state.rivals, TreeWithoutGroup(tree, proven))
+        self._state = replace(self._state, rivals=rivals, rival=None)
 
     def _continue_search(
         self, settings: SearchSettings, saved: ChainState | None
@@ -206,11 +203,8 @@ class Support(SlicedWork[SupportState]):
         groups = Groups.of(trees + outliers, rooted=is_rooted(self._problem))
         agreed = groups.shared()
         voters = agreed if settings.method == "symmetric" else groups.of_first(len(trees))
-        self._state = replace(
-            state,
-            tally=state.tally.with_replicate(voters),
-            strict=state.strict.with_replicate(agreed),
-        )
+        tally, strict = state.tally.with_replicate(voters), state.strict.with_replicate(agreed)
+        self._state = replace(state, tally=tally, strict=strict)
 
     def progress(self) -> Progress:
         state = self._state

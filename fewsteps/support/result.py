@@ -96,14 +96,12 @@ def support_result(
     values = _percentages(tallies, groups.hashes)
     strict = [state.strict for state in states]
     has_gc = sum(tally.replicates for tally in strict) == replicates
-    gc = gc_values(strict, groups) if has_gc else [None] * len(values)
-    clades = zip(groups.nodes.tolist(), values, gc, strict=True)
+    differences = gc_values(strict, groups) if has_gc else [None] * len(values)
+    clades = zip(groups.nodes.tolist(), values, differences, strict=True)
     return replace(
         result,
         tree=_labelled(tree, groups, list(map(as_label, values))),
-        clades=tuple(
-            CladeSupport(node, value, gc=difference) for node, value, difference in clades
-        ),
+        clades=tuple(CladeSupport(node, value, gc=gc) for node, value, gc in clades),
         replicates=replicates,
         is_exact=len(problem.taxa) + rooted <= MOST_LEAVES_TO_ENUMERATE,
         is_quick=is_quick(len(problem.taxa) + rooted, settings.effort),
@@ -122,9 +120,8 @@ def _rooted(tree: Tree, outgroup: Sequence[str]) -> tuple[Tree, tuple[str, ...]]
 
 
 def _labelled(tree: Tree, groups: Groups, labels: list[str]) -> Tree:
-    texts = {
-        group: text for group, text in zip(groups.hashes.tolist(), labels, strict=True) if text
-    }
+    pairs = zip(groups.hashes.tolist(), labels, strict=True)
+    texts = {group: text for group, text in pairs if text}
     return annotated(tree, texts, rooted=groups.rooted)
 
 

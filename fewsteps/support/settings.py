@@ -95,14 +95,11 @@ def shared_among(
 
 def support_key(problem: MatrixProblem, settings: SupportSettings) -> str:
     """Equal for jobs that must give the same answer."""
-    plain = vars(replace(settings, tree=None, sites=None, chains=1, genome_start=None)) | {
-        "steering": None
-    }
+    plain = dict(vars(settings), tree=None, sites=None, chains=1, genome_start=None, steering=None)
     tree = settings.tree
     arrays = [
         *((tree.parents, tree.labels, tree.lengths) if tree else ()),
         *(vars(settings.sites).values() if settings.sites else ()),
     ]
-    return digest(
-        "support", ENGINES["support"], search_key(problem, settings.search), plain, *arrays
-    )
+    search = search_key(problem, settings.search)
+    return digest("support", ENGINES["support"], search, plain, *arrays)

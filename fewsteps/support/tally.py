@@ -100,18 +100,12 @@ def gc_values(tallies: Sequence[StrictTally], groups: Groups) -> list[float]:
     """Each group's frequency less that of the commonest that contradicts it, in percent."""
     differences = np.zeros(len(groups.hashes), dtype=np.int64)
     if runs := [tally.runs for tally in tallies if tally.runs]:
+        all_hashes = np.concatenate([tally.hashes for tally in tallies])
+        all_counts = np.concatenate([tally.counts for tally in tallies])
+        hashes, firsts, numbers = np.unique(all_hashes, return_index=True, return_inverse=True)
+        counts = np.bincount(numbers, all_counts).astype(int)
         offsets = np.cumulative_sum([len(tally.places) for tally in tallies], include_initial=True)
-        hashes, firsts, numbers = np.unique(
-            np.concatenate([tally.hashes for tally in tallies]),
-            return_index=True,
-            return_inverse=True,
-        )
-        counts = np.bincount(numbers, np.concatenate([tally.counts for tally in tallies])).astype(
-            int
-        )
-        places = np.concatenate(
-            [tally.places + at for tally, at in zip(tallies, offsets, strict=False)]
-        )
+        places = np.concatenate([tally.places + offsets[at] for at, tally in enumerate(tallies)])
         by_place = np.zeros(len(places), dtype=np.int64)
         by_place[places[firsts]] = counts
         commonest = np.argsort(-by_place, kind="stable")[: len(hashes)]

@@ -33,6 +33,5 @@ def get_readiness() -> Response:
 @blueprint.also_as("The metrics, in Prometheus's text format.", "text/plain")
 def get_metrics() -> Response:
     """Report latency, cache hits and the state of the queue"""
-    return Response(
-        exposition(context().store, context().counters), content_type="text/plain; version=0.0.4"
-    )
+    text = exposition(context().store, context().counters)
+    return Response(text, content_type="text/plain; version=0.0.4")

@@ -35,9 +35,8 @@ def _view(blueprint: Blueprint, operation: Operation) -> View:
         return reply_with(operation.run(request, context()))
 
     def submit(request: JobFields) -> Response:
-        if (getattr(request, "time_limit", None) or 0) > (
-            most := context().settings.max_job_seconds
-        ):
+        most = context().settings.max_job_seconds
+        if (getattr(request, "time_limit", None) or 0) > most:
             cause = f"is over the service's limit of {most:g} seconds (FEWSTEPS_MAX_JOB_SECONDS)"
             raise InputError(cause, field="time_limit")
         return _queued(operation.run(request, context()), request)
@@ -50,9 +49,8 @@ def _view(blueprint: Blueprint, operation: Operation) -> View:
         if "alignment_id" in declarations(operation.request_type):
             view = blueprint.looks_up(view)
         view = blueprint.also_as("The answer.", *operation.media_types)(view)
-        view = blueprint.response(
-            200, operation.reply or {"type": "object"}, description="The answer."
-        )(view)
+        schema = operation.reply or {"type": "object"}
+        view = blueprint.response(200, schema, description="The answer.")(view)
     headers = [NO_CACHE] * bool(operation.reply and "cached" in operation.reply().fields)
     headers += [REQUEST_KEY] * bool(operation.job_kind)
     return blueprint.takes(operation.request_type, operation.example, headers)(view)

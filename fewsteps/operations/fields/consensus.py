@@ -1,5 +1,7 @@
 """The request fields that say which groups a consensus keeps."""
 
+from typing import Self
+
 from marshmallow import fields, validate
 
 from fewsteps.errors import InputError
@@ -24,6 +26,10 @@ class ConsensusFields(PruneField, BareTreeFields):
         Names(), "Taxa to prune from the trees first, which gives a reduced consensus."
     )
 
-    def check_threshold(self, method: str) -> None:
-        if self.threshold is not None and method != "majority":
+    method: str
+    """Each operation declares it with its choices."""
+
+    def checked(self) -> Self:
+        if self.threshold is not None and self.method != "majority":
             raise InputError("has a meaning only for the method majority", field="threshold")
+        return super().checked()

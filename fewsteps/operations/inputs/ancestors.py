@@ -30,9 +30,8 @@ def trees_to_map(
     `cells_at` lists any sites at which every taxon's cell will be shown.
     """
     if not request.common:
-        return _on_file_outgroup(
-            source.with_one_tree(request, partial(choose_engine, cells_at=cells_at)), request
-        )
+        choose = partial(choose_engine, cells_at=cells_at)
+        return _on_file_outgroup(source.with_one_tree(request, choose), request)
     matched = _on_file_outgroup(source.with_trees(request, matrix_engine), request)
     problem, trees, warnings = matched.prepared.problem, matched.trees, matched.warnings
     work.check_tree_walk(trees)
@@ -56,11 +55,8 @@ def _on_file_outgroup(
 ) -> MatchedInput[Problem]:
     """Trees that come without a root are given the one that the alignment's file names."""
     is_unrooted = all((tree.parents == 0).sum() > 2 for tree in matched.trees)
-    if (
-        matched.prepared.problem.rooted
-        or not is_unrooted
-        or nodes_shorten(matched.prepared.problem)
-    ):
+    problem = matched.prepared.problem
+    if problem.rooted or not is_unrooted or nodes_shorten(problem):
         return matched
     outgroup, rooting = file_outgroup(matched, request.outgroup)
     if not outgroup:
@@ -74,9 +70,8 @@ def _on_file_outgroup(
         given = tuple(root_on_outgroup(tree, outgroup) for tree in labelled)
     except InputError:
         given = tuple(root_on_outgroup(tree, outgroup[:1]) for tree in labelled)
-        rooting = rooting.warning(
-            f"The outgroup is not a group, so the root is on {outgroup[0]!r}."
-        )
+        warning = f"The outgroup is not a group, so the root is on {outgroup[0]!r}."
+        rooting = rooting.warning(warning)
     return replace(rooting, given=given, trees=match(matched.alignment, given).trees)
 
 

@@ -75,9 +75,8 @@ def _with_start(prepared: Prepared[MatrixProblem], alignment: Alignment) -> Engi
     if not isinstance(alignment, GenomeAlignment) or len(alignment.taxa) <= AUTO_MOST_LEAVES:
         return Engine(prepared)
     scale, pattern_hash = prepared.problem.weight_scale, prepared.problem.pattern_hash
-    return Engine(
-        prepared, genome_problem(alignment, prepared.site_weights, scale, pattern_hash)[0]
-    )
+    genomes, *_ = genome_problem(alignment, prepared.site_weights, scale, pattern_hash)
+    return Engine(prepared, genomes)
 
 
 def _cost_field(costs: CostModel, site_costs: SiteCosts) -> str | None:

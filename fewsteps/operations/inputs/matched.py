@@ -31,7 +31,7 @@ from fewsteps.operations.provenance import methods, record
 from fewsteps.operations.provenance.record import Record
 from fewsteps.scoring.prepare import P, P_co, Prepared
 
-_OF_THE_MATRIX = {*declarations(CostFields), *declarations(ReadingFields), "commands"}
+_OF_THE_MATRIX = {*declarations(CostFields), *declarations(ReadingFields)}
 Choice = Callable[[Alignment, CostModel], Engine[P]]
 """`choose_engine` with the request's needs, or `matrix_engine`."""
 
@@ -104,13 +104,9 @@ class Source:
         if request.commands is not None:
             if costs.assumptions == "ignore":  # That applies to the file, not to `commands`.
                 alignment = replace(alignment, assumptions=None)
-                self._costs = replace(
-                    costs, assumptions="apply", ordered_sets=costs.ordered_sets or "listed"
-                )
-                self.cost_fields |= {
-                    "assumptions": "apply",
-                    "ordered_sets": self._costs.ordered_sets,
-                }
+                ordered_sets = costs.ordered_sets or "listed"
+                self._costs = replace(costs, assumptions="apply", ordered_sets=ordered_sets)
+                self.cost_fields |= {"assumptions": "apply", "ordered_sets": ordered_sets}
             with errors_in_field("commands"):
                 alignment = with_commands(alignment, request.commands, request.encoding)
         self.taxa = ChosenTaxa.of(alignment, self._costs)
@@ -121,15 +117,13 @@ class Source:
 
     def with_trees(self, request: MatrixAndTreesFields, choose: Choice[P]) -> MatchedInput[P]:
         given = files.rooted_trees_from(request, warnings := list[str](), self.taxa)
-        return self.matched(
-            request, choose, given, match(self.taxa.alignment, given, prune=request.prune), warnings
-        )
+        matched = match(self.taxa.alignment, given, prune=request.prune)
+        return self.matched(request, choose, given, matched, warnings)
 
     def with_one_tree(self, request: MatrixAndOneTreeFields, choose: Choice[P]) -> MatchedInput[P]:
         given = (files.one_tree_from(request, warnings := list[str](), self.taxa),)
-        return self.matched(
-            request, choose, given, match(self.taxa.alignment, given, prune=request.prune), warnings
-        )
+        matched = match(self.taxa.alignment, given, prune=request.prune)
+        return self.matched(request, choose, given, matched, warnings)
 
     def without_trees(self, request: MatrixFields, choose: Choice[P]) -> MatchedInput[P]:
         return self.matched(request, choose, (), Matched(self.taxa.alignment, (), ()), [])

@@ -37,8 +37,7 @@ def placement_task(
         if len(taxa) == len(problem.taxa):
             return problem
         work.check_preparing(alignment)
-        return prepare(
-            keep_taxa(alignment, {problem.taxa[t] for t in taxa.tolist()}), costs
-        ).problem
+        kept = keep_taxa(alignment, {problem.taxa[taxon] for taxon in taxa.tolist()})
+        return prepare(kept, costs).problem
 
     return PlacementTask(tree, samples, most_branches, alignment.expects_polytomies, problem_of)

@@ -120,18 +120,16 @@ def genome_settings(
     request: SearchRequest, problem: GenomeProblem, start: Tree | None
 ) -> GenomeSettings:
     outgroup = min(_outgroup(request, problem.taxa), default=None)
-    return settings_from(
-        request, GenomeSettings, start=_topology(start, problem), outgroup=outgroup
-    )
+    topology = _topology(start, problem)
+    return settings_from(request, GenomeSettings, start=topology, outgroup=outgroup)
 
 
 def _start_tree(
     request: SearchRequest, matched: MatchedInput[P], context: Context
 ) -> tuple[Tree | None, MatchedInput[P]]:
     if (file := request.start_tree) is not None:
-        tree = read_single_tree(
-            file, "start_tree", request.encoding, warnings := list[str](), matched.taxa
-        )
+        warnings: list[str] = []
+        tree = read_single_tree(file, "start_tree", request.encoding, warnings, matched.taxa)
         return tree, matched.warning(*warnings)
     if not request.start_from_best:
         return None, matched

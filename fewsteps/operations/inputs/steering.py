@@ -47,11 +47,9 @@ def steered(
             matched = replace(matched, record=matched.record.saying(methods.FILE_CONSTRAINT[mode]))
         else:
             warnings.append("The request's constraint took the place of the file's.")
-    tree = (
-        None
-        if text is None
-        else read_single_tree(text, field, request.encoding, warnings, matched.taxa)
-    )
+    tree = None
+    if text is not None:
+        tree = read_single_tree(text, field, request.encoding, warnings, matched.taxa)
     try:
         steering = steer(problem, outgroup=outgroup, constraint=tree, constraint_mode=mode)
     except InputError as error:

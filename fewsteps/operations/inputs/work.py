@@ -35,6 +35,5 @@ def check_groups(trees: Sequence[Tree]) -> None:
 def check_reply(size: float, advice: str, *, values: float = 0, records: float = 0) -> None:
     """A reply of this many bytes, which is built of plain `values` and of dictionaries."""
     limits.check_reply(size, advice)
-    limits.spend(
-        2 * size + 40 * values + 2500 * records, 2 * size + 16 * values + 350 * records, advice
-    )
+    work = 2 * size + 40 * values + 2500 * records
+    limits.spend(work, 2 * size + 16 * values + 350 * records, advice)

@@ -78,10 +78,8 @@ def _changes(ancestors: Ancestors, alignment: Alignment) -> list[list[dict[str, 
 
 def _require_discrete(ancestors: Ancestors, field: str) -> None:
     if len(sites := ancestors.sites[ancestors.is_continuous]):
-        cause = (
-            f"needs discrete states, but site {sites[0] + 1} is continuous; name others in sites"
-        )
-        raise InputError(cause, field=field)
+        cause = f"needs discrete states, but site {sites[0] + 1} is continuous"
+        raise InputError(f"{cause}; name others in sites", field=field)
 
 
 def _describe(derived: Synapomorphy) -> replies.Synapomorphy:
@@ -109,26 +107,22 @@ def as_fasta(ancestors: Ancestors, alignment: Alignment) -> str:
     symbol = cache(one_symbol)
     inner = ancestors.inner_labels
     nodes = enumerate(zip(ancestors.names, ancestors.states(), strict=True))
-    return write_fasta(
-        {
-            f"node_{node} {inner[node] or ''}": "".join(map(symbol, states, datatypes))
-            for node, (name, states) in nodes
-            if name is None
-        }
-    )
+    rows = {
+        f"node_{node} {inner[node] or ''}": "".join(map(symbol, states, datatypes))
+        for node, (name, states) in nodes
+        if name is None
+    }
+    return write_fasta(rows)
 
 
 def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequence[object]]:
     names, parents = ancestors.names, ancestors.tree.parents.tolist()
     inner = ancestors.inner_labels
     labels: dict[object, str] = dict(enumerate(alignment.character_labels, 1))
-    rows = [
-        (node, change)
-        for node, on_branch in enumerate(_changes(ancestors, alignment))
-        for change in on_branch
-    ]
+    by_node = enumerate(_changes(ancestors, alignment))
+    rows = [(node, change) for node, on_branch in by_node for change in on_branch]
     changes = [change for _, change in rows]
-    return {
+    columns: dict[str, Sequence[object]] = {
         "node": [node for node, _ in rows],
         "parent": [parents[node] if node else None for node, _ in rows],
         "name": [names[node] for node, _ in rows],
@@ -136,23 +130,17 @@ def change_columns(ancestors: Ancestors, alignment: Alignment) -> dict[str, Sequ
         "label": [labels.get(change["site"]) for change in changes],
         **{key: [row[key] for row in changes] for key in ("from", "to", "unambiguous", "share")},
         "node_label": [inner[node] for node, _ in rows],
-        **(
-            {"mutation": [row["mutation"] for row in changes]}
-            if alignment.datatype == "dna"
-            else {}
-        ),
     }
+    if alignment.datatype == "dna":
+        columns["mutation"] = [change["mutation"] for change in changes]
+    return columns
 
 
 def recurrent_columns(ancestors: Ancestors, method: Optimization) -> dict[str, Sequence[object]]:
     sites = recurrent_sites(ancestors.prepared, ancestors.found.steps)
     recurrent = replace(ancestors, sites=sites[np.isin(sites, ancestors.sites)])
-    kinds = kinds_of_change(
-        replace(recurrent, sites=np.sort(recurrent.sites)), covers_all=method == "mpr"
-    )
+    in_order = replace(recurrent, sites=np.sort(recurrent.sites))
+    kinds = kinds_of_change(in_order, covers_all=method == "mpr")
     numbers = (recurrent.sites + 1).tolist()
-    return {
-        "site": numbers,
-        "steps": recurrent.site_scores,
-        "changes": list(map(kinds.get, numbers)),
-    }
+    changes = list(map(kinds.get, numbers))
+    return {"site": numbers, "steps": recurrent.site_scores, "changes": changes}

@@ -18,6 +18,7 @@ from fewsteps.operations.document import TABLE_TYPES, Document
 from fewsteps.operations.inputs import work
 from fewsteps.operations.inputs.matched import MatchedInput
 from fewsteps.operations.outputs.mutations import recurrent_sites
+from fewsteps.scoring.indices import ScoreReport
 from fewsteps.scoring.placed_tree import PlacedTree
 from fewsteps.scoring.prepare import Prepared
 from fewsteps.scoring.problem import Problem
@@ -31,6 +32,18 @@ def as_table(
     columns: Mapping[str, Sequence[object]], table_format: TableFormat, warnings: tuple[str, ...]
 ) -> Document:
     return Document(write_table(columns, table_format), TABLE_TYPES[table_format], warnings)
+
+
+def site_columns(scored: ScoreReport) -> dict[str, Sequence[object]]:
+    return {
+        "weight": scored.site_weights,
+        "steps": scored.site_scores,
+        "min_steps": scored.site_min_steps,
+        "max_steps": scored.site_max_steps,
+        "consistency_index": scored.site_consistency_indices,
+        "retention_index": scored.site_retention_indices,
+        "rescaled_consistency_index": scored.site_rescaled_consistency_indices,
+    }
 
 
 def describe_recurrent(

@@ -60,9 +60,8 @@ def with_lengths_of(
 
 def _measured(problem: Problem, tree: Tree, method: Optimization) -> Tree:
     """The tree's first names are the taxa. It keeps any labels of its inner nodes."""
-    bare = Tree(
-        tree.parents, np.where(tree.labels < len(problem.taxa), tree.labels, -1), problem.taxa
-    )
+    labels = np.where(tree.labels < len(problem.taxa), tree.labels, -1)
+    bare = Tree(tree.parents, labels, problem.taxa)
     return problem.with_lengths(tree, problem.reconstruct(bare, method, lengths_only=True))
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ def kinds_of_change(ancestors: Ancestors, *, covers_all: bool) -> dict[int, str]
     """By site from 1, as in `C>T 12, T>C 3.5`. Over all reconstructions, these are means."""
     counts: dict[int, Counter[str]] = {}
     changes: list[list[dict[str, Any]]] = ancestors.changes()
-    for change in (change for on_branch in changes for change in on_branch):
+    for change in chain.from_iterable(changes):
         share = change["share"] if covers_all and change["share"] is not None else 1
         counts.setdefault(change["site"], Counter())[f"{change['from']}>{change['to']}"] += share
     return {
@@ -56,9 +57,8 @@ def mutations_along(
         for change in (change for node in path for change in changes[node]):
             if weights[change["site"] - 1]:
                 net[change["site"]] = net.get(change["site"], change) | {"to": change["to"]}
-        listed.append(
-            [mutation_of(step) for _, step in sorted(net.items()) if step["from"] != step["to"]]
-        )
+        in_order = (net[site] for site in sorted(net))
+        listed.append([mutation_of(step) for step in in_order if step["from"] != step["to"]])
     return listed
 
 

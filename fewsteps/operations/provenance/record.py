@@ -77,11 +77,8 @@ def _settings(request: Request) -> dict[str, Any]:
     declared = declarations(type(request)).items()
     values = {name: getattr(request, name) for name, item in declared if item.always_recorded}
     values |= request.given
-    return {
-        name: _recorded_value(name, values[name])
-        for name in sorted(values)
-        if name not in _NOT_SETTINGS
-    }
+    names = sorted(values.keys() - _NOT_SETTINGS)
+    return {name: _recorded_value(name, values[name]) for name in names}
 
 
 def _recorded_value(name: str, value: object) -> object:

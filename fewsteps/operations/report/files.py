@@ -3,15 +3,14 @@
 import io
 import zipfile
 
-import orjson
-
 from fewsteps.data.tree import Tree
 from fewsteps.errors import TooLargeError
 from fewsteps.figures.converting import as_pdf
 from fewsteps.formats import write_newick, write_table
-from fewsteps.formats.nexus.trees import write_annotated_tree
 from fewsteps.operations.context import Context
+from fewsteps.operations.document import as_json
 from fewsteps.operations.outputs.job_results import with_lengths_of
+from fewsteps.operations.outputs.tree_files import tree_file
 from fewsteps.operations.report import pictures, tables
 from fewsteps.operations.report.findings import Findings
 from fewsteps.operations.report.page import write_report
@@ -27,34 +26,21 @@ def report_of(findings: Findings, title: str | None) -> str:
 def zipped_files(
     findings: Findings, title: str | None, context: Context, warnings: list[str]
 ) -> bytes:
-    problem, rogues, record = (
-        findings.outcome.problem(),
-        findings.result.rogues,
-        findings.provenance,
-    )
-    figure, characters = (
-        pictures.consensus_figure(findings),
-        tables.character_columns(findings, problem),
-    )
-    consensus = findings.labelled(findings.tree)
+    problem, rogues = findings.outcome.problem(), findings.result.rogues
+    figure, record = pictures.consensus_figure(findings), findings.provenance
+    characters = tables.character_columns(findings, problem)
     reply = describe_analysis(findings, context)
     files: dict[str, str | bytes] = {
         "report.html": write_report(findings, title, figure, characters),
-        "trees.nwk": "".join(
-            f"{write_newick(tree)}\n" for tree in _trees(findings, problem, warnings)
-        ),
-        "consensus.nwk": f"{write_newick(consensus)}\n",
-        "consensus.nex": write_annotated_tree(
-            consensus, [node.supports for node in findings.nodes]
-        ),
+        "trees.nwk": tree_file(_trees(findings, problem, warnings), "newick", rooted=False).content,
+        "consensus.nwk": findings.consensus_file("newick"),
+        "consensus.nex": findings.consensus_file("nexus"),
         "figure.svg": figure,
         "figure.pdf": as_pdf(figure, warnings),
         "characters.tsv": write_table(characters, "tsv"),
         "synapomorphies.tsv": write_table(tables.synapomorphy_columns(findings), "tsv"),
         "methods.txt": "\n".join([record["methods"], "", *record["references"], ""]),
-        "result.json": orjson.dumps(
-            reply, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
-        ),
+        "result.json": as_json(reply),
     }
     if rogues and rogues.taxa:
         files["reduced.nwk"] = f"{write_newick(rogues.reduced)}\n"

@@ -10,6 +10,8 @@ from fewsteps.analysis.summary import Mapped
 from fewsteps.data.matching import with_labels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
+from fewsteps.formats import write_newick
+from fewsteps.formats.nexus.trees import write_annotated_tree
 from fewsteps.operations import replies
 from fewsteps.operations.jobs import JobOutcome
 from fewsteps.operations.provenance import methods
@@ -52,10 +54,8 @@ class Findings:
 
     def groups_at_nodes(self, tree: Tree) -> list[int]:
         """The hash of each node's group, or 0 if every tree has it."""
-        hashes = node_groups(
-            TreeBatch.of([tree]), len(self.tree.names), rooted=self.result.search.rooted
-        )
-        return list(hashes[0].tolist())
+        taxa, rooted = len(self.tree.names), self.result.search.rooted
+        return list(node_groups(TreeBatch.of([tree]), taxa, rooted=rooted)[0].tolist())
 
     @cached_property
     def support_order(self) -> list[str]:
@@ -108,11 +108,17 @@ class Findings:
     def labels(self, tree: Tree) -> list[str | None]:
         """For any tree of all the taxa, the supports of the groups that the consensus has too."""
         supports = (self.supports.get(group) for group in self.groups_at_nodes(tree))
-        return ["/".join(self.values(values)) if values else None for values in supports]
+        return ["/".join(self.values(found)) if found else None for found in supports]
 
     def labelled(self, tree: Tree) -> Tree:
         lengths = None if tree.lengths is None else tree.lengths.round(4)
         return with_labels(replace(tree, lengths=lengths), self.labels(tree))
+
+    def consensus_file(self, tree_format: str) -> str:
+        tree = self.labelled(self.tree)
+        if tree_format == "newick":
+            return f"{write_newick(tree)}\n"
+        return write_annotated_tree(tree, [node.supports for node in self.nodes])
 
     @cached_property
     def weighted_groups(self) -> dict[int, WeightedGroup]:
@@ -129,11 +135,10 @@ class Findings:
     @property
     def are_all_mapped(self) -> bool:
         changes = self.result.changes
-        return (
-            self.result.are_all_ties
-            and changes is not None
-            and changes.tree_count == self.result.tie_count
-        )
+        return changes is not None and self._is_every_tie(changes.tree_count)
+
+    def _is_every_tie(self, count: int) -> bool:
+        return self.result.are_all_ties and count == self.result.tie_count
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -170,7 +175,7 @@ class Findings:
         return record.describe(*sentences)
 
     def summarised(self, count: int) -> str:
-        if not (self.result.are_all_ties and count == self.result.tie_count):
+        if not self._is_every_tie(count):
             return f"each of a sample of {count:,} of the resolved shortest trees"
         if count == 1:
             return "the one shortest tree that was found"
@@ -180,8 +185,6 @@ class Findings:
 def _printed(name: str, value: float) -> str:
     if name != "bremer":
         return str(round(value))
-    return (
-        f"{value:g}"
-        if value >= 100
-        else np.format_float_positional(value, 3, fractional=False, trim="-")
-    )
+    if value >= 100:
+        return f"{value:g}"
+    return np.format_float_positional(value, 3, fractional=False, trim="-")

@@ -1,8 +1,6 @@
 """An analysis's result in the format that its owner asks for."""
 
 from fewsteps.errors import InputError
-from fewsteps.formats.newick import write_newick
-from fewsteps.formats.nexus.trees import write_annotated_tree
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.document import HTML, TEXT, ZIP, Document
@@ -16,9 +14,8 @@ def analysis_output(
     request: ResultRequest, outcome: JobOutcome, context: Context
 ) -> replies.AnalysisResult | Document:
     if request.branch_lengths:
-        raise InputError(
-            "an analysis's trees have their mean lengths already", field="branch_lengths"
-        )
+        cause = "an analysis's trees have their mean lengths already"
+        raise InputError(cause, field="branch_lengths")
     findings, title = Findings(outcome.result, outcome), request.title or outcome.name
     if request.format == "json":
         return describe_analysis(findings, context)
@@ -29,7 +26,4 @@ def analysis_output(
             return Document(files.report_of(findings, title), HTML)
         archive = files.zipped_files(findings, title, context, warnings := list[str]())
         return Document(archive, ZIP, tuple(warnings))
-    tree = findings.labelled(findings.tree)
-    if request.format == "newick":
-        return Document(f"{write_newick(tree)}\n", TEXT)
-    return Document(write_annotated_tree(tree, [node.supports for node in findings.nodes]), TEXT)
+    return Document(findings.consensus_file(request.format), TEXT)

@@ -12,10 +12,8 @@ _MOST_LETTERS = 6
 
 def consensus_figure(findings: Findings) -> str:
     nodes, legend = findings.nodes, []
-    labels = findings.labels(findings.tree)
-    supports = [
-        "c" if node.is_required else label for node, label in zip(nodes, labels, strict=True)
-    ]
+    labelled = zip(nodes, findings.labels(findings.tree), strict=True)
+    supports = ["c" if node.is_required else label for node, label in labelled]
     if order := findings.support_order:
         legend.append(f"Above the branches: {' / '.join(TITLES[name] for name in order)}.")
     legend += ["c: a group that was required."] * ("c" in supports)
@@ -38,15 +36,11 @@ def reduced_figure(rogues: Rogues) -> str:
     for place in rogues.attachments:
         letter = letters[place.taxon]
         at_nodes[place.node].append(letter if place.is_on_branch else f"[{letter}]")
-    notes = [
-        " ".join(marks[:_MOST_LETTERS] + ["…"] * (len(marks) > _MOST_LETTERS)) for marks in at_nodes
-    ]
+    notes = [" ".join(at[:_MOST_LETTERS] + ["…"] * (len(at) > _MOST_LETTERS)) for at in at_nodes]
     legend = [
         "A letter marks a branch on which that taxon can attach. In brackets, it attaches within "
         "the polytomy to the right.",
         "; ".join(f"{letter}: {rogues.reduced.names[taxon]}" for taxon, letter in letters.items()),
     ]
-    order = ladder_order(rogues.reduced)
-    return draw(
-        Figure(ladderized(rogues.reduced), notes=[notes[node] for node in order], legend=legend)
-    )
+    notes = [notes[node] for node in ladder_order(rogues.reduced)]
+    return draw(Figure(ladderized(rogues.reduced), notes=notes, legend=legend))

@@ -23,9 +23,7 @@ def describe_analysis(findings: Findings, context: Context) -> replies.AnalysisR
         "newick": write_newick(findings.labelled(findings.tree)),
         "support_order": findings.support_order,
         "search": describe_search(result.search, outcome, context),
-        "supports": {
-            support.method: describe_support(support, outcome) for support in result.supports
-        },
+        "supports": {found.method: describe_support(found, outcome) for found in result.supports},
         "root": result.matrix.root,
         "clades": clades,
         "summarised_trees": changes.tree_count if changes else 0,

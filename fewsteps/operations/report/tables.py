@@ -7,6 +7,7 @@ import numpy as np
 from fewsteps.analysis.settings import Matrix
 from fewsteps.data.numbers import unscaled
 from fewsteps.genomes.alignment import MOST_LISTED_SITES
+from fewsteps.operations.outputs.describing import site_columns
 from fewsteps.operations.provenance.methods import site_models
 from fewsteps.operations.report.findings import Findings
 from fewsteps.scoring.indices import report
@@ -36,13 +37,7 @@ def character_columns(findings: Findings, problem: Problem) -> Columns:
         "site": (sites + 1).tolist(),
         "label": matrix.character_labels or [""] * len(sites),
         "type": site_models(prepared).tolist(),
-        "weight": scored.site_weights,
-        "steps": scored.site_scores,
-        "min_steps": scored.site_min_steps,
-        "max_steps": scored.site_max_steps,
-        "consistency_index": scored.site_consistency_indices,
-        "retention_index": scored.site_retention_indices,
-        "rescaled_consistency_index": scored.site_rescaled_consistency_indices,
+        **site_columns(scored),
         "fewest_steps_in_shortest_trees": fewest,
         "most_steps_in_shortest_trees": most,
     }
@@ -63,19 +58,17 @@ def state_names(matrix: Matrix, site: int, states: str) -> str:
 
 def synapomorphy_columns(findings: Findings) -> Columns:
     matrix = findings.result.matrix
-    rows = [
-        (node, mapped, mapped.change) for node in findings.nodes for mapped in node.synapomorphies
-    ]
+    nodes = [node for node in findings.nodes for _ in node.synapomorphies]
+    mapped = [item for node in findings.nodes for item in node.synapomorphies]
+    changes = [item.change for item in mapped]
     return {
-        "clade": [node.number for node, _, _ in rows],
-        "taxon": [node.name for node, _, _ in rows],
-        "site": [change.site for _, _, change in rows],
-        "label": [character_name(matrix, change.site) for _, _, change in rows],
-        "from": [mapped.start for _, mapped, _ in rows],
-        "to": [change.state for _, _, change in rows],
-        "from_label": [
-            state_names(matrix, change.site, mapped.start) for _, mapped, change in rows
-        ],
-        "to_label": [state_names(matrix, change.site, change.state) for _, _, change in rows],
-        "unique": [change.unique for _, _, change in rows],
+        "clade": [node.number for node in nodes],
+        "taxon": [node.name for node in nodes],
+        "site": [change.site for change in changes],
+        "label": [character_name(matrix, change.site) for change in changes],
+        "from": [item.start for item in mapped],
+        "to": [change.state for change in changes],
+        "from_label": [state_names(matrix, item.change.site, item.start) for item in mapped],
+        "to_label": [state_names(matrix, change.site, change.state) for change in changes],
+        "unique": [change.unique for change in changes],
     }

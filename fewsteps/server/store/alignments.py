@@ -23,10 +23,8 @@ class Alignments:
 
     @guarded
     def get(self, alignment_id: str) -> Alignment | None:
-        return decode_reply(
-            Alignment | GenomeAlignment,
-            self._ledger.read_and_keep(keys.alignment(self._owner, alignment_id)),
-        )
+        stored = self._ledger.read_and_keep(keys.alignment(self._owner, alignment_id))
+        return decode_reply(Alignment | GenomeAlignment, stored)
 
     @guarded
     def touch(self, alignment_id: str) -> bool:

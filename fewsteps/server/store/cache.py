@@ -72,13 +72,8 @@ class Cache:
         names = [keys.CACHE_LEDGER, keys.CACHE_BYTES, key]
         now, size, budget = time.monotonic(), len(value) + _OVERHEAD_BYTES, self._seen_budget
         checks = not budget or size > _SMALL_BYTES or now > self._seen_at + _TRUSTED_SECONDS
-        arguments = [
-            value,
-            self._milliseconds,
-            size,
-            self._budget if checks else budget,
-            int(checks),
-        ]
+        budget = self._budget if checks else budget
+        arguments = [value, self._milliseconds, size, budget, int(checks)]
         budget = cast(int | None, self._execute("EVAL", _PUT, len(names), *names, *arguments)) or 0
         if checks:
             self._seen_budget, self._seen_at = budget, now

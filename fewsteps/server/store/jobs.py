@@ -25,6 +25,7 @@ from fewsteps.server.store.version import FORMAT_VERSION
 _MOST_CALLBACKS = 100
 _REQUEST_SECONDS = 86_400
 _NO_ORIGIN = Origin()
+_RUN_AGAIN = (JobStatus.FAILED, JobStatus.CANCELED)
 
 
 class TooManyJobsError(FewstepsError):
@@ -148,9 +149,8 @@ class Jobs:
 
     @guarded
     def problem(self, job: Job) -> Problem | None:
-        return decode_reply(
-            MatrixProblem | GenomeProblem, self._redis.hget(keys.inputs(job.id), "problem")
-        )
+        stored = self._redis.hget(keys.inputs(job.id), "problem")
+        return decode_reply(MatrixProblem | GenomeProblem, stored)
 
     @guarded
     def cancel(self, job_id: str) -> Job | None:
@@ -200,6 +200,3 @@ class Jobs:
                     self._redis.zrem(keys.jobs(self._owner), job_id)  # Its record has expired.
             cursor = ids[-1]
         return JobPage(tuple(jobs[:limit]), jobs[limit - 1].id)
-
-
-_RUN_AGAIN = (JobStatus.FAILED, JobStatus.CANCELED)
