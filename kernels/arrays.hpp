@@ -38,6 +38,12 @@ Output<T> to_numpy(std::vector<T>&& values) {
     return to_numpy(std::move(values), size);
 }
 
+template <class Work>
+auto without_gil(Work work) {
+    nb::gil_scoped_release unlocked;
+    return work();
+}
+
 // A check at the boundary; Python sees a ValueError.
 inline void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);

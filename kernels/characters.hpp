@@ -1,4 +1,4 @@
-// A group of characters as the scoring kernels see it; see CharacterGroup in data/problem.py.
+// A group of characters as the scoring kernels see it; see CharacterGroup in costs/characters.py.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +18,7 @@ struct Characters {
     int root_state;  // -1 if it is free
 };
 
-// Continuous characters; see ContinuousGroup in data/problem.py.
+// Continuous characters; see ContinuousGroup in costs/characters.py.
 struct Ranges {
     size_t taxa, patterns;
     std::span<const int64_t> lows, highs;  // [taxon, pattern]

@@ -131,7 +131,7 @@ private:
             note(stem, 0, from, uint64_t{1} << state, request_.root_steps[state], share);
         });
         add(stem, 0);
-        const size_t origins = rival_origins();
+        const size_t origins = candidate_origins();
         bool is_first_origin = true;
         for (size_t node = 1; node < nodes_; ++node) {
             Branch branch;
@@ -163,7 +163,7 @@ private:
     }
 
     // The first applicable region is free. Unless it holds the root, any of them could be the first.
-    size_t rival_origins() const {
+    size_t candidate_origins() const {
         size_t count = 0;
         if (downpass_.is_inapplicable(0))
             for (size_t node = 1; node < nodes_; ++node) count += is_origin(node);

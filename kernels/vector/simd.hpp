@@ -17,7 +17,7 @@
 #include <arm_neon.h>
 #endif
 
-// Every module has its own namespace, so that several can be loaded side by side.
+// Every module has a separate namespace, so that several can be loaded side by side.
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
 #if defined(__AVX512VPOPCNTDQ__)

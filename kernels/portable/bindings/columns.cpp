@@ -14,12 +14,10 @@ std::pair<Output<uint16_t, 2>, Output<int64_t>> find_distinct_columns(
     require(all_within(as_span(columns), 0, codes.shape(1)), "a column is out of range");
     require(all_within(as_span(codes), 0, recode.size()), "a code has no entry in recode");
     require(tags.size() == columns.size(), "every column needs a tag");
-    DistinctColumns found;
-    {
-        nb::gil_scoped_release unlocked;
-        found = distinct_columns({as_span(codes), codes.shape(1), as_span(rows), as_span(columns),
-                                  as_span(recode), as_span(tags)});
-    }
+    DistinctColumns found = without_gil([&] {
+        return distinct_columns({as_span(codes), codes.shape(1), as_span(rows), as_span(columns),
+                                 as_span(recode), as_span(tags)});
+    });
     return {to_numpy(std::move(found.codes), rows.size(), found.count),
             to_numpy(std::move(found.position))};
 }

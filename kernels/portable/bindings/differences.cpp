@@ -8,12 +8,6 @@
 namespace fewsteps {
 namespace {
 
-template <class Work>
-auto without_gil(Work work) {
-    nb::gil_scoped_release unlocked;
-    return work();
-}
-
 void check_starts(std::span<const int64_t> starts, size_t total) {
     require(!starts.empty() && starts.front() == 0 && starts.back() == static_cast<int64_t>(total) &&
                 std::ranges::is_sorted(starts),

@@ -47,12 +47,10 @@ Output<int64_t, 2> genome_steps(const HeldDifferences& data, Input<int32_t> pare
 
 auto reconstruct_genomes(const HeldDifferences& data, Input<int32_t> parents, Input<int32_t> labels,
                          Input<int64_t> weights, Optimization optimization, bool lengths_only) {
-    genomes::Ancestors found;
-    {
-        nb::gil_scoped_release unlocked;
-        found = genomes::reconstruct(genomes::SiteIndex(data), checked_shape(parents, labels, data.taxa()),
-                                     checked_weights(data, weights, false), optimization, lengths_only);
-    }
+    genomes::Ancestors found = without_gil([&] {
+        return genomes::reconstruct(genomes::SiteIndex(data), checked_shape(parents, labels, data.taxa()),
+                                    checked_weights(data, weights, false), optimization, lengths_only);
+    });
     const auto array = [](auto& values) { return to_numpy(std::move(values)); };
     Changes& changes = found.changes;
     return std::tuple(array(found.steps), array(found.log_counts),
@@ -109,11 +107,11 @@ void bind_rearranger(nb::module_& module) {
                 const Held::Poll& poll) { self.assign(checked_shape(parents, labels, self.held_data.taxa()), seed, delays, poll); },
              "parents"_a, "labels"_a, "seed"_a, "delays"_a, "poll"_a, Unlocked())
         .def("add",
-             [](Held& self, const Input<int64_t>& taxa, bool in_haste, const Held::Poll& poll) {
+             [](Held& self, const Input<int64_t>& taxa, bool quickly, const Held::Poll& poll) {
                  require(all_within(as_span(taxa), 0, self.held_data.taxa()), "a taxon is out of range");
-                 in_haste ? self.add_in_haste(as_span(taxa), poll) : self.add(as_span(taxa), poll);
+                 quickly ? self.add_quickly(as_span(taxa), poll) : self.add(as_span(taxa), poll);
              },
-             "taxa"_a, "in_haste"_a, "poll"_a, Unlocked())
+             "taxa"_a, "quickly"_a, "poll"_a, Unlocked())
         .def("sweep", [](Held& self, uint32_t heat, int64_t work, const Held::Poll& poll) { self.sweep(heat, work, poll); },
              "heat"_a, "work"_a, "poll"_a, Unlocked())
         .def_prop_ro("length", [](const Held& self) { return self.tree().length(); })

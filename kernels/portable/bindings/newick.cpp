@@ -15,11 +15,7 @@ namespace {
 
 auto read(std::string_view text) {
     require(text.size() < std::numeric_limits<int32_t>::max(), "the text is too long");
-    Forest forest;
-    {
-        nb::gil_scoped_release released;
-        forest = read_newick(text);
-    }
+    Forest forest = without_gil([&] { return read_newick(text); });
     return std::tuple(to_numpy(std::move(forest.parents)), to_numpy(std::move(forest.labels)),
                       to_numpy(std::move(forest.lengths)), std::move(forest.starts),
                       std::move(forest.measured), std::move(forest.weights),

@@ -29,13 +29,10 @@ auto reconstruct_group(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
     require(steps.size() == costs.size() && root_steps.size() == root_costs.size(),
             "the steps must have the shape of the costs");
     require(root_state >= 0 || all_within(as_span(root_steps), 0, 1), "a free root takes no steps");
-    Reconstruction found;
-    {
-        nb::gil_scoped_release released;
-        found = reconstruct(characters, {as_span(parents), as_span(labels), as_span(weights),
-                                         as_span(steps), as_span(root_steps), optimization,
-                                         lengths_only, has_inapplicable});
-    }
+    Reconstruction found = without_gil([&] {
+        return reconstruct(characters, {as_span(parents), as_span(labels), as_span(weights), as_span(steps),
+                                        as_span(root_steps), optimization, lengths_only, has_inapplicable});
+    });
     Changes& changes = found.changes;
     return std::tuple(
         to_numpy(std::move(found.pattern_lengths)),
@@ -52,11 +49,8 @@ auto find_cost_vectors(Input<uint16_t, 2> codes, Input<uint64_t> state_sets,
                        Input<int32_t> labels, bool has_inapplicable) {
     const Characters characters = checked_characters(codes, state_sets, costs, root_costs, -1);
     check_tree(parents, labels, characters.taxa);
-    std::vector<int64_t> found;
-    {
-        nb::gil_scoped_release released;
-        found = cost_vectors(characters, as_span(parents), as_span(labels), has_inapplicable);
-    }
+    std::vector<int64_t> found =
+        without_gil([&] { return cost_vectors(characters, as_span(parents), as_span(labels), has_inapplicable); });
     return to_numpy(std::move(found), characters.patterns, parents.size(), characters.states);
 }
 

@@ -12,12 +12,9 @@ std::pair<Output<int64_t>, Output<int64_t>> find_step_limits(
     Input<uint16_t, 2> codes, Input<uint64_t> state_sets, Input<int64_t, 2> costs,
     Input<int64_t> root_costs, int root_state, std::string_view model) {
     require(codes.shape(0) > 0, "there are no taxa");
-    StepLimits limits;
-    {
-        nb::gil_scoped_release unlocked;
-        limits = step_limits(checked_characters(codes, state_sets, costs, root_costs, root_state),
-                             model);
-    }
+    StepLimits limits = without_gil([&] {
+        return step_limits(checked_characters(codes, state_sets, costs, root_costs, root_state), model);
+    });
     return {to_numpy(std::move(limits.least)), to_numpy(std::move(limits.star))};
 }
 

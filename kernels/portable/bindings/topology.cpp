@@ -11,23 +11,16 @@ std::pair<Output<int32_t>, Output<int64_t>> relabel(Input<int32_t> parents, Inpu
                                                     Input<int64_t> starts, Input<int32_t> table,
                                                     size_t taxa) {
     require(table.size() > 0 && all_within(as_span(table), INT32_MIN, taxa), "no such taxon");
-    Relabelled result;
-    {
-        nb::gil_scoped_release unlocked;
-        const TreeBatch batch = checked_batch(parents, labels, starts, table.size() - 1);
-        result = relabel_tips(batch, as_span(table), taxa);
-    }
+    Relabelled result = without_gil([&] {
+        return relabel_tips(checked_batch(parents, labels, starts, table.size() - 1), as_span(table), taxa);
+    });
     return {to_numpy(std::move(result.labels)), to_numpy(std::move(result.faulty))};
 }
 
 Output<int32_t> find_canonical_parents(Input<int32_t> parents, Input<int32_t> labels,
                                        Input<int64_t> starts, size_t taxa) {
-    std::vector<int32_t> canonical;
-    {
-        nb::gil_scoped_release unlocked;
-        canonical = canonical_parents(checked_batch(parents, labels, starts, taxa), taxa);
-    }
-    return to_numpy(std::move(canonical));
+    return to_numpy(
+        without_gil([&] { return canonical_parents(checked_batch(parents, labels, starts, taxa), taxa); }));
 }
 
 }  // namespace

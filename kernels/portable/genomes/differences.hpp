@@ -1,4 +1,4 @@
-// Genomes as lists of their differences from one sequence. fewsteps/data/differences.py defines them.
+// Genomes as lists of their differences from one sequence. genomes/differences.py defines them.
 #pragma once
 
 #include <algorithm>

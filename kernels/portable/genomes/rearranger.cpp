@@ -13,7 +13,7 @@ constexpr int64_t out_of_reach = INT64_MAX / 2;
 // From this many of the nodes that are nearly cheapest, the search goes on for what they lack.
 constexpr int second_looks = 6;
 
-constexpr size_t hasty_branches = 4;
+constexpr size_t quick_branches = 4;
 
 }  // namespace
 
@@ -35,7 +35,7 @@ void Rearranger::work_done(size_t amount, const Poll& poll) {
 
 void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Poll& poll) {
     if (std::ranges::count(shape.nodes, 1, &Shape::Node::child_count)) throw std::invalid_argument("a node has one child");
-    random_ = Random::from_hash(seed), is_hasty_ = false;
+    random_ = Random::from_hash(seed), is_quick_ = false;
     tree_.clear();
     for (size_t node = 1; node < shape.nodes.size(); ++node) tree_.new_node(shape.nodes[node].taxon);
     SiteSolver solver(index_, shape);
@@ -47,9 +47,9 @@ void Rearranger::assign(const Shape& shape, uint64_t seed, bool delays, const Po
             if (delays && open & above) open = above;
             if (!std::has_single_bit(open))
                 for (int skipped = random_.bits() % std::popcount(open); skipped > 0; --skipped) open &= open - 1;
-            const uint8_t from = node ? above : data_.base[site], own = open & -open;
-            if (own != from) tree_.add(node, {site, from, own});
-            return own;
+            const uint8_t from = node ? above : data_.base[site], chosen = open & -open;
+            if (chosen != from) tree_.add(node, {site, from, chosen});
+            return chosen;
         });
         work_done(solver.work(), poll);
     }
@@ -80,15 +80,16 @@ void Rearranger::want_clade(int32_t node) {
     read_bases(node);
     if (tree_[node].child_count == 2) {
         const int32_t one = tree_[node].first_child, other = tree_[one].next;
-        for (const Mutation& own : tree_[one].mutations) {
-            const Mutation* beside = tree_.mutation_at(other, own.site);
-            held_.push_back({own.site, own.from, uint8_t(own.to | (beside ? beside->to : own.from))});
+        for (const Mutation& change : tree_[one].mutations) {
+            const Mutation* beside = tree_.mutation_at(other, change.site);
+            held_.push_back({change.site, change.from, uint8_t(change.to | (beside ? beside->to : change.from))});
         }
-        for (const Mutation& own : tree_[other].mutations)
-            if (!tree_.mutation_at(one, own.site)) held_.push_back({own.site, own.from, uint8_t(own.from | own.to)});
+        for (const Mutation& change : tree_[other].mutations)
+            if (!tree_.mutation_at(one, change.site))
+                held_.push_back({change.site, change.from, uint8_t(change.from | change.to)});
     }
-    for (const Mutation& own : held_)
-        if (!std::exchange(sites_[own.site].present, own.to)) read_sites_.push_back(own.site);
+    for (const Mutation& change : held_)
+        if (!std::exchange(sites_[change.site].present, change.to)) read_sites_.push_back(change.site);
     for (const uint32_t site : read_sites_) want(site, sites_[site].present);
 }
 
@@ -102,8 +103,8 @@ void Rearranger::read_bases(int32_t node) {
     for (const uint32_t site : read_sites_) sites_[site].present = 0;
     read_sites_.clear();
     for (; node >= 0; node = tree_[node].parent, ++work_)
-        for (const Mutation& own : tree_[node].mutations)
-            if (!sites_[own.site].present) sites_[own.site].present = own.to, read_sites_.push_back(own.site);
+        for (const Mutation& change : tree_[node].mutations)
+            if (!sites_[change.site].present) sites_[change.site].present = change.to, read_sites_.push_back(change.site);
 }
 
 // The sites at which the node last read has none of the wanted bases.
@@ -128,10 +129,10 @@ void Rearranger::evaluate(int32_t node) {
     for (int64_t cost = seen_[node].cost; !path_.empty(); path_.pop_back()) {
         node = path_.back();
         int64_t gained = 0, lost = 0;
-        for (const Mutation& own : tree_[node].mutations) {
-            const uint8_t wanted = sites_[own.site].wanted;
-            const bool had = wanted & own.from, has = wanted & own.to;
-            gained += (has & !had) * weights_[own.site], lost += (had & !has) * weights_[own.site];
+        for (const Mutation& change : tree_[node].mutations) {
+            const uint8_t wanted = sites_[change.site].wanted;
+            const bool had = wanted & change.from, has = wanted & change.to;
+            gained += (has & !had) * weights_[change.site], lost += (had & !has) * weights_[change.site];
         }
         if (gained) consider(node, cost - gained);
         seen_[node] = {query_, cost += lost - gained};
@@ -145,7 +146,7 @@ void Rearranger::look_beyond(int32_t node) {
         if (std::exchange(sites_[site].looked_up, query_) == query_) return;
         for (uint8_t bases = sites_[site].wanted; bases; bases &= bases - 1) {
             const std::span<const int32_t> all = tree_.branches_to(site, bases & -bases);
-            for (const int32_t branch : is_hasty_ ? all.last(std::min(all.size(), hasty_branches)) : all) evaluate(branch);
+            for (const int32_t branch : is_quick_ ? all.last(std::min(all.size(), quick_branches)) : all) evaluate(branch);
         }
     });
 }
@@ -166,11 +167,11 @@ int32_t Rearranger::cheapest_branch(int32_t start, int32_t pruned) {
     promising_.clear();
     evaluate(start);
     look_beyond(start);
-    for (int look = 0; !is_hasty_ && look < second_looks && !promising_.empty();) {
+    for (int look = 0; !is_quick_ && look < second_looks && !promising_.empty();) {
         const auto least = std::ranges::min_element(promising_);
-        const auto [own, node] = std::exchange(*least, promising_.back());
+        const auto [least_cost, node] = std::exchange(*least, promising_.back());
         promising_.pop_back();
-        if (own > best_cost_ + step_) break;
+        if (least_cost > best_cost_ + step_) break;
         if (node != start) look_beyond(node), ++look;
     }
     return best_;
@@ -179,17 +180,17 @@ int32_t Rearranger::cheapest_branch(int32_t start, int32_t pruned) {
 // The node at a branch's lower end, or a new one that takes the wanted mutations of the branch.
 int32_t Rearranger::host_on(int32_t branch) {
     const auto suits = [&](uint32_t site, uint8_t base) { return (sites_[site].wanted & base) != 0; };
-    const auto is_loss = [&](Mutation own) { return suits(own.site, own.from) && !suits(own.site, own.to); };
+    const auto is_loss = [&](Mutation change) { return suits(change.site, change.from) && !suits(change.site, change.to); };
     if (branch == 0 || (tree_[branch].taxon < 0 && std::ranges::none_of(tree_[branch].mutations, is_loss))) return branch;
     const int32_t host = tree_.new_node(-1);
     tree_.link(host, tree_[branch].parent);
     tree_.unlink(branch);
     tree_.link(branch, host);
     for (size_t position = tree_[branch].mutations.size(); position-- > 0;) {
-        const Mutation own = tree_[branch].mutations[position];
-        if (suits(own.site, own.from) || !suits(own.site, own.to)) continue;
+        const Mutation change = tree_[branch].mutations[position];
+        if (suits(change.site, change.from) || !suits(change.site, change.to)) continue;
         tree_.remove(branch, position);
-        tree_.add(host, own);
+        tree_.add(host, change);
     }
     return host;
 }
@@ -203,9 +204,9 @@ void Rearranger::attach(int32_t node, int32_t branch) {
         return uint8_t(wanted & present(site) ? present(site) : wanted & -wanted);
     };
     for_each_mismatch([&](uint32_t site) { tree_.add(node, {site, present(site), base_at(site)}); });
-    for (const Mutation& own : held_)
-        if (const uint8_t base = base_at(own.site); base != own.from)
-            tree_.for_each_child(node, [&](int32_t child) { tree_.change_above(child, {own.site, own.from, base}); });
+    for (const Mutation& change : held_)
+        if (const uint8_t base = base_at(change.site); base != change.from)
+            tree_.for_each_child(node, [&](int32_t child) { tree_.change_above(child, {change.site, change.from, base}); });
     tree_.tidy(node);
     forget_wanted();
 }
@@ -220,7 +221,7 @@ void Rearranger::add(std::span<const int64_t> taxa, const Poll& poll) {
     }
 }
 
-void Rearranger::add_in_haste(std::span<const int64_t> taxa, const Poll& poll) {
+void Rearranger::add_quickly(std::span<const int64_t> taxa, const Poll& poll) {
     // A taxon is sorted by its differences, the commonest first, since those tend to be the oldest.
     std::vector<uint32_t> counts(data_.sites());
     for (const uint32_t entry : data_.entries)
@@ -235,7 +236,7 @@ void Rearranger::add_in_haste(std::span<const int64_t> taxa, const Poll& poll) {
         work_done(keys.size(), poll);
     }
     std::ranges::sort(sorted);
-    heat_ = 0, is_hasty_ = true;
+    heat_ = 0, is_quick_ = true;
     int32_t tip = 0;
     for (const auto& [keys, taxon] : sorted) {
         want_taxon(taxon);
@@ -243,7 +244,7 @@ void Rearranger::add_in_haste(std::span<const int64_t> taxa, const Poll& poll) {
         attach(tip = tree_.new_node(taxon), branch);
         work_done(1, poll);
     }
-    is_hasty_ = false;
+    is_quick_ = false;
 }
 
 void Rearranger::sweep(uint32_t heat, int64_t work, const Poll& poll) {

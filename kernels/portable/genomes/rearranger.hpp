@@ -25,9 +25,9 @@ public:
 
     void add(std::span<const int64_t> taxa, const Poll& poll);
 
-    // In time that doesn't grow with the tree, for a longer one: similar taxa follow each other, and each
-    // looks only near the one before and at a few other branches.
-    void add_in_haste(std::span<const int64_t> taxa, const Poll& poll);
+    // Gives a longer tree than `add`, in a time per taxon that doesn't grow with the tree. Similar taxa
+    // follow each other, and each tries only the branches near the one before and a few others.
+    void add_quickly(std::span<const int64_t> taxa, const Poll& poll);
 
     // Moves each clade in turn to one of its cheapest places, until all have had a turn or the work is
     // used up. A place that costs a step more counts as cheapest with a chance of `heat` in 1,024.
@@ -80,7 +80,7 @@ private:
     std::vector<Seen> seen_;
     std::vector<int32_t> path_;
     std::vector<std::pair<int64_t, int32_t>> promising_;
-    bool is_hasty_ = false;
+    bool is_quick_ = false;
     uint32_t query_ = 0, heat_ = 0, ties_ = 0;
     int32_t best_ = 0;
     int64_t best_cost_ = 0, work_ = 0, polled_ = 0;

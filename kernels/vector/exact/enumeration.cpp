@@ -55,11 +55,11 @@ void Enumeration::open_level() {
     level.placements.clear();
     level.done = 0;
     level.leaf = growth_->branch_out(longest_wanted(), level.placements);
-    if (settings_.parts > 1 && depth_ + 3 == settings_.dealt_leaves) keep_own_part(level);
+    if (settings_.parts > 1 && depth_ + 3 == settings_.dealt_leaves) drop_other_parts(level);
     if (!settings_.exhaustive) std::ranges::sort(level.placements);
 }
 
-void Enumeration::keep_own_part(Level& level) const {
+void Enumeration::drop_other_parts(Level& level) const {
     const auto mixed = [](uint64_t hash, int branch) {
         hash = (hash + branch + 1) * 0x9e3779b97f4a7c15;
         return hash ^ hash >> 32;

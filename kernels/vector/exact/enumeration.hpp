@@ -72,7 +72,7 @@ private:
     }
     Length longest_wanted() const;
     void open_level();
-    void keep_own_part(Level& level) const;
+    void drop_other_parts(Level& level) const;
     void offer(Length length);
     Topology complete_tree() const;
 

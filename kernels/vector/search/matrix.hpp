@@ -59,7 +59,7 @@ public:
         }
     }
 
-    // The unordered characters word by word, for a search that lays them out in its own way.
+    // The unordered characters word by word, for a search that lays them out differently.
     Length unordered_unit() const { return unit_; }
     size_t unordered_words() const { return unordered_words_; }
     int unordered_shift(size_t word) const {

@@ -9,7 +9,7 @@
 namespace fewsteps::inline FEWSTEPS_MODULE {
 
 // How hard `Swapper::search_without` tries.
-struct RivalSearch {
+struct SplitSearch {
     int sector_leaves;
     int idle_rounds;  // it ends after this many rounds of the ratchet have gained nothing
     int left_out;     // the ratchet's share
@@ -62,7 +62,7 @@ public:
 
     // Searches the sector around a split for a tree that lacks it, and returns how much longer the
     // best of those is. The tree ends no longer than it was, and lacks the split if that is free.
-    Length search_without(uint64_t split, const RivalSearch& search, const Reach& reach);
+    Length search_without(uint64_t split, const SplitSearch& search, const Reach& reach);
 
 private:
     Swapper(Swapper& whole, const Sector& sector);

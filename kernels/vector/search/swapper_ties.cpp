@@ -88,7 +88,7 @@ void Swapper::wander(Length floor, Length step, int heat, const Reach& reach) {
     }
 }
 
-Length Swapper::search_without(uint64_t split, const RivalSearch& search, const Reach& reach) {
+Length Swapper::search_without(uint64_t split, const SplitSearch& search, const Reach& reach) {
     const int end = tree_.find_split(split);
     if (end == Topology::none) return 0;
     const Sector sector(tree_, sector_around(tree_, end, search.sector_leaves, random_));
