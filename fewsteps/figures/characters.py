@@ -21,10 +21,7 @@ _ByNode = list[list[str]]
 
 def marks_of(ancestors: Ancestors) -> list[list[Mark]]:
     return [
-        [
-            Mark(change.site, SIGNS.get(change.sign, change.state), change.unique)
-            for change in changes
-        ]
+        [Mark(each.site, SIGNS.get(each.sign, each.state), each.unique) for each in changes]
         for changes in ancestors.synapomorphies()
     ]
 
@@ -75,16 +72,14 @@ def _classes(ancestors: Ancestors) -> tuple[_ByNode, _ByNode, dict[str, str]]:
     assert problem.continuous is not None
     assert values is not None
     column = int(ancestors.patterns[0]) - problem.first_continuous
-    lows, highs = (
-        ends[:, column].tolist() for ends in (problem.continuous.lows, problem.continuous.highs)
-    )
+    lows = problem.continuous.lows[:, column].tolist()
+    highs = problem.continuous.highs[:, column].tolist()
     least, span = min(lows), max(highs) - min(lows)
     symbols = "abcde"[: _CLASSES if span else 1]
 
     def listed(low: int, high: int) -> list[str]:
-        first, last = (
-            min((end - least) * _CLASSES // max(span, 1), _CLASSES - 1) for end in (low, high)
-        )
+        classes = ((end - least) * _CLASSES // max(span, 1) for end in (low, high))
+        first, last = (min(number, _CLASSES - 1) for number in classes)
         return list(symbols[first : last + 1])
 
     bounds = [

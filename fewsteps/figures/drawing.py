@@ -199,16 +199,14 @@ class _Drawing:
     def _pie(self, x: float, y: float, states: Sequence[str]) -> None:
         x, y, radius = round(x, 1), round(y, 1), _NODE_RADIUS
         fill = self._colours[states[0]] if states else _PAPER
-        self._elements.append(
-            drawsvg.Circle(x, y, radius, fill=fill, stroke=_INK, stroke_width=0.6)
-        )
+        edge = {"stroke": _INK, "stroke_width": 0.6}
+        self._elements.append(drawsvg.Circle(x, y, radius, fill=fill, **edge))
         angles = [2 * math.pi * part / len(states) for part in range(1, len(states))]
         rim = [
             f"{x + radius * math.sin(a):.2f} {y - radius * math.cos(a):.2f}" for a in (*angles, 0)
         ]
         for state, start, end in zip(states[1:], rim, rim[1:], strict=False):
             wedge = f"M{x} {y}L{start}A{radius} {radius} 0 0 1 {end}Z"
-            edge = {"stroke": _INK, "stroke_width": 0.6}
             self._elements.append(drawsvg.Path(wedge, fill=self._colours[state], **edge))
 
     def _text(

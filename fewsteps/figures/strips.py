@@ -13,10 +13,8 @@ def strips_of(svg: str, most: float) -> list[tuple[float, float, float]]:
     origin, width, height = map(float, view.groups())
     lines = ((float(y) - origin, float(size)) for y, size in _TEXT.findall(svg))
     cuts, clear, bottom = [0.0], 0.0, 0.0
-    for top, end in [
-        *sorted((y - 0.8 * size, y + 0.25 * size) for y, size in lines),
-        (height, height),
-    ]:
+    texts = sorted((y - 0.8 * size, y + 0.25 * size) for y, size in lines)
+    for top, end in [*texts, (height, height)]:
         if top >= bottom:
             clear = (top + bottom) / 2
         if end - cuts[-1] > most and clear > cuts[-1]:

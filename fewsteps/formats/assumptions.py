@@ -81,10 +81,8 @@ class Draft:
 
     def constrain(self, constraint: Constraint, command: str, line: int) -> None:
         mode, count = constraint.mode, len(constraint.groups)
-        text = (
-            f"{command} {'requires' if mode == 'present' else 'forbids'} {count} "
-            f"group{'s' * (count != 1)}"
-        )
+        verb = "requires" if mode == "present" else "forbids"
+        text = f"{command} {verb} {count} group{'s' * (count != 1)}"
         self.settle("constraint", text, line, constraint=constraint.newick(), constraint_mode=mode)
 
     def fill(self, values: NDArray[np.generic], sites: Iterable[range], value: int) -> None:

@@ -72,9 +72,8 @@ def split_at(command: Command, starts: Iterable[re.Match[str]]) -> list[Command]
     """Split a command where a semicolon is missing. Each match is the next command's name."""
     commands, name, position, line = [], command.name, 0, command.line
     for found in starts:
-        commands.append(
-            Command(name, command.text[position : found.start()], line, command.file_format)
-        )
+        text = command.text[position : found.start()]
+        commands.append(Command(name, text, line, command.file_format))
         line += command.text.count("\n", position, found.end())
         name, position = found[0].strip().upper(), found.end()
     return [*commands, Command(name, command.text[position:], line, command.file_format)]

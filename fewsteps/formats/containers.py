@@ -21,15 +21,8 @@ _STREAMS = (
     (re.compile(rb"BZh[1-9]1AY&SY"), "bzip2", bz2.open),
     (re.compile(rb"\xfd7zXZ"), "xz", lzma.open),
 )
-_DAMAGE = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-    zlib.error,
-    lzma.LZMAError,
-    tarfile.TarError,
-)
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, OverflowError)
+_FORMAT_ERRORS = (zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
 _MOST_LAYERS = 3
 _MOST_FILES = 100_000
 _HIDDEN = re.compile(r"/$|^__MACOSX/|(?:^|/)\.[^./][^/]*+$")
@@ -135,5 +128,5 @@ def check_size(size: int) -> None:
 def _reading(name: str) -> Iterator[None]:
     try:
         yield
-    except (*_DAMAGE, zipfile.BadZipFile, OverflowError) as error:
+    except (*_DAMAGE, *_FORMAT_ERRORS) as error:
         raise InputError(f"the file is damaged or cut short: {error}", file_format=name) from None

@@ -38,9 +38,7 @@ def read_newick_at(
 def with_trees(alignment: Alignment, read: Callable[[], Sequence[Tree]]) -> Alignment:
     """A fault in a file's trees doesn't keep its matrix from being used."""
     try:
-        return replace(
-            alignment,
-            trees=tuple(replace(tree, weight=None, is_marked_rooted=None) for tree in read()),
-        )
+        trees = tuple(replace(tree, weight=None, is_marked_rooted=None) for tree in read())
+        return replace(alignment, trees=trees)
     except InputError as error:
         return alignment.warning(f"The file's trees were not read: {error}.")

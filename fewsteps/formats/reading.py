@@ -33,7 +33,7 @@ _COSTS_A_BYTE = {"fasta": (3, 3), "phylip": (6, 4), "csv": (150, 15), "": (20, 5
 """The nanoseconds and the bytes of memory that reading takes, by format."""
 
 _SHORT_TEXT = 2**20
-"""Its lines cannot add much, and counting them is a tenth of the work."""
+"""The lines of a shorter text are estimated: counting them would be a tenth of the work."""
 
 _STARTS = {"vcf": "VCF, which starts with ##fileformat", "maple": "MAPLE, which starts with >"}
 _TABLES = ("csv", "xlsx")
@@ -69,8 +69,8 @@ def read_alignment(
     known = read_reference(reference, encoding) if isinstance(reference, str | bytes) else reference
     options = ReadOptions(datatype, alignment_format, matrix, header, known)
     found = _read_all([source] if isinstance(source, str | bytes) else source, options, encoding)
-    lacks_it = is_file and found.reference is None
-    return with_reference(found, known) if lacks_it and known is not None else found
+    needs_reference = is_file and found.reference is None
+    return with_reference(found, known) if needs_reference and known is not None else found
 
 
 def _read_all(
@@ -140,8 +140,8 @@ def _read_one(
     if name == "xlsx":
         raise InputError("this is not a workbook; send one as a file", file_format="xlsx")
     text, code_page = load(source, encoding)
-    is_as_tried = isinstance(source, bytes) and not encoding and len(text) == len(source)
-    if (code_page or not is_as_tried) and (
+    was_tried_as_genomes = isinstance(source, bytes) and not encoding and len(text) == len(source)
+    if (code_page or not was_tried_as_genomes) and (
         found := read_genomes(text.encode(), options, takes_fasta=is_alone)
     ):
         return _noting_code_page(found, code_page)
@@ -189,9 +189,8 @@ def with_commands(
     remarks = applied.assumptions.remarks if applied.assumptions else ()
     earlier = alignment.assumptions.remarks if alignment.assumptions else ()
     if remarks == earlier:
-        return applied.warning(
-            "No TNT or PAUP* setting that bears on a result was found in commands."
-        )
+        warning = "No TNT or PAUP* setting that bears on a result was found in commands."
+        return applied.warning(warning)
     return applied
 
 

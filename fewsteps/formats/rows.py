@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from fewsteps.data.alignment import Cell
 from fewsteps.errors import InputError
@@ -144,10 +145,7 @@ class RowReader:
     def _matrix(self, rows: list[_Row]) -> Matrix:
         if not rows:
             raise self._command.error("the matrix is empty")
-
-        def line_of(row: int, site: int) -> int:
-            return self._line_of(rows[row], site)
-
+        line_of = partial(self._line_of, rows)
         names, cells = [row.name for row in rows], ["".join(row.pieces) for row in rows]
         return Matrix(self._command.file_format, names, cells, line_of, self._site_count)
 
@@ -211,7 +209,8 @@ class RowReader:
             raise self._command.error(f"taxon {shown(row.name)}: {error.cause}", start) from None
         return end
 
-    def _line_of(self, row: _Row, site: int) -> int:
+    def _line_of(self, rows: list[_Row], number: int, site: int) -> int:
+        row = rows[number]
         for piece, (start, end) in zip(row.pieces, row.spans, strict=True):
             if 0 <= site < len(piece):
                 lines = self._text[start:end].split("\n")

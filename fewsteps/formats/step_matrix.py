@@ -55,9 +55,8 @@ def read_step_matrix(source: str | bytes) -> tuple[tuple[str, ...] | None, list[
     try:
         return (read_state_tree if "CSTREE" in types[0][1].upper() else read_user_type)(types[0][2])
     except InputError as error:
-        raise _error(
-            error.cause, line_at(code, types[0].start(2)) + (error.line or 1) - 1
-        ) from None
+        line = line_at(code, types[0].start(2)) + (error.line or 1) - 1
+        raise _error(error.cause, line) from None
 
 
 def read_user_type(text: str) -> Table:

@@ -109,9 +109,8 @@ def _without_zero_bytes(text: str) -> str:
     stripped = text.rstrip("\0\x1a \t\n")
     stray = stripped.count("\0")
     if not _COUNTED.search(stripped[:_FIRST_CHARACTERS]) or stray > 16 + len(stripped) // 100:
-        raise InputError(
-            "this is not text: it has a zero byte", line=line_at(text, text.find("\0"))
-        )
+        line = line_at(text, text.find("\0"))
+        raise InputError("this is not text: it has a zero byte", line=line)
     return stripped.replace("\0", "")
 
 

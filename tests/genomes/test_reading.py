@@ -77,7 +77,7 @@ def test_without_a_reference_sites_keep_their_positions():
         (vcf("2 . C T . . . GT 1 2 0"), "line 3: sample 'b' has allele 2, which ALT does not list"),
         (vcf("2 . C T . . . GT 1 0/ 0"), "line 3: sample 'b' has no genotype"),
         (vcf("2 . C T . . . DP 1 0 0"), "line 3: FORMAT is 'DP', but must start with GT"),
-        (vcf("2 . C J . . . GT 1 0 0"), "line 3: ALT has 'J', which is not bases"),
+        (vcf("2 . C J . . . GT 1 0 0"), "line 3: ALT has 'J', which is not a DNA sequence"),
         (
             vcf("2 . C T . . . GT 1 0 0") + "x\t3\t.\tG\tT\t.\t.\t.\tGT\t1\t0\t0",
             "line 4: 'x' is a second",

@@ -51,7 +51,7 @@ class Alleles:
         cells = [0] * len(self.ref)
         for number, allele in enumerate(self.cells):
             if genotype >> number & 1 or not is_called:
-                cells = [cell | own for cell, own in zip(cells, allele, strict=True)]
+                cells = [cell | added for cell, added in zip(cells, allele, strict=True)]
         spans, begin = [], 0
         for cell, run in groupby(a * (a != b) for a, b in zip(cells, self.ref, strict=True)):
             end = begin + len(list(run))
@@ -72,23 +72,23 @@ def alleles_of(ref: bytes, alt: bytes, span: int) -> Alleles:
 def _alleles(ref: bytes, alt: bytes, span: int) -> Alleles:
     texts = [] if alt in (b".", b"") else alt.split(b",")
     limits.spend(100 * len(ref) * len(texts), len(ref) * len(texts), "leave out the longest indels")
-    own = _bases(ref, "REF")
-    cells, symbolic, has_indel, has_substitution = [own], 0, False, False
+    bases = _bases(ref, "REF")
+    cells, symbolic, has_indel, has_substitution = [bases], 0, False, False
     for number, text in enumerate(texts, 1):
         if text in _PLACEHOLDERS:
-            allele = _MISSING * len(own)
+            allele = _MISSING * len(bases)
             symbolic |= 1 << number
         elif text.startswith((b"<", b".")) or text.endswith(b".") or b"[" in text or b"]" in text:
-            allele, has_indel = own[:1].ljust(len(own), _MISSING), True
+            allele, has_indel = bases[:1].ljust(len(bases), _MISSING), True
             symbolic |= 1 << number
-        elif len(allele := _bases(text, "ALT")) == len(own):
+        elif len(allele := _bases(text, "ALT")) == len(bases):
             has_substitution = True
         else:
-            pairs = enumerate(zip(own, allele, strict=False))
-            shared = next((at for at, (a, b) in pairs if a != b), min(len(own), len(allele)))
-            allele, has_indel = own[:shared].ljust(len(own), _MISSING), True
+            pairs = enumerate(zip(bases, allele, strict=False))
+            shared = next((at for at, (a, b) in pairs if a != b), min(len(bases), len(allele)))
+            allele, has_indel = bases[:shared].ljust(len(bases), _MISSING), True
         cells.append(allele)
-    return Alleles(own, tuple(cells), span, symbolic, has_indel, has_substitution)
+    return Alleles(bases, tuple(cells), span, symbolic, has_indel, has_substitution)
 
 
 _usual_alleles = lru_cache(maxsize=1024)(_alleles)
@@ -97,5 +97,7 @@ _usual_alleles = lru_cache(maxsize=1024)(_alleles)
 def _bases(text: bytes, column: str) -> bytes:
     cells = text.translate(CELL_OF_BYTE)
     if not cells or 0 in cells:
-        raise InputError(f"{column} has {shown(text.decode(errors='replace'))}, which is not bases")
+        raise InputError(
+            f"{column} has {shown(text.decode(errors='replace'))}, which is not a DNA sequence"
+        )
     return bytes(min(cell, N) for cell in cells)

@@ -1,4 +1,4 @@
-"""A file a part at a time."""
+"""Reads a file in blocks, so that it is never all in memory."""
 
 import codecs
 from collections.abc import Iterable, Iterator

@@ -47,11 +47,6 @@ def read(blocks: Iterator[bytes], reference: Cells | None) -> Alignment | None:
     waiting: list[Cells] = []
     base: Cells | None = None
     line, sites, size, differing = 1, 0, 0, 0
-
-    def is_long() -> bool:
-        cells = len(headers) * sites
-        return cells > (LEAST_CELLS if len(headers) >= _LEAST_TAXA else MOST_CELLS_OF_A_MATRIX)
-
     for block in blocks:
         limits.spend(4 * len(block), advice="send MAPLE or VCF, which are far shorter")
         line += block.count(b"\n", 0, block.index(b">"))
@@ -59,7 +54,7 @@ def read(blocks: Iterator[bytes], reference: Cells | None) -> Alignment | None:
             cells = cells_of(text)
             sites = sites or len(cells)
             if len(cells) != sites or sites < _LEAST_SITES or not cells.all():
-                # Files that a matrix could hold may have the symbols that only its reader knows.
+                # A smaller file goes to the ordinary reader, which knows more symbols.
                 if len(headers) * sites > MOST_CELLS_OF_A_MATRIX:
                     raise _fault(header, text, cells, sites, line)
                 return None
@@ -83,15 +78,16 @@ def read(blocks: Iterator[bytes], reference: Cells | None) -> Alignment | None:
             return None
         check_size(size)
         limits.spend(memory=12 * len(kinds), advice="send fewer samples")
-    if base is None or not is_long():
+    least = LEAST_CELLS if len(headers) >= _LEAST_TAXA else MOST_CELLS_OF_A_MATRIX
+    if base is None or len(headers) * sites <= least:
         return None
-    if is_complete(reference) and reference is not None and len(reference) != sites:
-        cause = f"has {len(reference):,} bases, but the alignment has {sites:,} sites"
+    known = reference if is_complete(reference) else None
+    if known is not None and len(known) != sites:
+        cause = f"has {len(known):,} bases, but the alignment has {sites:,} sites"
         raise InputError(cause, field="reference")
     names = names_in(headers)
     check_names(names, "FASTA", lines.__getitem__)
-    own = reference if is_complete(reference) else None
-    alignment = genome_alignment(names, Differences.of(base, parts, own).centred())
+    alignment = genome_alignment(names, Differences.of(base, parts, known).centred())
     return alignment if names == headers else replace(alignment, headers=tuple(headers))
 
 

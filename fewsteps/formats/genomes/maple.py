@@ -52,24 +52,26 @@ def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
     else:
         end = first.find(b"\n>", first.index(b">")) + 1 or len(first)
         start = first.index(b"\n", first.index(b">")) + 1
-        reference = _own_reference(first[start:end], first.count(b"\n", 0, start) + 1, given)
+        reference = _reference_in_file(first[start:end], first.count(b"\n", 0, start) + 1, given)
         line, first = first.count(b"\n", 0, end) + 1, first[end:]
     names: list[str] = []
     lines, size = [], 0
     parts: list[Rows] = []
     for block in chain([first], blocks):
         try:
-            own, own_lines, rows = _kernels.portable.read_maple(block, _CELLS, len(reference))
+            headers, header_lines, rows = _kernels.portable.read_maple(
+                block, _CELLS, len(reference)
+            )
         except _kernels.portable.GenomeTextError as error:
             cause, place = error.args
             raise InputError(cause, file_format="MAPLE", line=line + place) from None
-        names += (name.decode().strip() for name in own)
-        lines.append(own_lines + line)
+        names += (name.decode().strip() for name in headers)
+        lines.append(header_lines + line)
         parts.append(rows)
         check_samples(len(names))
         check_size(size := size + len(rows[1]))
         limits.spend(
-            8 * len(block) + 500 * len(own), 12 * len(rows[1]) + 150 * len(own), "send less"
+            8 * len(block) + 500 * len(headers), 12 * len(rows[1]) + 150 * len(headers), "send less"
         )
         line += block.count(b"\n")
     if not names:
@@ -80,19 +82,16 @@ def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
     return genome_alignment(names, differences.centred())
 
 
-def _own_reference(lines: bytes, first_line: int, given: Cells | None) -> Cells:
-    own = reference_from(lines, "MAPLE", first_line)
+def _reference_in_file(lines: bytes, first_line: int, given: Cells | None) -> Cells:
+    found = reference_from(lines, "MAPLE", first_line)
     if given is None:
-        return own
-    if len(given) > len(own) or (len(given) < len(own) and is_complete(given)):
-        cause = f"its reference has {len(own):,} bases, but the other has {len(given):,}"
+        return found
+    if len(given) > len(found) or (len(given) < len(found) and is_complete(given)):
+        cause = f"its reference has {len(found):,} bases, but the other has {len(given):,}"
         raise InputError(cause, file_format="MAPLE", line=first_line - 1)
-    if (differs := (given != 0) & (given & own[: len(given)] == 0)).any():
+    if (differs := (given != 0) & (given & found[: len(given)] == 0)).any():
         site = int(differs.argmax())
-        raise InputError(
-            f"its reference has {LETTERS[own[site]]} at position {site + 1}, but the other has "
-            f"{LETTERS[given[site]]}",
-            file_format="MAPLE",
-            line=first_line + line_of_site(lines, site),
-        )
-    return own
+        cause = f"its reference has {LETTERS[found[site]]} at position {site + 1}"
+        cause += f", but the other has {LETTERS[given[site]]}"
+        raise InputError(cause, file_format="MAPLE", line=first_line + line_of_site(lines, site))
+    return found

@@ -11,7 +11,7 @@ from fewsteps.genomes.differences import DASH, LETTERS, MOST_SITES, Cells, N
 _CELLS = {letter: cell for cell, letter in enumerate(LETTERS) if cell}
 _CELLS |= {"U": _CELLS["T"], "X": N, "~": DASH}
 CELL_OF_BYTE = bytes(_CELLS.get(chr(byte).upper(), 0) if byte < 128 else 0 for byte in range(256))
-"""0 for a byte that is no base."""
+"""0 for a byte that is not a base."""
 
 
 def records_in(block: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -30,9 +30,8 @@ def reference_from(lines: bytes, file_format: str, first_line: int) -> Cells:
     if not cells.all():
         site = int(cells.argmin())
         cause = f"position {site + 1} of the reference is not a base"
-        raise InputError(
-            cause, file_format=file_format, line=first_line + line_of_site(lines, site)
-        )
+        line = first_line + line_of_site(lines, site)
+        raise InputError(cause, file_format=file_format, line=line)
     if not len(cells):
         raise InputError("the reference has no bases", file_format=file_format, line=first_line - 1)
     check_length(len(cells))
@@ -52,7 +51,8 @@ def read_reference(source: str | bytes, encoding: str | None = None) -> Cells:
             raise unrecognised(text, "a FASTA file")
         (_, lines), *others = records_in(text.encode())
         if others:
-            raise InputError(f"has {len(others) + 1} sequences; send the one that was mapped to")
+            cause = f"has {len(others) + 1} sequences; send only the reference genome"
+            raise InputError(cause)
         return reference_from(lines, "FASTA", text.count("\n", 0, text.index(">")) + 2)
 
 
@@ -63,11 +63,8 @@ def check_length(sites: int) -> None:
 
 
 def check_names(names: Sequence[str], file_format: str, line_of: Callable[[int], int]) -> None:
-    if (
-        len(distinct := set(names)) == len(names)
-        and "" not in distinct
-        and "\0" not in "".join(names)
-    ):
+    distinct = set(names)
+    if len(distinct) == len(names) and "" not in distinct and "\0" not in "".join(names):
         return
     first_places: dict[str, int] = {}
     for place, name in enumerate(names):

@@ -139,7 +139,7 @@ class _Reader:
             self._length = length
 
     def _compare(self, site: int, alleles: Alleles) -> None:
-        """Holds REF against what is known of the reference, and adds it to that."""
+        """Check REF against what is known of the reference, and record its bases."""
         end, reference = site + alleles.span, self._reference
         if end > (MOST_SITES if self._length is None else self._length):
             whole = f"a genome may have {MOST_SITES:,}"

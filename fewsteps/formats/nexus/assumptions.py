@@ -89,13 +89,12 @@ class _Reader:
     def __init__(self, alignment: Alignment, source: str | None) -> None:
         self.draft = Draft("NEXUS", alignment, source)
         self._everything = [range(alignment.site_count)]
-        self._sets = Sets(self.draft, alignment.character_labels)
-        self._sets.define_genes(alignment.genes)
+        self._sets = Sets(self.draft, alignment)
         self._definitions: dict[tuple[str, str], Definition] = {}
         self._types = dict(_MODELS)
         self._default_type = UNORDERED
         self._taxa = alignment.taxa
-        self._taxon_sets = Sets(self.draft, alignment.taxa, of_taxa=True)
+        self._taxon_sets = Sets(self.draft, alignment, of_taxa=True)
         earlier = self.draft.settings
         left_out = set(earlier.excluded_taxa or ())
         self._deleted = {row for row, taxon in enumerate(self._taxa) if taxon in left_out}
@@ -139,15 +138,9 @@ class _Reader:
                 draft.skip(text, unused.command.line, SETS[kind])
 
     def run(self, script: Sequence[Command]) -> None:
-        if any(
-            command.name == "CONSTRAINTS" or "ENF" in command.text[:1000].upper()
-            for command in script
-        ):
-            defined = {
-                name: definition
-                for (kind, name), definition in self._definitions.items()
-                if kind == "CONSTRAINTS"
-            }
+        if any(c.name == "CONSTRAINTS" or "ENF" in c.text[:1000].upper() for c in script):
+            every = self._definitions.items()
+            defined = {name: each for (kind, name), each in every if kind == "CONSTRAINTS"}
             read_constraints(script, defined, self._taxa, self._taxon_sets, self.draft)
         steps = [command for command in script if command.name in SCRIPTED]
         analyses = (command for command in script if is_one_of(command.name, ANALYSES))
@@ -251,13 +244,11 @@ class _Reader:
             elif key == "MSTAXA":
                 names = [name for name in _MSTAXA if name.startswith(value[:6])]
                 if not names:
-                    raise InputError(
-                        f"MSTAXA must be one of {', '.join(_MSTAXA)}, not {shown(value)}"
-                    )
+                    choices = ", ".join(_MSTAXA)
+                    raise InputError(f"MSTAXA must be one of {choices}, not {shown(value)}")
                 mode = None if names[0] == "UNCERTAIN" else _MSTAXA[names[0]]
-                self.draft.settle(
-                    "polymorphism", mode and f"MSTAXA={names[0]}", command.line, polymorphism=mode
-                )
+                text = mode and f"MSTAXA={names[0]}"
+                self.draft.settle("polymorphism", text, command.line, polymorphism=mode)
             elif key in ("GOLOBOFF", "NOGOLOBOFF"):
                 is_on = key == "GOLOBOFF" and not value.startswith("N")
                 self._set_implied_weights(is_on, command.line)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 
@@ -108,12 +108,10 @@ def _transposed(matrix: Matrix, taxa: Sequence[str], site_count: int) -> Matrix:
         if len(cells) != len(taxa):
             cause = f"character {site + 1} has {len(cells)} cells, but there are {len(taxa)} taxa"
             raise matrix.error(cause, site)
-
-    def line_of(row: int, site: int) -> int:
-        return matrix.line_of(max(site, 0), row)
-
     rows = list(map("".join, zip(*matrix.rows, strict=True)))
-    return Matrix("NEXUS", taxa, rows, line_of, site_count)
+    return Matrix(
+        "NEXUS", taxa, rows, lambda row, site: matrix.line_of(max(site, 0), row), site_count
+    )
 
 
 def _with_listed_names(matrix: Matrix, listed: Sequence[str]) -> Matrix:
@@ -138,13 +136,8 @@ def _runs(
             raise command.error(f"FORMAT: DATATYPE: {fault.cause}") from None
     if (owners < 0).any():
         raise command.error(f"FORMAT: DATATYPE gives no type to site {owners.argmin() + 1}")
-    runs: list[tuple[Datatype | None, range]] = []
-    start = 0
-    for owner, members in groupby(owners.tolist()):
-        end = start + len(list(members))
-        runs.append((layout.datatypes[owner][0], range(start, end)))
-        start = end
-    return runs
+    bounds = pairwise([0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), site_count])
+    return [(layout.datatypes[owners[start]][0], range(start, end)) for start, end in bounds]
 
 
 def _state_symbols(notation: Notation) -> str:

@@ -10,17 +10,11 @@ from fewsteps.formats.symbols import Notation
 from fewsteps.formats.text import shown, without_blanks
 
 _DATATYPES: dict[str, Datatype | None] = {
-    "DNA": "dna",
-    "RNA": "dna",
-    "NUCLEOTIDE": "dna",
-    "PROTEIN": "protein",
-    "STANDARD": "standard",
-    "RESTRICTION": "standard",
-    "BINARY": "standard",
+    **dict.fromkeys(("DNA", "RNA", "NUCLEOTIDE", "NUCLEOTIDES"), "dna"),
+    **dict.fromkeys(("PROTEIN", "PROT", "AA", "AMINOACID"), "protein"),
+    **dict.fromkeys(("STANDARD", "RESTRICTION", "BINARY", "MORPHOLOGY"), "standard"),
+    **dict.fromkeys(("INTEGER", "INTEGERDATA", "NUMERIC", "CATEGORICAL"), "standard"),
     "CONTINUOUS": "continuous",
-    **dict.fromkeys(("INTEGER", "INTEGERDATA", "NUMERIC", "CATEGORICAL", "MORPHOLOGY"), "standard"),
-    **dict.fromkeys(("AA", "AMINOACID", "PROT"), "protein"),
-    "NUCLEOTIDES": "dna",
     "SNP": None,  # It may be counts of an allele, or bases.
 }
 _VALUES = ("DATATYPE", "SYMBOLS", "MISSING", "GAP", "MATCHCHAR", "EQUATE")
@@ -133,9 +127,8 @@ def _settings(command: Command) -> dict[str, str]:
             if earlier is not None and names[0] in ("SYMBOLS", "EQUATE"):
                 value = f"{earlier} {value}"
             elif earlier is not None and earlier.upper() != value.upper():
-                raise command.error(
-                    f"FORMAT: {names[0]} is both {shown(earlier)} and {shown(value)}"
-                )
+                values = f"{shown(earlier)} and {shown(value)}"
+                raise command.error(f"FORMAT: {names[0]} is both {values}")
             settings[names[0]] = value
         elif value.upper() not in _DEFAULTS.get(key, ()):
             raise command.error(f"FORMAT: the option {shown(key)} is not supported")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fewsteps.data.alignment import Gene
+from fewsteps.data.alignment import Alignment
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
 from fewsteps.formats.commands import QUOTED, Command, unquoted, whole_number
@@ -46,19 +46,19 @@ def read_definition(command: Command) -> Definition:
 class Sets:
     """Sites may be given by number, by label or by the name of a CHARSET, and taxa likewise."""
 
-    def __init__(self, draft: Draft, labels: Sequence[str], *, of_taxa: bool = False) -> None:
+    def __init__(self, draft: Draft, alignment: Alignment, *, of_taxa: bool = False) -> None:
+        labels = alignment.taxa if of_taxa else alignment.character_labels
         self._draft = draft
         self._count = len(labels) if of_taxa else draft.site_count
         self._member, self._set = ("taxon", "TAXSET") if of_taxa else ("character", "CHARSET")
         self._labels = {folded(name): site for site, name in reversed(list(enumerate(labels)))}
         self._definitions: dict[str, Definition] = {}
         self._known = {"all": [range(self._count)]}
+        for gene in () if of_taxa else alignment.genes:
+            self._known[folded(gene.name)] = [range(gene.start, gene.end)]
 
     def define(self, definition: Definition) -> None:
         self._definitions[folded(definition.name)] = definition
-
-    def define_genes(self, genes: Sequence[Gene]) -> None:
-        self._known |= {folded(gene.name): [range(gene.start, gene.end)] for gene in genes}
 
     def define_positions(self, definition: Definition) -> None:
         """A CODONPOSSET names the sets POS1, POS2, POS3 and NONCODING."""
@@ -152,9 +152,8 @@ class Sets:
         number = self._count if word == "." else whole_number(word)
         if number is None:
             if (name := folded(unquoted(word))) not in self._labels:
-                raise InputError(
-                    f"{shown(word)} is neither a {self._member} nor a {self._set} of the file"
-                )
+                kinds = f"neither a {self._member} nor a {self._set}"
+                raise InputError(f"{shown(word)} is {kinds} of the file")
             return self._labels[name]
         if not 1 <= number <= self._count:
             raise InputError(f"there is no {self._member} {number}; they are 1 to {self._count}")

@@ -27,9 +27,8 @@ def read_constraints(
     enforced = list(_enforced(searches))
     if not any(enforced):
         for unused in defined.values():
-            draft.skip(
-                f"{unused.title}, which no search enforces", unused.command.line, "constraint"
-            )
+            text = f"{unused.title}, which no search enforces"
+            draft.skip(text, unused.command.line, "constraint")
         return
     search = next(compress(searches, enforced))
     with draft.trying("constraint", search, "skipped"):

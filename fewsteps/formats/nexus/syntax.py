@@ -54,11 +54,8 @@ def read_blocks(text: str, warnings: list[str]) -> list[Block]:
     for statement in _commands(text):
         for number, command in enumerate(with_swallowed(statement)):
             # Stray text between blocks needs no semicolon.
-            if (
-                number
-                and (opened[-1][0] or command.name != "BEGIN")
-                and len(warnings) < _MOST_WARNINGS
-            ):
+            follows_stray_text = not opened[-1][0] and command.name == "BEGIN"
+            if number and not follows_stray_text and len(warnings) < _MOST_WARNINGS:
                 warnings.append(missing_semicolon(command))
             if command.name == "BEGIN":
                 opened.append(("".join(command.text.upper().split()[:1]), [], command.line))

@@ -19,6 +19,7 @@ _CELL = re.compile(rf"[({{](?>{QUOTED}|[^(){{}}'])*+[)}}]|{QUOTED}|[^\s(){{}}]++
 
 @dataclass
 class _Row:
+    name: str
     number: int
     position: int
     cells: list[re.Match[str]] = field(default_factory=list)
@@ -32,7 +33,7 @@ def read_tokens(
     labels: Labels,
     stand_ins: StandIns,
 ) -> Matrix:
-    names, rows = _rows(command, layout, row_count, row_size)
+    rows = _rows(command, layout, row_count, row_size)
     symbols = layout.notation.symbols or STANDARD_ORDER[:36]
     by_label = {
         site: {name.casefold(): symbol for name, symbol in zip(states, symbols, strict=False)}
@@ -62,17 +63,13 @@ def read_tokens(
 
     def line_of(row: int, site: int) -> int:
         cells = rows[row].cells
-        return command.line_at(
-            cells[site].start() if 0 <= site < len(cells) else rows[row].position
-        )
+        position = cells[site].start() if 0 <= site < len(cells) else rows[row].position
+        return command.line_at(position)
 
-    return Matrix("NEXUS", names, texts, line_of, row_size)
+    return Matrix("NEXUS", [row.name for row in rows], texts, line_of, row_size)
 
 
-def _rows(
-    command: Command, layout: Format, row_count: int, row_size: int
-) -> tuple[list[str], list[_Row]]:
-    names: list[str] = []
+def _rows(command: Command, layout: Format, row_count: int, row_size: int) -> list[_Row]:
     rows: list[_Row] = []
     by_name: dict[str, _Row] = {}
     row, end, turn = None, 0, 0
@@ -88,12 +85,11 @@ def _rows(
             number = turn % row_count if layout.interleaved and row_count else turn
             name, turn = unquoted(cell[0]) if layout.named else str(number + 1), turn + 1
             if name not in by_name or not layout.interleaved:
-                by_name[name] = _Row(len(rows), cell.start())
-                names.append(name)
+                by_name[name] = _Row(name, len(rows), cell.start())
                 rows.append(by_name[name])
             row = by_name[name]
         if row and not (starts_row and layout.named):
             row.cells.append(cell)
     if not rows:
         raise command.error("the matrix is empty")
-    return names, rows
+    return rows

@@ -180,10 +180,8 @@ class _Coding:
         if alphabet.datatype == "standard":
             states = tuple(STANDARD_ORDER[: max(highest, *map(_rank, named), 1) + 1])
         else:
-            states = (
-                *alphabet.symbols,
-                *[GAP] * (GAP in named or self._draft.settings.gaps == "state"),
-            )
+            has_gap = GAP in named or self._draft.settings.gaps == "state"
+            states = (*alphabet.symbols, GAP) if has_gap else alphabet.symbols
         if unknown := named - set(states):
             raise InputError(f"{min(unknown)!r} is not a state of {alphabet.datatype} data")
         self._draft.spend(len(states) ** 2 // 16)

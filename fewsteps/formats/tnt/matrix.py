@@ -33,7 +33,7 @@ _CELL = re.compile(r"\{[^{}]*+\}|\S")
 _MEASURED_CELL = re.compile(r"\{[^{}]*+\}|\S++")
 _MOST_LINES_A_ROW = 40
 _MOST_PADDING = 200
-"""How many times its own size a matrix may grow by the taxa that its blocks leave out."""
+"""The most that a matrix may grow, as a factor, by padding the taxa that its blocks leave out."""
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,9 @@ def read_matrix(
     if len(matrix.taxa) != taxon_count:
         raise command.error(f"xread declares {taxon_count} taxa, but has {len(matrix.taxa)}")
     ends = pairwise(accumulate((len(block.rows[0]) for _, block in blocks), initial=0))
-    runs = [
-        (
-            mode.datatype if mode.datatype == "continuous" else datatype or mode.datatype,
-            range(*span),
-        )
-        for (mode, _), span in zip(blocks, ends, strict=True)
-    ]
+    declared = [mode.datatype for mode, _ in blocks]
+    datatypes = [kind if kind == "continuous" else datatype or kind for kind in declared]
+    runs = [(kind, range(*span)) for kind, span in zip(datatypes, ends, strict=True)]
     alignment = build_mixed(matrix, stand_ins.added_to(Notation()), runs)
     if any(
         mode.gaps is None and mode.datatype == "dna" and any(GAP in row for row in block.rows)

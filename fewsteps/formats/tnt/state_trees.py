@@ -18,14 +18,10 @@ def read_drawn_tree(drawing: str) -> Table:
     }
     nodes = {place: symbol.upper() for place, symbol in grid.items() if symbol not in _DIRECTIONS}
     labels = list(nodes.values())
-    if (
-        not 1 < len(labels) <= MAX_STATES
-        or len(set(labels)) < len(labels)
-        or not "".join(labels).isalnum()
-    ):
-        raise InputError(
-            f"expected '=' and a drawing with each state once, not {shown(drawing.strip())}"
-        )
+    are_states = len(set(labels)) == len(labels) and "".join(labels).isalnum()
+    if not (are_states and 1 < len(labels) <= MAX_STATES):
+        found = shown(drawing.strip())
+        raise InputError(f"expected '=' and a drawing with each state once, not {found}")
     branches, drawn = [], set(nodes)
     for start, state in nodes.items():
         for symbol, (down, right) in _DIRECTIONS.items():

@@ -74,9 +74,8 @@ def read_commands(text: str, warnings: list[str]) -> list[Command]:
                 commands.append(command)
                 if number and is_vital and not has_macros:
                     warnings.append(missing_semicolon(command))
-            if command.name in ("QUOTE", "CNAMES") and (
-                found := _WITHIN_PROSE.search(command.text)
-            ):
+            is_prose = command.name in ("QUOTE", "CNAMES")
+            if is_prose and (found := _WITHIN_PROSE.search(command.text)):
                 cause = f"{found[0].lower()}, since it stands in the text of {command.name.lower()}"
                 warnings.append(f"Not applied, from line {command.line}: {cause}.")
             if command.name == "PROCEDURE" and command.text.strip() in ("/", "-") and not depth:
