@@ -166,7 +166,7 @@ class Alignment:
 
     def has_datatype(self, datatype: Datatype) -> NDArray[np.bool_]:
         """By site."""
-        return np.array([own.datatype == datatype for own in self.alphabets])[self.site_alphabets]
+        return np.array([each.datatype == datatype for each in self.alphabets])[self.site_alphabets]
 
     @property
     def datatype(self) -> Datatype | Literal["mixed"]:

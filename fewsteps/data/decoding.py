@@ -81,9 +81,7 @@ _field_annotations: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 @cache
 def _parts(annotation: Any) -> tuple[tuple[Any, ...], tuple[Any, ...], bool]:
     """The types that it allows, those of the first one's items, and whether that is an enum."""
-    is_union = get_origin(annotation) in (Union, UnionType)
-    options = (
-        tuple(o for o in get_args(annotation) if o is not NoneType) if is_union else (annotation,)
-    )
+    members = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else [annotation]
+    options = tuple(member for member in members if member is not NoneType)
     first = options[0]
     return options, get_args(first), isinstance(first, type) and issubclass(first, Enum)

@@ -69,9 +69,9 @@ class _Writer:
             return self.write(value.item())
         if is_dataclass(value):
             return {
-                name: own if type(own) in _PLAIN else self.write(own)
+                name: held if type(held) in _PLAIN else self.write(held)
                 for name, is_added in _fields_of(cast(Any, type(value)))
-                if (own := getattr(value, name)) is not None or not is_added
+                if (held := getattr(value, name)) is not None or not is_added
             }
         raise TypeError(f"cannot store a {type(value).__name__}")
 

@@ -42,7 +42,7 @@ class SitePatterns:
 
 
 def compress(alignment: Alignment) -> SitePatterns:
-    """Find the distinct columns. `?`, `N` and `-` stay apart, as some cost models tell them so."""
+    """Find the distinct columns. `?`, `N` and `-` stay apart, since some cost models need that."""
     rows, taxa = rows_by_name(alignment)
     datatypes = [get_args(Datatype).index(alphabet.datatype) for alphabet in alignment.alphabets]
     site_datatypes = np.array(datatypes, dtype=np.uint16)[alignment.site_alphabets]
@@ -78,12 +78,8 @@ def distinct_columns(
 
 def alignment_id(alignment: Alignment) -> str:
     """A name for the parsed content: rows and columns in order, and all that came with them."""
-    extras = (
-        alignment.assumptions,
-        alignment.character_labels,
-        alignment.state_labels,
-        alignment.trees,
-    )
+    labels = alignment.character_labels, alignment.state_labels
+    extras = alignment.assumptions, *labels, alignment.trees
     # A TNT file's ordered sets of states are ranges. Any assumptions already name the format.
     has_sets = any(len(cell.states) > 1 for cell in alignment.cells)
     is_bare_tnt = alignment.file_format == "tnt" and not alignment.assumptions

@@ -33,9 +33,5 @@ def keep_tips(tree: Tree) -> Tree:
         parents[node] = parents[parents[node]]
     # The last entry keeps the root's parent at -1.
     numbers = np.append(np.cumsum(kept) - 1, -1).astype(np.int32)
-    return Tree(
-        numbers[np.array(parents)[kept]],
-        tree.labels[kept],
-        tree.names,
-        None if lengths is None else lengths[kept],
-    )
+    lengths = None if lengths is None else lengths[kept]
+    return Tree(numbers[np.array(parents)[kept]], tree.labels[kept], tree.names, lengths)

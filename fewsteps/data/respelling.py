@@ -86,9 +86,8 @@ def _may_be_cut(tip: str, longest_tip: int, rest: str) -> bool:
     """Programs truncate all names to one length. `sample_1` is seldom a truncated `sample_12`."""
     splits_a_number = tip[-1].isdigit() and rest[0].isdigit()
     is_usual_length = len(tip) == _PHYLIP_CUT or len(tip) >= 2 * _PHYLIP_CUT
-    return len(tip) >= max(longest_tip - 1, _SHORTEST_CUT) and (
-        is_usual_length or not splits_a_number
-    )
+    is_longest = len(tip) >= max(longest_tip - 1, _SHORTEST_CUT)
+    return is_longest and (is_usual_length or not splits_a_number)
 
 
 def _match_key(name: str) -> str:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 
 
@@ -28,6 +29,10 @@ class TreeBatch:
             np.concatenate([tree.labels for tree in trees]),
             np.cumsum([0, *(len(tree.parents) for tree in trees)]),
         )
+
+    def clade_sums(self, by_taxon: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """For each node, the sum of its tips' values, modulo 2**64."""
+        return _kernels.portable.clade_sums(self.parents, self.labels, self.starts, by_taxon)
 
     def trees(self, names: tuple[str, ...]) -> tuple[Tree, ...]:
         return tuple(

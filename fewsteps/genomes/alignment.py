@@ -15,8 +15,6 @@ from fewsteps.errors import InputError, errors_in_field, limits
 from fewsteps.genomes.differences import BASES, DASH, QUERY, Cells, Differences, N, check_size
 
 _VOTING_ROWS = 64
-
-
 _CELLS_AT_ONCE = 2**21
 
 MOST_LISTED_SITES = 1_000_000
@@ -100,10 +98,8 @@ class GenomeAlignment(Alignment):
             )
             _, firsts, ranks = np.unique(ranks * len(sites) + places, True, True)
         codes = (self.codes_at(block, sites).astype(np.uint8)[:, firsts] for block in blocks)
-        patterns, counts = (
-            RowBlocks((len(taxa), len(firsts)), codes),
-            np.bincount(ranks[column_of_site]),
-        )
+        patterns = RowBlocks((len(taxa), len(firsts)), codes)
+        counts = np.bincount(ranks[column_of_site])
         return hash_of_patterns(self, taxa, patterns, counts, all_dna), len(firsts)
 
     def hashed_arrays(self) -> tuple[NDArray[Any] | None, ...]:
@@ -113,9 +109,8 @@ class GenomeAlignment(Alignment):
     def as_backbone(self) -> Self:
         """With its taxa in the order of a tree's names, to which they are then matched at once."""
         rows, taxa = rows_by_name(self)
-        return replace(
-            self, taxa=taxa, differences=self.differences.rebased(self.differences.base, rows)
-        )
+        differences = self.differences.rebased(self.differences.base, rows)
+        return replace(self, taxa=taxa, differences=differences)
 
     def with_rows(self, rows: NDArray[np.int64]) -> Self:
         kept = self.differences.rebased(self.differences.base, rows).centred()
@@ -133,9 +128,8 @@ class GenomeAlignment(Alignment):
 def genome_alignment(
     taxa: Sequence[str], differences: Differences, warnings: Sequence[str] = ()
 ) -> GenomeAlignment:
-    return GenomeAlignment(
-        **_fields_of(taxa, differences), alphabets=(DNA,), warnings=tuple(warnings)
-    )
+    fields = _fields_of(taxa, differences)
+    return GenomeAlignment(**fields, alphabets=(DNA,), warnings=tuple(warnings))
 
 
 def _fields_of(taxa: Sequence[str], differences: Differences) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class Differences:
     def of(cls, base: Cells, parts: Sequence[Rows], reference: Cells | None = None) -> Self:
         """The rows of all the parts, one after another."""
         sizes = np.concatenate([np.diff(starts) for starts, _ in parts])
-        entries = np.concatenate([own for _, own in parts]) if len(parts) > 1 else parts[0][1]
+        entries = np.concatenate([listed for _, listed in parts]) if len(parts) > 1 else parts[0][1]
         return cls(base, np.cumulative_sum(sizes, include_initial=True), entries, reference)
 
     @property
@@ -78,7 +78,7 @@ class Differences:
         return replace(self, base=base, starts=starts, entries=entries)
 
     def centred(self) -> Self:
-        """On each site's commonest base, so that equal data has equal arrays, and short ones."""
+        """Rebase on each site's commonest base, so that equal data has equal, short arrays."""
         sites, counts, missing = self.tallies
         unlisted = self.taxon_count - counts.sum(axis=1) - missing[sites]
         votes = counts[:, BASES] + unlisted[:, None] * (self.base[sites, None] == BASES)
@@ -95,9 +95,8 @@ class Differences:
             raise InputError(cause)
         common_reference([self, replace(self, reference=reference)], len(reference))
         base = np.pad(self.base, (0, len(reference) - len(self.base)))
-        return replace(
-            self, base=np.where(base == 0, reference, base), reference=reference
-        ).centred()
+        base = np.where(base == 0, reference, base)
+        return replace(self, base=base, reference=reference).centred()
 
     def cells_at(self, rows: NDArray[np.int64], sites: NDArray[np.int64]) -> Cells:
         """By row and site. The sites must rise."""
@@ -120,7 +119,7 @@ class Differences:
         return [int(cell) for cell in np.flatnonzero(occurs) if cell]
 
     def kinds_of_column(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Some sites, and for every site the place among them of one with the same column."""
+        """Representative sites, and for each site the index of one with the same column."""
         is_first = np.zeros(len(self.base) + 2, dtype=bool)
         is_first[self.entries >> _CELL_BITS] = is_first[self.tallies.sites + 1] = True
         kinds = np.cumsum(is_first[:-2]) * (N + 1) + self.base
@@ -146,12 +145,12 @@ def common_reference(parts: Sequence[Differences], length: int) -> Cells | None:
     common = None
     for part in parts:
         if part.reference is not None:
-            own = np.pad(part.reference, (0, length - len(part.reference)))
-            common = own if common is None else np.where(common == 0, own, common)
-            if (differs := (own != 0) & (own & common == 0)).any():
+            known = np.pad(part.reference, (0, length - len(part.reference)))
+            common = known if common is None else np.where(common == 0, known, common)
+            if (differs := (known != 0) & (known & common == 0)).any():
                 site = int(differs.argmax())
                 raise InputError(
                     f"the files' references differ: one has {LETTERS[common[site]]} at position "
-                    f"{site + 1} and another {LETTERS[own[site]]}"
+                    f"{site + 1} and another {LETTERS[known[site]]}"
                 )
     return common

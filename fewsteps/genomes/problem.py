@@ -29,7 +29,6 @@ from fewsteps.scoring.reconstruction import Changes, Reconstruction, StateRuns
 _CONSTANT_PATTERNS = np.append(BASES, np.uint8(N))
 """They follow the variable ones. In the last, every taxon is missing."""
 
-
 _TREES_AT_ONCE = 64
 _LOG_OF_EXACT = math.log(1e11)
 
@@ -119,10 +118,8 @@ class GenomeProblem(Problem):
         )
 
     def _written_out(self, patterns: NDArray[np.int64]) -> CharacterGroup:
-        (group,), cells = (
-            self.groups,
-            self.differences.cells_at(np.arange(len(self.taxa)), patterns),
-        )
+        (group,) = self.groups
+        cells = self.differences.cells_at(np.arange(len(self.taxa)), patterns)
         codes = np.subtract(cells, 1, dtype=np.uint16)
         return replace(group, codes=codes, weights=group.weights[patterns], surcharges=patterns * 0)
 
@@ -175,9 +172,8 @@ def prepare_genomes(
     """`prepare` for costs that are no more than weights, which may be implied."""
 
     def build(costs: SiteCosts, warnings: list[str]) -> Prepared[GenomeProblem]:
-        problem, patterns = genome_problem(
-            alignment, costs.weights, costs.weight_scale, pattern_hash
-        )
+        weights, scale = costs.weights, costs.weight_scale
+        problem, patterns = genome_problem(alignment, weights, scale, pattern_hash)
         check_range(len(problem.taxa), problem.groups, None, CostModel())
         if costs.concavity is not None:
             problem = with_implied_weights(problem, costs, problem.weights * 0, patterns)

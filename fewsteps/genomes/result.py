@@ -61,7 +61,7 @@ def genome_result(
 
 
 def _shown(problem: GenomeProblem, settings: GenomeSettings, best: Topology) -> Tree:
-    """Changes are put as near the tips as can be, which leaves fewest groups to doubt."""
+    """Changes are put as near the tips as possible, which leaves the fewest doubtful groups."""
     kernel, arrays = new_rearranger(problem), (best.parents, best.labels)
     while True:
         kernel.assign(*arrays, 0, True, lambda: None)

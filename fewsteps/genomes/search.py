@@ -2,7 +2,7 @@
 
 A step takes a random one of the tree's shortest reconstructions, adds more samples if any are left,
 and gives each clade a turn to move. Moves that cost nothing are taken too, and in some steps a few
-that cost a little, so the tree keeps changing and finds ways down that no single move shows.
+that cost a little, so the tree keeps changing and reaches shorter trees that no single move does.
 """
 
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ _HEATS = (*[0] * 18, 256, 128, 64, 32, 16, 8)
 
 _LEAST_WORK_A_STEP = 20_000_000
 _WORK_A_CELL = 4
-_HURRYING_SHARE = 0.5
+_QUICK_PLACEMENT_SHARE = 0.5
 """The part of a time limit after which samples are placed by a faster, less thorough method."""
 
 _NEARLY_ALL = 0.75
@@ -160,9 +160,9 @@ class GenomeSearch(SlicedSearch[GenomeState]):
 
     def _step(self) -> None:
         state, kernel, poll = self._state, self._rearranger, self.on_progress
-        is_hurried, first = self._must_hurry, self._order[:2].astype(np.int32)
+        is_quick, first = self._needs_quick_placement, self._order[:2].astype(np.int32)
         # The quick method does better from nothing than on a tree that the thorough one began.
-        tree = (self._settings.start if is_hurried else state.current) or Topology(
+        tree = (self._settings.start if is_quick else state.current) or Topology(
             np.array([-1, 0, 0], np.int32), np.insert(first, 0, -1)
         )
         kernel.assign(tree.parents, tree.labels, self._seed(state.steps), False, poll)
@@ -170,13 +170,13 @@ class GenomeSearch(SlicedSearch[GenomeState]):
         is_placed[tree.labels[tree.labels >= 0]] = True
         left, heat = self._order[~is_placed[self._order]], 0
         if not len(left):
-            self._note(kernel.length, Topology(*kernel.tree()))
+            self._record(kernel.length, Topology(*kernel.tree()))
             self.stop_if_due()
             heat = _HEATS[state.whole_steps % len(_HEATS)]
-        if is_hurried and len(left):
+        if is_quick and len(left):
             kernel.add(left, True, poll)
         else:
-            check = self._unless_late if len(left) else poll
+            check = self._poll_and_check_time if len(left) else poll
             kernel.add(left[: max(_FIRST_SAMPLES, int(is_placed.sum()) // 3)], False, check)
             work = _WORK_A_CELL * self._problem.differences.visited_cells
             kernel.sweep(heat, max(_LEAST_WORK_A_STEP, work), check)
@@ -190,9 +190,9 @@ class GenomeSearch(SlicedSearch[GenomeState]):
             self.finish("converged")
 
     @property
-    def _must_hurry(self) -> bool:
-        """Not if this search has placed so many that it can place the rest within the limit."""
-        if not self.clock.has_used(_HURRYING_SHARE) or self._placed_share == 1:
+    def _needs_quick_placement(self) -> bool:
+        """Whether time is short, and too many samples are left to place them thoroughly."""
+        if not self.clock.has_used(_QUICK_PLACEMENT_SHARE) or self._placed_share == 1:
             return False
         return self._placed_share < _NEARLY_ALL or self._state.steps == 0
 
@@ -201,12 +201,12 @@ class GenomeSearch(SlicedSearch[GenomeState]):
         tree = self._state.current
         return int(np.count_nonzero(tree.labels >= 0)) / len(self._problem.taxa) if tree else 0.0
 
-    def _unless_late(self) -> None:
+    def _poll_and_check_time(self) -> None:
         self.on_progress()
-        if self._must_hurry:
+        if self._needs_quick_placement:
             raise Interrupted
 
-    def _note(self, length: int, tree: Topology) -> None:
+    def _record(self, length: int, tree: Topology) -> None:
         """Doing this twice, as when a step is interrupted and begun again, changes nothing."""
         state = self._state
         if state.best and length > state.length:
@@ -216,11 +216,5 @@ class GenomeSearch(SlicedSearch[GenomeState]):
             self._state = replace(state, shared=np.intersect1d(state.shared, splits))
             return
         history = (*state.history, (self.clock.tick(), length))
-        self._state = replace(
-            state,
-            best=tree,
-            length=length,
-            shared=splits,
-            best_at=state.whole_steps,
-            history=history,
-        )
+        state = replace(state, best=tree, length=length, shared=splits)
+        self._state = replace(state, best_at=state.whole_steps, history=history)

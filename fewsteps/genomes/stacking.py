@@ -57,7 +57,7 @@ def _stacked(parts: Sequence[Differences], *, keeps_masks: bool = False) -> Diff
     for part, base in zip(parts, bases, strict=True):
         changed = int(np.count_nonzero(base != target))
         check_size(size := size + changed * part.taxon_count)
-        own = replace(part, base=base).rebased(target) if changed else part
-        rows.append((own.starts, own.entries))
+        rebased = replace(part, base=base).rebased(target) if changed else part
+        rows.append((rebased.starts, rebased.entries))
     limits.spend(25 * size, 12 * size, FEWER_SAMPLES)
     return Differences.of(target, rows, reference).centred()

@@ -39,7 +39,7 @@ class Clock:
         self.now = time.monotonic()
         self.others_length: int | None = None
         self._shared_length: int | None = None
-        self._rules, self._exchange = rules, exchange
+        self._rules, self.exchange = rules, exchange
 
     def resume(self) -> None:
         """The time since the last tick was not spent on this work."""
@@ -71,15 +71,11 @@ class Clock:
     def share(
         self, length: int | None, piece_count: int = 0, finished: tuple[int, ...] = ()
     ) -> ChainReport | None:
-        """Swap best lengths with the other chains, and set this clock to the search's."""
-        if self._exchange is None:
+        """Exchange best lengths with the other chains, and set this clock to the search's."""
+        if self.exchange is None:
             return None
         report = ChainReport(self.tick() - self._shared_seconds, length, piece_count, finished)
-        if others := self._exchange(report):
+        if others := self.exchange(report):
             self.others_length, self._shared_length = others.length, length
             self.seconds = self._shared_seconds = max(others.seconds, self.seconds)
         return others
-
-    @property
-    def is_shared(self) -> bool:
-        return self._exchange is not None

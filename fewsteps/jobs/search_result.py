@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from fewsteps.data.choices import SearchMethod
 from fewsteps.data.decoding import decode
@@ -14,14 +14,7 @@ from fewsteps.scoring.indices import Value
 from fewsteps.scoring.problem import Problem
 
 StoppedBy = Literal["completed", "converged", "time_limit", "stop_at_score"]
-_REASONS: tuple[StoppedBy | None, ...] = (
-    None,
-    "stop_at_score",
-    "time_limit",
-    "converged",
-    "completed",
-)
-"""A search has stopped for the first of these that holds for any of its chains."""
+"""A search has stopped for the last of these that holds for any of its chains."""
 
 _DOUBT = "so the consensus may show groups that some shortest tree lacks, and trees may be missing"
 
@@ -90,14 +83,15 @@ class SearchResult:
 
 
 def first_reason(reasons: Iterable[StoppedBy | None]) -> StoppedBy | None:
-    return min(reasons, key=_REASONS.index)
+    """None while any chain is unfinished."""
+    return max(reasons, key=(*get_args(StoppedBy), None).index)
 
 
 def improvements(
     problem: Problem, histories: Iterable[Iterable[tuple[float, int]]], longest: float = math.inf
 ) -> tuple[Improvement, ...]:
     history, record = [], longest + 1
-    finds = (find for own in histories for find in own)
+    finds = (find for of_chain in histories for find in of_chain)
     for seconds, length in sorted(finds, key=lambda find: find[0]):
         if length < record:
             record = length

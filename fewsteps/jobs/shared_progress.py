@@ -28,7 +28,7 @@ Exchange = Callable[[ChainReport], ChainReport | None]
 
 @dataclass(frozen=True)
 class OtherChains:
-    """A chain's way to the rest of its job. `earlier` gives an ended chain's last state."""
+    """How a chain reaches the rest of its job. `earlier` gives an ended chain's last state."""
 
     exchange: Exchange
     earlier: Callable[[int], Any]
@@ -39,7 +39,7 @@ class SharedProgress:
     """All the reports so far. `seconds` is the time in which at least one chain was at work.
 
     `takers` has the chain that took each of the first pieces. A chain that has lost its work gets
-    its own pieces again.
+    the same pieces again.
     """
 
     seconds: float = 0.0
@@ -63,7 +63,6 @@ class SharedProgress:
         return ChainReport(self.seconds, length, piece=self._next_piece(chain, report))
 
     def _next_piece(self, chain: int, report: ChainReport) -> int | None:
-        own = {
-            piece for piece, taker in enumerate(self.takers[: report.piece_count]) if taker == chain
-        }
-        return min(own.difference(report.finished), default=None)
+        takers = self.takers[: report.piece_count]
+        taken = {piece for piece, taker in enumerate(takers) if taker == chain}
+        return min(taken.difference(report.finished), default=None)

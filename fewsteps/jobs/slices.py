@@ -37,7 +37,7 @@ class Interrupted(Exception):  # noqa: N818 (not an error)
 
 
 class Work(Protocol):
-    """What those who run a chain need of it."""
+    """The interface through which a chain is run."""
 
     @property
     def finished(self) -> bool: ...
@@ -162,7 +162,7 @@ def open_chains(stages: Sequence[int], done: Sequence[bool]) -> list[int]:
     """The chains of the first stage that has not ended, or else those of the last."""
     pairs = zip(stages, done, strict=True)
     stage = min((stage for stage, is_done in pairs if not is_done), default=max(stages))
-    return [chain for chain, own in enumerate(stages) if own == stage]
+    return [chain for chain, its_stage in enumerate(stages) if its_stage == stage]
 
 
 def overall_progress(

@@ -1,4 +1,4 @@
-"""All that those who run a job need to know of its science."""
+"""The interface between the code that runs a job and the method that solves it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ class Strategy:
     """One way to do a kind of job. The type of a job's settings says which it takes.
 
     `key` is equal for jobs that must give the same answer. `start` takes the problem, the settings,
-    a chain's number, its saved state, if any, and its way to the job's other chains. `combine`
+    a chain's number, its saved state, if any, and its link to the job's other chains. `combine`
     takes the chains' saved states, finished or not, and gives the result, or None if there is none
     yet. A result has a `score` and `seconds`. `stages` gives the stage of each chain.
     """

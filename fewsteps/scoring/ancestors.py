@@ -53,9 +53,8 @@ class Ancestors:
 
     @property
     def names(self) -> list[str | None]:
-        return [
-            self.tree.names[label] if label >= 0 else None for label in self.tree.labels.tolist()
-        ]
+        names = self.tree.names
+        return [names[label] if label >= 0 else None for label in self.tree.labels.tolist()]
 
     @property
     def inner_labels(self) -> Sequence[str | None]:
@@ -82,10 +81,8 @@ class Ancestors:
     @property
     def counts(self) -> list[str | None]:
         """None at a continuous site, and where genomes have too many to count exactly."""
-        counts = self.found.counts
-        return [
-            counts[own] or None if own < len(counts) else None for own in self.patterns.tolist()
-        ]
+        counts, patterns = self.found.counts, self.patterns.tolist()
+        return [counts[pattern] or None if pattern < len(counts) else None for pattern in patterns]
 
     @cached_property
     def is_continuous(self) -> NDArray[np.bool_]:
@@ -120,11 +117,11 @@ class Ancestors:
         texts = np.empty(sets.shape, dtype=object)
         groups = self._groups[patterns]
         for group in np.unique(groups).tolist():
-            own = sets[rows := groups == group]
-            if (highest := int(own.max(initial=0))) < 256:  # Then no sorting is needed.
-                distinct, chosen = np.arange(highest + 1), own.astype(np.intp)
+            in_group = sets[rows := groups == group]
+            if (highest := int(in_group.max(initial=0))) < 256:  # Then no sorting is needed.
+                distinct, chosen = np.arange(highest + 1), in_group.astype(np.intp)
             else:
-                distinct, chosen = np.unique(own, return_inverse=True)
+                distinct, chosen = np.unique(in_group, return_inverse=True)
             table = [self._spelling(group, members) for members in distinct.tolist()]
             texts[rows] = np.array(table, dtype=object)[chosen]
         return texts
@@ -168,10 +165,8 @@ class Ancestors:
             column, texts = pattern - self.prepared.problem.first_continuous, self._ranges(pattern)
             for node in np.flatnonzero(values.signs[:, column]).tolist():
                 unique, sign = bool(values.unique[node, column]), int(values.signs[node, column])
-                start, is_certain = (
-                    texts[self.tree.parents[node]],
-                    bool(values.certain[node, column]),
-                )
+                start = texts[self.tree.parents[node]]
+                is_certain = bool(values.certain[node, column])
                 yield node, start, is_certain, Synapomorphy(site + 1, texts[node], unique, sign)
 
     def changes(self) -> list[list[dict[str, object]]]:
@@ -194,9 +189,8 @@ class Ancestors:
         by_node = [listed[span] for span in self._by_node(changes.nodes[entries])]
         for node, start, certain, end in self._continuous_changes():
             change = {"site": end.site, "from": start, "to": end.state, "unambiguous": certain}
-            insort(
-                by_node[node], change | {"share": 1.0 if certain else None}, key=itemgetter("site")
-            )
+            share = 1.0 if certain else None
+            insort(by_node[node], change | {"share": share}, key=itemgetter("site"))
         return by_node
 
     def synapomorphies(self) -> list[list[Synapomorphy]]:

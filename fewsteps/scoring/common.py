@@ -1,6 +1,6 @@
 """What the reconstructions of several trees have in common, shown on their strict consensus.
 
-A consensus is no hypothesis of its own: reconstructed as if it were, it puts changes on branches
+A consensus is not itself a hypothesis: reconstructed as if it were, it puts changes on branches
 where none of its trees has them. So each tree is reconstructed by itself, and each node of the
 consensus is given what holds at the node with the same taxa in every tree.
 """
@@ -67,10 +67,10 @@ def _at_clades(
     problem: Problem, tree: Tree, found: Reconstruction, clades: NDArray[np.uint64]
 ) -> Reconstruction:
     """The part of a reconstruction that is at these clades, with the nodes numbered as they are."""
-    own = clade_hashes(tree)
-    order = np.argsort(own, kind="stable")  # Of nodes with the same clade, the lowest is taken.
-    nodes = order[own[order].searchsorted(clades, "right") - 1]
-    numbers = np.full(len(own), -1, dtype=np.int32)
+    hashes = clade_hashes(tree)
+    order = np.argsort(hashes, kind="stable")  # Of nodes with the same clade, the lowest is taken.
+    nodes = order[hashes[order].searchsorted(clades, "right") - 1]
+    numbers = np.full(len(hashes), -1, dtype=np.int32)
     numbers[nodes] = np.arange(len(nodes))
 
     def renumbered(columns: Changes | Synapomorphies) -> dict[str, Any]:

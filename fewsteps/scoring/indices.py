@@ -117,7 +117,7 @@ def _values(steps: int, least: int, most: int, scale: int) -> tuple[Value, ...]:
 
 def _site_values(prepared: Prepared[Problem], scores: PatternScores) -> list[list[Value]]:
     """Each of `_values` for every site."""
-    counts = (own.tolist() for own in (scores.steps, scores.least, scores.most))
+    counts = (column.tolist() for column in (scores.steps, scores.least, scores.most))
     by_pattern = map(_values, *counts, repeat(prepared.problem.cost_scale))
     sites = prepared.pattern_of_site.tolist()
     return [[column[pattern] for pattern in sites] for column in zip(*by_pattern, strict=True)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fewsteps.data.costs.inapplicable import Applicability
+from fewsteps.data.costs.inapplicable import sets_without_gaps
 from fewsteps.data.tree import Tree
 from fewsteps.scoring.problem import Problem
 from fewsteps.scoring.reconstruction import Reconstruction
@@ -62,9 +62,7 @@ def _chance_of_parallels(problem: Problem, found: Reconstruction) -> tuple[float
     steps, weights = found.steps.clip(0).astype(float), problem.weights.astype(float)
     cheapest, states = problem.usual_changes.clip(1), []
     for group in problem.groups:
-        sets = group.state_sets
-        if group.type.model == "inapplicable":
-            sets = Applicability.of(group).as_missing
+        sets = sets_without_gaps(group)
         certain = np.where(np.bitwise_count(sets) == 1, sets, np.uint64(0))
         states.append(np.bitwise_count(np.bitwise_or.reduce(certain[group.codes], axis=0)))
     states.append(np.full(len(weights) - problem.first_continuous, 2))  # A value rises or falls.

@@ -39,16 +39,9 @@ class MatrixProblem(Problem):
         batch = self.batch_of(trees)
         by_group = [_score_group(self, group, batch, per_pattern) for group in self.groups]
         if values := self.continuous:
-            by_group.append(
-                _kernels.portable.continuous_lengths(
-                    values.lows,
-                    values.highs,
-                    values.weights,
-                    batch.parents,
-                    batch.labels,
-                    batch.starts,
-                )
-            )
+            ranges = values.lows, values.highs, values.weights
+            shapes = batch.parents, batch.labels, batch.starts
+            by_group.append(_kernels.portable.continuous_lengths(*ranges, *shapes))
         lengths = np.array([lengths for lengths, _ in by_group])
         totals = np.where((lengths == FORBIDDEN).any(axis=0), FORBIDDEN, lengths.sum(axis=0))
         return totals, np.concatenate([steps for _, steps in by_group])
@@ -131,14 +124,10 @@ class MatrixProblem(Problem):
 
 def _score_group(
     problem: Problem, group: CharacterGroup, batch: TreeBatch, per_pattern: bool
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+) -> Counts:
     kind = group.type
     lengths, steps = _kernels.vector.tree_lengths(
-        group.codes,
-        group.state_sets,
-        kind.costs,
-        kind.root_costs,
-        -1 if kind.root_state is None else kind.root_state,
+        *group.for_kernels,
         group.weights,
         batch.parents,
         batch.labels,
@@ -162,11 +151,7 @@ def _by_group(
     for group in problem.groups:
         kind = group.type
         totals, lengths, states, counts, (nodes, patterns, *rest) = _kernels.portable.reconstruct(
-            group.codes,
-            group.state_sets,
-            kind.costs,
-            kind.root_costs,
-            -1 if kind.root_state is None else kind.root_state,
+            *group.for_kernels,
             tree.parents,
             tree.labels,
             group.weights,
@@ -176,7 +161,7 @@ def _by_group(
             kind.model == "inapplicable",
         )
         steps = np.where(totals == FORBIDDEN, FORBIDDEN, totals + group.fixed_steps)
-        if group.inside_steps is not None:  # They go on the taxon's own branch.
+        if group.inside_steps is not None:  # They go on the branch that leads to the taxon.
             inside = np.append(group.inside_steps[group.codes] @ group.weights, 0)[tree.labels]
             lengths = tuple(column + inside for column in lengths)
         yield steps, lengths, states, counts, (nodes, patterns + first_pattern, *rest)

@@ -54,25 +54,21 @@ def paired_sites(prepared: Prepared[Problem], found: TreeSteps) -> tuple[int, li
     lengths = (terms @ problem.weights).tolist()
     best = lengths.index(min(lengths))
     rows = []
-    for length, own, steps in zip(lengths, terms, found.steps, strict=True):
-        differences = (own - terms[best])[prepared.pattern_of_site] * prepared.site_weights
+    for length, tree_terms, steps in zip(lengths, terms, found.steps, strict=True):
+        differences = (tree_terms - terms[best])[prepared.pattern_of_site] * prepared.site_weights
         differences = np.sort(differences[differences != 0])
         longer = int((differences > 0).sum())
-        statistic, ranks_p, signs_p = (
-            _tests(differences) if len(differences) else (None, None, None)
-        )
+        tests = _tests(differences)
         scores = problem.score(length), problem.score(length - lengths[best])
         in_steps = problem.in_steps(int(steps @ problem.weights))
-        rows.append(
-            PairedSites(
-                *scores, longer, len(differences) - longer, statistic, ranks_p, signs_p, in_steps
-            )
-        )
+        rows.append(PairedSites(*scores, longer, len(differences) - longer, *tests, in_steps))
     return best, rows
 
 
-def _tests(differences: NDArray[np.int64]) -> tuple[float, float, float]:
+def _tests(differences: NDArray[np.int64]) -> tuple[float | None, float | None, float | None]:
     """Templeton (1983), which is Wilcoxon's signed ranks, and Prager and Wilson (1988)."""
+    if not len(differences):
+        return None, None, None
     from scipy import special, stats  # Slow to import, and seldom needed.
 
     count, longer = len(differences), int((differences > 0).sum())

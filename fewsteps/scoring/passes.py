@@ -17,15 +17,9 @@ def cost_vectors(problem: Problem, tree: Tree, pattern: int) -> NDArray[np.int64
     """By node and state, the least cost of the node's clade, or `FORBIDDEN`."""
     group, column = problem.locate(pattern)
     codes = np.ascontiguousarray(group.codes[:, column : column + 1])
-    kind = group.type
+    kind, has_gaps = group.type, group.type.model == "inapplicable"
     vectors: NDArray[np.int64] = _kernels.portable.cost_vectors(
-        codes,
-        group.state_sets,
-        kind.costs,
-        kind.root_costs,
-        tree.parents,
-        tree.labels,
-        kind.model == "inapplicable",
+        codes, group.state_sets, kind.costs, kind.root_costs, tree.parents, tree.labels, has_gaps
     )[0]
     return vectors
 
@@ -59,10 +53,10 @@ def list_reconstructions(
     choices = [{-1: cheapest(_finite(kind.root_costs) + below[0])}]
     for node in range(1, len(parents)):
         starts = {state for states in choices[parents[node]].values() for state in states}
-        own = {start: cheapest(costs[start] + below[node]) for start in starts}
+        best = {start: cheapest(costs[start] + below[node]) for start in starts}
         if is_tip[node]:
-            own = {start: [start] if start in ends else ends[:1] for start, ends in own.items()}
-        choices.append(own)
+            best = {start: [start] if start in ends else ends[:1] for start, ends in best.items()}
+        choices.append(best)
     ways = [dict.fromkeys(range(len(costs)), 1) for _ in parents]
     for node in range(len(parents) - 1, 0, -1):
         for start, ends in choices[node].items():

@@ -29,13 +29,11 @@ def place_by_trying(task: PlacementTask) -> PlacedTree:
         tied, tree = sources[ties], _with_tip(tree, node, sample)
         sources = np.insert(sources, node, [len(sources), len(sources) + 1])
         length, steps = _measured(problem, _matched(tree, problem), repr(tree.names[sample]))
-        more, worse = (
-            round(problem.in_steps(steps) - before, 9),
-            round(problem.score(length) - score, 9),
-        )
+        more = round(problem.in_steps(steps) - before, 9)
+        worse = round(problem.score(length) - score, 9)
         placements.append(Placement(more, worse, len(tied), tied[: task.most_branches]))
     numbers = places_in_order(sources)
-    placements = [replace(own, branches=numbers[own.branches]) for own in placements]
+    placements = [replace(each, branches=numbers[each.branches]) for each in placements]
     return PlacedTree(tree, sources, length, problem.in_steps(steps), placements)
 
 
@@ -46,10 +44,10 @@ def _cheapest_branches(problem: Problem, tree: Tree, sample: int) -> NDArray[np.
     if len(at_root) == 2 and not problem.rooted and not nodes_shorten(problem):
         nodes = nodes[nodes != at_root[1]]
     taxa = np.sort(np.append(tree.tip_labels, sample))
-    own, tip = _matched(tree, problem, taxa), int(taxa.searchsorted(sample))
+    matched, tip = _matched(tree, problem, taxa), int(taxa.searchsorted(sample))
     lengths: list[int] = []
     for some in np.array_split(nodes, len(nodes) ** 2 // _NODES_AT_ONCE + 1):
-        lengths += tree_lengths(problem, [_with_tip(own, node, tip) for node in some.tolist()])
+        lengths += tree_lengths(problem, [_with_tip(matched, node, tip) for node in some.tolist()])
     least = min((length for length in lengths if length != FORBIDDEN), default=FORBIDDEN)
     return nodes.compress(np.array(lengths) == least)
 

@@ -50,7 +50,7 @@ class Prepared(Generic[P_co]):
 
     `values[pattern_of_site]` turns values per pattern into values per site. `site_weights` are in
     units of `1 / problem.weight_scale`. `warnings` are about the costs, without the reader's.
-    `assumptions` says which of the file's own were applied. `ordered_sets` says how the cells of
+    `assumptions` describes what the file contributed. `ordered_sets` says how the cells of
     ordered characters that skip a state were read, and is None if there are no such cells.
     `hints` point to a setting that the data may call for. `column_count` is the number of the
     alignment's distinct columns; of very many genomes, at most that.
@@ -133,13 +133,8 @@ def _prepared(
             skips_a_state |= ranges != masks
             masks = ranges if ordered_sets == "range" else masks
         weights = site_costs.weights[sites]
-        meanings = {
-            code: (
-                mask,
-                steps_inside(cells[code], rule, cost_scale) if code >= first_counted else 0,
-            )
-            for code, mask in masks.items()
-        }
+        inside = {c: steps_inside(cells[c], rule, cost_scale) for c in masks if c >= first_counted}
+        meanings = {code: (mask, inside.get(code, 0)) for code, mask in masks.items()}
         group, positions = group_of(patterns, rule, meanings, sites, weights, cost_scale, missing)
         groups.append(group)
         pattern_of_site[sites] = pattern_count + positions
@@ -156,9 +151,8 @@ def _prepared(
 
     scales = (cost_scale, site_costs.weight_scale)
     digests = [_group_digest(group) for group in groups]
-    key = digest(
-        patterns.pattern_hash, scales, digests, *(vars(continuous).values() if continuous else ())
-    )
+    measured_arrays = vars(continuous).values() if continuous else ()
+    key = digest(patterns.pattern_hash, scales, digests, *measured_arrays)
     problem = MatrixProblem(
         patterns.taxa, tuple(groups), *scales, patterns.pattern_hash, key, continuous=continuous
     )
@@ -184,10 +178,8 @@ def _prepared(
 
 def _gap_hints(patterns: SitePatterns, gaps: GapMode) -> tuple[str, ...]:
     """In a morphological matrix, a dash often marks a character that doesn't apply to a taxon."""
-    cells, sites = (
-        patterns.alignment.cells,
-        np.flatnonzero(patterns.alignment.has_datatype("standard")),
-    )
+    cells = patterns.alignment.cells
+    sites = np.flatnonzero(patterns.alignment.has_datatype("standard"))
     if gaps != "missing" or GAP_CELL not in cells or not len(sites):
         return ()
     return (_GAP_HINT,) if cells.index(GAP_CELL) in patterns.codes_at(sites) else ()
@@ -195,10 +187,8 @@ def _gap_hints(patterns: SitePatterns, gaps: GapMode) -> tuple[str, ...]:
 
 def _missing_cells(patterns: SitePatterns, *, gap_is_state: bool) -> NDArray[np.int64]:
     cells = patterns.alignment.cells
-    is_missing = np.array(
-        [cell.unknown or (cell == GAP_CELL and not gap_is_state) for cell in cells]
-    )
-    counts: NDArray[np.int64] = is_missing[patterns.codes].sum(axis=0)
+    is_missing = [cell.unknown or (cell == GAP_CELL and not gap_is_state) for cell in cells]
+    counts: NDArray[np.int64] = np.array(is_missing)[patterns.codes].sum(axis=0)
     return counts
 
 
@@ -208,8 +198,8 @@ def with_implied_weights(
     missing: NDArray[np.int64],
     pattern_of_site: NDArray[np.int64],
 ) -> P:
-    assert site_costs.concavity is not None
-    limits = problem.step_limits
+    concavity, limits = site_costs.concavity, problem.step_limits
+    assert concavity is not None
     is_unknown = (limits[0] == OUT_OF_REACH)[pattern_of_site] & (site_costs.weights > 0)
     if is_unknown.any():
         raise InputError(
@@ -217,14 +207,9 @@ def with_implied_weights(
             "which implied weights need; exclude it",
             field="concavity",
         )
-    shares = missing / np.maximum(len(problem.taxa) - missing, 1)
-    implied = ImpliedWeights.of(
-        site_costs.concavity,
-        shares if site_costs.extended_weights else None,
-        limits,
-        problem.weights,
-        problem.cost_scale,
-    )
+    observed = np.maximum(len(problem.taxa) - missing, 1)
+    shares = missing / observed if site_costs.extended_weights else None
+    implied = ImpliedWeights.of(concavity, shares, limits, problem.weights, problem.cost_scale)
     key = digest(problem.key, "implied", implied.unit, implied.concavities, implied.heights)
     return replace(problem, implied=implied, key=key)
 
@@ -245,9 +230,8 @@ def check_range(
         longest += len(continuous.lows) * sum(span * max(weight, 1) for span, weight in pairs)
         if longest >= LONGEST:
             cause = "the continuous values times their weights are too large, or have too many"
-            raise InputError(
-                f"{cause} decimals, to be added up exactly; round them", field="alignment"
-            )
+            cause += " decimals, to be added up exactly; round them"
+            raise InputError(cause, field="alignment")
     if longest >= LONGEST:
         given = [name for name in ("step_matrix", "partitions") if getattr(cost_model, name)]
         raise InputError(

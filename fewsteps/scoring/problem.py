@@ -78,7 +78,7 @@ class Problem(ABC):
 
     @abstractmethod
     def check_work(self, task: TreeTask, nodes: int) -> None:
-        """Hold the work and the memory that trees of this many nodes will take to the limits."""
+        """Check the work and memory that trees of this many nodes need against the limits."""
 
     def polytomy_warnings(self, trees: Sequence[Tree]) -> tuple[str, ...]:
         """For changes that are reconstructed on a tree that may well be a consensus."""
@@ -119,13 +119,12 @@ class Problem(ABC):
         return np.concatenate([part.weights for part in (*self.groups, self.continuous) if part])
 
     def with_weights(self, weights: NDArray[np.int64]) -> Self:
-        *parts, rest = np.split(
-            weights, np.cumsum([len(own.weights) for own in self.groups], dtype=int)
-        )
+        ends = np.cumsum([len(group.weights) for group in self.groups], dtype=int)
+        *parts, rest = np.split(weights, ends)
         pairs = zip(self.groups, parts, strict=True)
         return replace(
             self,
-            groups=tuple(replace(group, weights=own) for group, own in pairs),
+            groups=tuple(replace(group, weights=part) for group, part in pairs),
             continuous=self.continuous and replace(self.continuous, weights=rest),
         )
 

@@ -52,7 +52,7 @@ class Reconstruction:
 
     `steps` and `counts` are by pattern. `lengths`, `least` and `greatest` are by node, in the
     units of `Problem.scale`. `least`, `greatest` and `counts` are over all reconstructions,
-    whatever the optimization. Only the root of a Dollo character can have a length of its own.
+    whatever the optimization. The root can have a length only under Dollo's rule.
 
     `states`, `counts` and `changes` are of the discrete patterns, and `values` of the continuous.
 

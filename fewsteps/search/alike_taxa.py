@@ -23,9 +23,8 @@ def is_unresolved(collapsed: Tree) -> bool:
 
 
 def collapses_to_unresolved(space: TreeSpace, tree: BinaryTrees) -> bool:
-    return space.leaves > _FEW_TAXA and is_unresolved(
-        Collapsing(space, "min_length").named(tree)[0]
-    )
+    collapsing = Collapsing(space, "min_length")
+    return space.leaves > _FEW_TAXA and is_unresolved(collapsing.named(tree)[0])
 
 
 def has_many_empty_branches(space: TreeSpace, tree: BinaryTrees) -> bool:

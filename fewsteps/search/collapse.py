@@ -54,4 +54,4 @@ class Collapsing:
         # An unrooted tree has leaf 0 right after its root.
         kept = kept if self._space.rooted else np.insert(kept, 1, True, axis=1)
         pairs = zip(resolved, kept, strict=True)
-        return tuple(contracted(tree, own | (tree.labels >= 0)) for tree, own in pairs)
+        return tuple(contracted(tree, row | (tree.labels >= 0)) for tree, row in pairs)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.data.costs.inapplicable import Applicability
+from fewsteps.data.costs.inapplicable import sets_without_gaps
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.relaxation import nested_as_unordered
@@ -102,6 +102,7 @@ class Exact:
         self._exhaustive = exhaustive
         self._bin_width = space.bin_width
         self._part, self._probed = part, probed or part
+        self._probes_itself = self._probed == part
         self._absent = [state.order.index(leaf) for leaf in space.absent_group or ()]
         self._matrix = space.pack(state.order)
         self._judge: _kernels.vector.Matrix | None = None
@@ -139,14 +140,13 @@ class Exact:
         probe, steps, best = state.probe, state.steps + 1, state.found.length
         if steps % _STEPS_A_PROBE == 0 and not (self._exhaustive or enumeration.finished()):
             probe = self._advance(probe, best)
+        proven = min(probe.proven, best) * self._probes_itself
         self._state = replace(
             state,
             levels=_levels(enumeration),
             histogram=tuple(enumeration.histogram().items()),
             work=enumeration.work(),
-            lower_bound=max(
-                enumeration.lower_bound(), min(probe.proven, best) * self._probes_itself
-            ),
+            lower_bound=max(enumeration.lower_bound(), proven),
             steps=steps,
             probe=probe,
             skips_ties=state.skips_ties or state.ties >= tie_limit,
@@ -161,10 +161,6 @@ class Exact:
             found = Found(found.length, np.concatenate([found.trees, added]))
         shared = state.shared.narrowed(trees) if state.shared else SharedSplits.of(trees)
         return replace(state, found=found, ties=state.ties + len(trees), shared=shared)
-
-    @property
-    def _probes_itself(self) -> bool:
-        return self._probed == self._part
 
     @property
     def fraction(self) -> float:
@@ -228,12 +224,7 @@ def _addition_order(space: TreeSpace) -> tuple[int, ...]:
     The kernel starts from the first two, and follows the rest where it has no better reason.
     """
     groups = space.problem.groups
-    cells = [
-        (Applicability.of(own).as_missing if own.type.model == "inapplicable" else own.state_sets)[
-            own.codes
-        ]
-        for own in groups
-    ]
+    cells = [sets_without_gaps(group)[group.codes] for group in groups]
     nearest = np.full(len(space.problem.taxa), np.inf)
     order: list[int] = []
     while len(order) < len(nearest):
@@ -242,9 +233,10 @@ def _addition_order(space: TreeSpace) -> tuple[int, ...]:
             ((sets & sets[order[-1]]) == 0) @ group.weights.astype(float)
             for sets, group in zip(cells, groups, strict=True)
         )
-        if own := space.problem.continuous:
-            apart = np.maximum(own.lows - own.highs[order[-1]], own.lows[order[-1]] - own.highs)
-            distances += apart.clip(0) / space.problem.cost_scale @ own.weights
+        if measured := space.problem.continuous:
+            lows, highs = measured.lows, measured.highs
+            apart = np.maximum(lows - highs[order[-1]], lows[order[-1]] - highs)
+            distances += apart.clip(0) / space.problem.cost_scale @ measured.weights
         nearest = np.minimum(nearest, distances)
         nearest[order[-1]] = -1
     return (0, *(taxon + 1 for taxon in order)) if space.rooted else tuple(order)

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from fewsteps import _kernels
 from fewsteps.search.space import BinaryTrees
 
 
@@ -14,6 +16,11 @@ class Found:
 
     length: int
     trees: BinaryTrees
+
+    @classmethod
+    def of(cls, swapper: "_kernels.vector.Swapper") -> Self:
+        """The tree that the swapper holds now."""
+        return cls(swapper.length, swapper.parents()[None])
 
 
 def shortest(finds: Sequence[Found]) -> Found:

@@ -2,7 +2,7 @@
 
 A *start* builds a tree by random addition and TBR, and improves it in rounds of the ratchet and
 sectorial search until it stalls. A *run* makes starts and fuses each with the run's earlier ones,
-until they stop paying. The more often runs disagree, the longer each goes on.
+until they bring no shorter tree. The more often runs disagree, the longer each goes on.
 """
 
 from __future__ import annotations
@@ -34,10 +34,10 @@ _POOL_TREES = 6
 _SMALL_MATRIX_WORDS = 3000
 
 _ROUNDS_FOR_TIES = 6
-"""Where ties are everywhere, one long start finds a way down sooner than this many short ones."""
+"""Where ties are everywhere, one long start does better than this many short ones."""
 
 _WORK_IF_UNRESOLVED, _ROUNDS_IF_UNRESOLVED = 100_000_000, 3
-"""A mostly unresolved tree has no end of ties. It gets this work at effort 0, and short starts."""
+"""A mostly unresolved tree has countless ties. It gets this work at effort 0, and short starts."""
 
 _QUICK_PLACES = 32
 """The branches that a leaf tries at a time when there is no time left to try them all."""
@@ -68,8 +68,8 @@ class HeuristicState:
 
     def with_shorter_tree(self, found: Found) -> Self:
         """With a shorter tree that was found some other way, and so is no hit."""
-        own = (self.current, self.best, *self.pool)
-        if any(tree and tree.length <= found.length for tree in own):
+        held = (self.current, self.best, *self.pool)
+        if any(tree and tree.length <= found.length for tree in held):
             return self
         return replace(self, best=Found(found.length, found.trees[:1]), hits=0)
 
@@ -232,7 +232,7 @@ class Heuristic:
         return replace(state, best=Found(best.length, trees), hits=state.hits + 1)
 
     def _found(self) -> Found:
-        found = Found(self.swapper.length, self.swapper.parents()[None])
+        found = Found.of(self.swapper)
         self._report(found)
         return found
 

@@ -1,9 +1,8 @@
 """How each kind of character is handed to the search kernels, in its cheapest exact form."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,8 @@ from numpy.typing import NDArray
 from fewsteps import _kernels
 from fewsteps.data.costs.characters import CharacterGroup, ContinuousGroup
 from fewsteps.data.costs.inapplicable import Applicability
+
+Characters: TypeAlias = "_kernels.vector.SearchCharacters"
 
 FiniteCosts = tuple[NDArray[np.int64], NDArray[np.int64]]
 """A character type's costs and root costs, with a price on each forbidden change."""
@@ -23,7 +24,7 @@ class Packing:
     A pattern's steps are the kernel's count plus its `fixed_steps`.
     """
 
-    add: Callable[[_kernels.vector.SearchCharacters, NDArray[np.int64], int], None]
+    add: Callable[[Characters, NDArray[np.int64], int], None]
     fixed_steps: NDArray[np.int64]
 
 
@@ -35,12 +36,10 @@ def packing_of(
         return _inapplicable_packing(group, relaxed=relaxed, simplify=simplify)
     series = _as_unordered(group)
 
-    def add(
-        characters: _kernels.vector.SearchCharacters, weights: NDArray[np.int64], first: int
-    ) -> None:
+    def add(characters: Characters, weights: NDArray[np.int64], first: int) -> None:
         if series is None:
-            own = _with_detours(*costs) if relaxed else costs
-            characters.add_step_matrix(group.codes, group.state_sets, weights, *own, first)
+            used = _with_detours(*costs) if relaxed else costs
+            characters.add_step_matrix(group.codes, group.state_sets, weights, *used, first)
         for state_sets, step in series or ():
             characters.add_unordered(group.codes, state_sets, weights * step, first=first)
 
@@ -48,9 +47,7 @@ def packing_of(
 
 
 def continuous_packing(group: ContinuousGroup) -> Packing:
-    def add(
-        characters: _kernels.vector.SearchCharacters, weights: NDArray[np.int64], first: int
-    ) -> None:
+    def add(characters: Characters, weights: NDArray[np.int64], first: int) -> None:
         characters.add_continuous(group.lows, group.highs, weights, first)
 
     return Packing(add, np.zeros_like(group.weights))
@@ -74,12 +71,9 @@ def _inapplicable_packing(group: CharacterGroup, *, relaxed: bool, simplify: boo
     cells, (step,) = Applicability.of(group), unordered_steps(group)
     is_plain = cells.is_plain if simplify else cells.gaps == 0
 
-    def add(
-        characters: _kernels.vector.SearchCharacters, weights: NDArray[np.int64], first: int
-    ) -> None:
-        characters.add_unordered(
-            group.codes, cells.as_states, weights * is_plain * step, first=first
-        )
+    def add(characters: Characters, weights: NDArray[np.int64], first: int) -> None:
+        plain = weights * is_plain
+        characters.add_unordered(group.codes, cells.as_states, plain * step, first=first)
         rest, gap = weights * ~is_plain, len(group.type.states) - 1
         if relaxed:
             characters.add_unordered(group.codes, cells.as_missing, rest * step, first=first)
@@ -90,9 +84,7 @@ def _inapplicable_packing(group: CharacterGroup, *, relaxed: bool, simplify: boo
     return Packing(add, group.fixed_steps + group.surcharges * (is_plain | relaxed))
 
 
-def _with_detours(
-    costs: NDArray[np.int64], root_costs: NDArray[np.int64]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _with_detours(costs: NDArray[np.int64], root_costs: NDArray[np.int64]) -> FiniteCosts:
     """The shortest paths between states (Floyd and Warshall), and from the root to each."""
     for state in range(len(costs)):
         costs = np.minimum(costs, costs[:, state, None] + costs[state])

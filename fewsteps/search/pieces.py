@@ -36,8 +36,8 @@ def part_of(piece: int, settings: SearchSettings) -> Part:
 def beginning(state: ChainState, piece: int, bound: int) -> ChainState:
     """Once an earlier piece has had too many ties, later ones look only for shorter trees."""
     assert state.exact is not None
-    earlier = (own.exact for own in state.pieces if own.number < piece)
-    bound -= any(own.skips_ties and own.found.length == bound for own in earlier)
+    earlier = (done.exact for done in state.pieces if done.number < piece)
+    bound -= any(done.skips_ties and done.found.length == bound for done in earlier)
     found = Found(bound, state.exact.found.trees[:0])
     exact = ExactState(state.exact.order, found, steps=state.exact.steps, probe=state.exact.probe)
     return replace(state, stage="exact", piece=piece, exact=exact)
@@ -49,21 +49,17 @@ def ending(state: ChainState, space: TreeSpace, settings: SearchSettings) -> Cha
     assert exact is not None
     assert number is not None
     length, trees = exact.found.length, exact.found.trees
-    earlier = [own.exact.found for own in state.pieces if own.number < number]
-    if len(trees) and (tied := [own.trees for own in earlier if own.length == length]):
-        listed = Collapsing(space, settings.collapse_by).collection(
-            np.concatenate(tied), settings.max_trees + 1
-        )
+    earlier = [each.exact.found for each in state.pieces if each.number < number]
+    if len(trees) and (tied := [each.trees for each in earlier if each.length == length]):
+        collapsing = Collapsing(space, settings.collapse_by)
+        listed = collapsing.collection(np.concatenate(tied), settings.max_trees + 1)
         before = len(listed)
         listed.add(trees)
         trees = listed.trees(before)
-    piece = Piece(
-        number, replace(exact, found=Found(length, trees), levels=(), probe=Probe()), state.survey
-    )
+    kept = replace(exact, found=Found(length, trees), levels=(), probe=Probe())
+    pieces = (*state.pieces, Piece(number, kept, state.survey))
     idle = ExactState(exact.order, Found(length, trees[:0]), steps=exact.steps, probe=exact.probe)
-    return replace(
-        state, stage="exact", piece=None, pieces=(*state.pieces, piece), exact=idle, survey=None
-    )
+    return replace(state, stage="exact", piece=None, pieces=pieces, exact=idle, survey=None)
 
 
 def as_parts(
@@ -76,26 +72,23 @@ def as_parts(
     # The chains' probes cover all trees between them.
     least = min(min(state.exact.probe.proven if state.exact else 0, length) for state in states)
     empty = ExactState(begun.order, Found(length, begun.found.trees[:0]), lower_bound=least)
-    done = {own.number: own for state in states for own in state.pieces}
+    ended = replace(empty, finished=True)
+    done = {piece.number: piece for state in states for piece in state.pieces}
     parts, has_overflowed = [], False
     for number in range(settings.chains * settings.pieces):
-        if own := done.get(number):
-            exact = replace(empty, finished=True, histogram=own.exact.histogram)
-            parts.append(
-                ChainState(exact=exact)
-                if has_overflowed
-                else ChainState(exact=own.exact, survey=own.survey)
-            )
-            has_overflowed |= own.exact.skips_ties and own.exact.found.length == length
-        elif (busy := next((own for own in states if own.piece == number), None)) and busy.exact:
-            lower_bound = max(busy.exact.lower_bound, least)
+        if (piece := done.get(number)) and has_overflowed:
+            parts.append(ChainState(exact=replace(ended, histogram=piece.exact.histogram)))
+        elif piece:
+            parts.append(ChainState(exact=piece.exact, survey=piece.survey))
+            has_overflowed = piece.exact.skips_ties and piece.exact.found.length == length
+        elif (busy := next((each for each in states if each.piece == number), None)) and busy.exact:
             # It counts as finished only once any survey of its ties has ended too.
-            parts.append(
-                replace(busy, exact=replace(busy.exact, lower_bound=lower_bound, finished=False))
-            )
+            bound = max(busy.exact.lower_bound, least)
+            exact = replace(busy.exact, lower_bound=bound, finished=False)
+            parts.append(replace(busy, exact=exact))
         else:
             parts.append(ChainState(exact=empty))
     if len(done) < len(parts):
-        idle = (own for own in states if own.piece is None or own.piece in done)
-        parts += (replace(own, exact=replace(empty, finished=True)) for own in idle)
+        idle = (state for state in states if state.piece is None or state.piece in done)
+        parts += (replace(state, exact=ended) for state in idle)
     return parts

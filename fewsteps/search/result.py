@@ -14,7 +14,7 @@ from fewsteps.jobs.search_result import ScoreCount, SearchResult, first_reason, 
 from fewsteps.scoring.indices import ensemble_indices
 from fewsteps.scoring.lengths import pattern_steps
 from fewsteps.scoring.matrix import MatrixProblem
-from fewsteps.scoring.problem import nodes_shorten
+from fewsteps.scoring.problem import Counts, nodes_shorten
 from fewsteps.search.collapse import Collapsing
 from fewsteps.search.found import Found
 from fewsteps.search.pieces import as_parts
@@ -32,7 +32,7 @@ from fewsteps.trees.rooting import root_on_outgroup
 _MOST_STATES_FOR_A_BOUND = 6
 """The work to find a site's least steps under a step matrix is exponential in its states."""
 
-_MOST_CELLS_IN_A_HURRY = 2_000_000
+_MOST_CELLS_AFTER_TIME_LIMIT = 2_000_000
 """The nodes times patterns that can be checked for long branches in about a tenth of a second."""
 
 _MOST_CANDIDATES = 1000
@@ -76,6 +76,7 @@ def search_result(
     is_confirmed = bound == length or hits >= hits_needed(ties.shared)
     steps = int(pattern_steps(problem, first) @ problem.weights) if problem.implied else length
     consistency_index, retention_index = ensemble_indices(problem, steps, least, most)
+    has_histogram = ties.is_enumerated and method == "exhaustive"
     result = SearchResult(
         problem.score(length),
         trees,
@@ -89,9 +90,7 @@ def search_result(
         stopped_by=stopped_by,
         seconds=round(max(state.seconds for state in states), 3),
         history=improvements(problem, [state.history for state in states], space.longest),
-        score_histogram=(
-            _histogram(space, parts) if ties.is_enumerated and method == "exhaustive" else None
-        ),
+        score_histogram=_histogram(space, parts) if has_histogram else None,
         hits=max(1, hits),
         all_trees_found=ties.are_all_seen and not truncated,
         has_outgroup=bool(settings.steering.outgroup or settings.shown_on),
@@ -102,9 +101,8 @@ def search_result(
         steps=problem.in_steps(steps),
         fit=problem.fit(length),
     )
-    return (
-        replace(result, warnings=_warnings(problem, settings, result)) if settings.ties else result
-    )
+    warnings = _warnings(problem, settings, result) if settings.ties else ()
+    return replace(result, warnings=warnings)
 
 
 def _with_a_tree(state: ChainState, space: TreeSpace) -> ChainState:
@@ -203,10 +201,8 @@ def _warnings(
 ) -> tuple[str, ...]:
     warnings = result.consensus_warnings
     if len(shown_on := settings.shown_on) > 1 and not _is_a_group(result.consensus, shown_on):
-        first = problem.taxa[shown_on[0]]
-        warnings += (
-            f"The outgroup is not a group in every tree, so they are rooted on {first!r}.",
-        )
+        root = problem.taxa[shown_on[0]]
+        warnings += (f"The outgroup is not a group in every tree, so they are rooted on {root!r}.",)
     if result.truncated:
         extra = len(strict_consensus(result.trees).parents) - len(result.consensus.parents)
         if extra:
@@ -214,12 +210,11 @@ def _warnings(
                 f"The trees that were kept agree on {extra} group{'s' * (extra > 1)} that other "
                 "shortest trees lack. Use the result's consensus, or raise max_trees.",
             )
-    # This check takes time, which a search that is still going or was told to hurry is spared.
+    # The check for long branches is slow, so a search that is unfinished or was cut short skips it.
     tree = result.trees[0]
-    is_slow = len(tree.parents) * len(problem.weights) > _MOST_CELLS_IN_A_HURRY
-    if result.stopped_by in (None, "stop_at_score") or (
-        result.stopped_by == "time_limit" and is_slow
-    ):
+    is_slow = len(tree.parents) * len(problem.weights) > _MOST_CELLS_AFTER_TIME_LIMIT
+    reason = result.stopped_by
+    if reason in (None, "stop_at_score") or (reason == "time_limit" and is_slow):
         return warnings
     found = problem.reconstruct(tree, lengths_only=True)
     return warnings + problem.long_branch_warnings(tree, found)
@@ -228,13 +223,11 @@ def _warnings(
 def _hits(states: Sequence[ChainState], length: int, *, shared_start: bool) -> int:
     """With a `shared_start`, every chain began with the same runs, so only one chain's count."""
     runs = (state.survey.heuristic if state.survey else state.heuristic for state in states)
-    hits = [own.hits for own in runs if own.best and own.best.length == length]
+    hits = [run.hits for run in runs if run.best and run.best.length == length]
     return max(hits, default=0) if shared_start else sum(hits)
 
 
-def _step_limits(
-    problem: MatrixProblem, *, patient: bool
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _step_limits(problem: MatrixProblem, *, patient: bool) -> Counts:
     """Each pattern's least and most steps, which are negative where they are not known."""
     kinds = [group.type for group in problem.groups if group.type.model == "step_matrix"]
     if patient or all(len(kind.states) <= _MOST_STATES_FOR_A_BOUND for kind in kinds):
@@ -247,11 +240,8 @@ def _lower_bound(
     problem: MatrixProblem, states: Sequence[ChainState], least: NDArray[np.int64]
 ) -> int:
     """The greater of what the enumeration has shown and the sum of the sites' least steps."""
-    unseen = min(
-        state.exact.lower_bound if state.exact else 0
-        for state in states
-        if not (state.exact and state.exact.finished)
-    )
+    parts = (state.exact for state in states)
+    unseen = min(part.lower_bound if part else 0 for part in parts if not (part and part.finished))
     return max(unseen, problem.length(least.clip(0)))
 
 

@@ -60,22 +60,19 @@ def sampled_ties(
     finds: list[Found] = []
     heuristic = Heuristic(space, seed, on_progress, finds.append)
     heuristic.run(starts, rounds_to_stall)
-    length, trees = shortest(finds).length, shortest(finds).trees
-    swapper = heuristic.swapper
+    found, swapper, reaches = shortest(finds), heuristic.swapper, heuristic.reaches
     while True:
-        listed = Collapsing(space).collection(trees, most + 1)
-        swapper.assign(trees[0])
-        swapper.collect(listed, 0, _ALL_WORK, heuristic.reaches.wide(length))
+        length, listed = found.length, Collapsing(space).collection(found.trees, most + 1)
+        swapper.assign(found.trees[0])
+        swapper.collect(listed, 0, _ALL_WORK, reaches.wide(length))
         if swapper.length == length:
-            trees = listed.trees()
+            found = Found(length, listed.trees())
             if not listed.full:
-                return Sample(Found(length, trees), trees[:0])
-            trees = _walked(space, heuristic, Found(length, trees), min(most, _SAMPLES))
-        if swapper.length >= length and (
-            sample := _with_outlier(swapper, heuristic.reaches, Found(length, trees))
-        ):
+                return Sample(found, found.trees[:0])
+            found = Found(length, _walked(space, heuristic, found, min(most, _SAMPLES)))
+        if swapper.length >= length and (sample := _with_outlier(swapper, reaches, found)):
             return sample
-        length, trees = swapper.length, swapper.parents()[None]
+        found = Found.of(swapper)
 
 
 def quickly_sampled_ties(
@@ -83,8 +80,8 @@ def quickly_sampled_ties(
 ) -> Sample:
     """One start and a short ratchet, and a short walk among the ties in place of listing them.
 
-    The start is the replicate's own. One from the whole matrix's shortest tree would save no time,
-    and would favour that tree's groups.
+    Each replicate builds a new start. Starting from the whole matrix's shortest tree would save no
+    time, and would favour that tree's groups.
     """
     swapper, reaches = new_swapper(space, on_progress), Reaches(space)
     swapper.seed(seed)
@@ -150,7 +147,7 @@ def more_ties(
         if swapper.length == found.length:
             listed.add(swapper.parents()[None])
     if swapper.length < found.length:
-        return Found(swapper.length, swapper.parents()[None]), False
+        return Found.of(swapper), False
     return Found(found.length, listed.trees()), False
 
 

@@ -29,9 +29,8 @@ def most_different(
         return found.trees[chosen[:most]]
     trees, rows = found.trees[chosen[:most]], table[chosen[:most]]
     swapper = new_swapper(space, lambda: None)
-    reach = Reaches(space, is_unresolved=collapses_to_unresolved(space, trees[:1])).wide(
-        found.length
-    )
+    is_unresolved = collapses_to_unresolved(space, trees[:1])
+    reach = Reaches(space, is_unresolved=is_unresolved).wide(found.length)
     for attempt in range(_MOST_ATTEMPTS):
         place = attempt % most
         unwanted = np.setdiff1d(_common(np.delete(rows, place, axis=0)), shared)
@@ -39,8 +38,8 @@ def most_different(
         if not left or swapper.work > _MOST_WORK:
             break
         # Every other round starts from another tree, which may be on another island.
-        is_own = attempt // most % 2 == 0
-        swapper.assign(trees[place] if is_own else found.trees[attempt * 7919 % len(found.trees)])
+        other = found.trees[attempt * 7919 % len(found.trees)]
+        swapper.assign(other if attempt // most % 2 else trees[place])
         swapper.diverge(unwanted, _IDLE_PASSES, reach)
         moved = swapper.parents()[None]
         row = collapsing.splits(moved)
@@ -61,6 +60,6 @@ def _greedy_cover(table: Splits) -> list[int]:
 
 
 def _common(table: Splits) -> Splits:
-    own = np.sort(table[0][table[0] != 0])
-    common: Splits = own[presence(own, table).all(axis=0)]
+    first = np.sort(table[0][table[0] != 0])
+    common: Splits = first[presence(first, table).all(axis=0)]
     return common

@@ -26,8 +26,8 @@ class SharedSplits:
 
     @classmethod
     def of(cls, trees: BinaryTrees) -> Self:
-        own = _kernels.vector.split_hashes(trees[:1])[0]
-        return cls(np.sort(own[own != 0]), trees[:1].copy()).narrowed(trees[1:])
+        hashes = _kernels.vector.split_hashes(trees[:1])[0]
+        return cls(np.sort(hashes[hashes != 0]), trees[:1].copy()).narrowed(trees[1:])
 
     def narrowed(self, trees: BinaryTrees) -> Self:
         """With these trees too. It is the same object if they have all its splits."""

@@ -36,7 +36,7 @@ _LONGEST_LENGTH = 2**60
 _LEAST_GROUP_WEIGHT = 16
 _MOST_TOLD_APART = 8
 _BINS = 100
-"""Under implied weights most trees have a score of their own, so a histogram counts by 0.01."""
+"""Under implied weights few trees have the same score, so a histogram counts by 0.01."""
 
 _OUTSIDE, _INSIDE, _EITHER = range(3)
 _SIDES = np.array([0b01, 0b10, 0b11], dtype=np.uint64)
@@ -88,12 +88,11 @@ class TreeSpace:
         self._groups = problem.groups
 
         # No tree has more steps than this within its taxa and in its continuous characters.
-        apart = sum(int(own.fixed_steps.clip(0) @ own.weights) for own in self._groups)
+        apart = sum(int(group.fixed_steps.clip(0) @ group.weights) for group in self._groups)
         if problem.continuous:
             apart += int(problem.continuous.limits[1] @ problem.continuous.weights)
-        self._most_steps = apart + sum(
-            self._longest(own, _max_cost(own.type)) for own in self._groups
-        )
+        discrete = sum(self._longest(group, _max_cost(group.type)) for group in self._groups)
+        self._most_steps = apart + discrete
         self.longest = self._most_steps
         """No tree that avoids the forbidden changes is longer."""
 
@@ -162,9 +161,9 @@ class TreeSpace:
             characters.constant = int(fixed_steps @ weights)
         first = 0
         for packing in packings:
-            if (own := weights[first : first + len(packing.fixed_steps)]).any():
-                packing.add(characters, own, first)
-            first += len(own)
+            if (part := weights[first : first + len(packing.fixed_steps)]).any():
+                packing.add(characters, part, first)
+            first += len(part)
         count = self._sides.shape[1]
         if count:
             weights = np.full(count, 1 if is_implied else self._group_weight, dtype=np.int64)
@@ -178,7 +177,7 @@ class TreeSpace:
         """The columns of the kernel's `Distortion`s: for the patterns, then the required groups."""
         problem, implied = self.problem, self.problem.implied
         assert implied is not None
-        costliest = [np.full_like(own.weights, _max_cost(own.type)) for own in self._groups]
+        costliest = [np.full_like(group.weights, _max_cost(group.type)) for group in self._groups]
         costliest += [problem.continuous.spans] if problem.continuous else []
         columns = [
             implied.least - fixed_steps,

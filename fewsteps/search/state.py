@@ -37,7 +37,7 @@ class ChainState:
     `ties` have the strict consensus of all the shortest trees that the heuristic has passed.
     `inherited` is a tree from which the chain began again: that of the genome search, of an earlier
     release, or one that was finished quickly.
-    A `hurried` chain has cut its search short, to have a tree and its ties before its time is up.
+    `hurried` is set once a chain cuts its search short, to have a tree and its ties in time.
     Where the search is in pieces, `exact` and `survey` are of the `piece` under way, if any.
     """
 
@@ -64,9 +64,8 @@ class ChainState:
 def restore(saved: ChainState | None, space: TreeSpace, settings: SearchSettings) -> ChainState:
     """A state that cannot be taken up where it was gives a new chain, with its best trees."""
     if saved is None:
-        return ChainState(
-            "genomes" if settings.genome_start else "heuristic", engine=_STATE_VERSION
-        )
+        stage: StageName = "genomes" if settings.genome_start else "heuristic"
+        return ChainState(stage, engine=_STATE_VERSION)
     if saved.engine == _STATE_VERSION:
         return saved
     if saved.engine == 2:
@@ -88,9 +87,8 @@ def _from_engine_2(state: ChainState, space: TreeSpace, settings: SearchSettings
     most = settings.max_trees if is_over else None
     best, exact = state.best, state.exact
     if exact and len(trees := exact.found.trees):
-        listed = Collapsing(space, settings.collapse_by).collection(
-            trees[:most], settings.max_trees + 1
-        )
+        collapsing = Collapsing(space, settings.collapse_by)
+        listed = collapsing.collection(trees[:most], settings.max_trees + 1)
         exact = replace(
             exact,
             found=Found(exact.found.length, listed.trees()),

@@ -24,9 +24,12 @@ def steer(
     constraint_mode: ConstraintMode = "present",
 ) -> Steering:
     """Raise `InputError` unless the names are the problem's taxa and the demands agree."""
-    steering = Steering(outgroup=_outgroup(problem, outgroup))
+    steering = Steering(tuple(sorted(set(match_listed(outgroup, problem.taxa, field="outgroup")))))
+    if len(steering.outgroup) == len(problem.taxa):
+        raise InputError("holds every taxon, which leaves no ingroup", field="outgroup")
     if constraint is not None:
-        taxa, groups = _groups(problem, constraint)
+        clades = clades_of(constraint, _taxa(problem, constraint, "constraint"))
+        taxa, groups = clades[0], _informative(problem, clades, clades[0])
         if constraint_mode == "absent":
             steering = replace(steering, absent=_absent(problem, taxa, groups))
         elif groups:
@@ -74,13 +77,6 @@ def starting_from(problem: MatrixProblem, steering: Steering, tree: Tree) -> Ste
     return replace(steering, start=start.row(space.leaves))
 
 
-def _outgroup(problem: MatrixProblem, names: Sequence[str]) -> tuple[int, ...]:
-    taxa = tuple(sorted(set(match_listed(names, problem.taxa, field="outgroup"))))
-    if len(taxa) == len(problem.taxa):
-        raise InputError("holds every taxon, which leaves no ingroup", field="outgroup")
-    return taxa
-
-
 def _taxa(problem: MatrixProblem, tree: Tree, field: str) -> list[int]:
     """The taxon at each tip."""
     if (tree.labels[tree.tips] < 0).any():
@@ -91,14 +87,8 @@ def _taxa(problem: MatrixProblem, tree: Tree, field: str) -> list[int]:
     return taxa
 
 
-def _groups(problem: MatrixProblem, constraint: Tree) -> tuple[int, set[int]]:
-    """The constraint's taxa, and those of its groups that a tree can lack."""
-    clades = clades_of(constraint, _taxa(problem, constraint, "constraint"))
-    return clades[0], _informative(problem, clades, clades[0])
-
-
 def _informative(problem: MatrixProblem, clades: Sequence[int], taxa: int) -> set[int]:
-    """Without a root, a group is given as the side of its split that lacks the first taxon."""
+    """The groups that a tree can lack. Unrooted, each is the side without the first taxon."""
     largest = taxa.bit_count() - 1
     if not is_rooted(problem):
         clades = [clade ^ taxa if clade & taxa & -taxa else clade for clade in clades]

@@ -5,7 +5,7 @@ tree connects. So the survey looks for trees that lack the consensus's groups, i
 
 - Moves that cost nothing cross an island (Goloboff and Farris 2001).
 - A search with one group forbidden finds a near island that lacks it.
-- A ratchet that roams among slightly longer trees comes down on other islands.
+- A ratchet that roams among slightly longer trees reaches other islands.
 - Further independent starts find the far islands (Goloboff 1999).
 
 It ends when every group has had its search and a set amount of work has found nothing new. If it
@@ -217,9 +217,8 @@ class Survey:
         work = 40 * self.state.swapping_work // (40 + self._list.distinct)
         if work <= _SWAPPING_AMONG_ALIKE:
             return False
-        return work > _SWAPPING or has_many_empty_branches(
-            self._heuristic.space, self.state.trees[:1]
-        )
+        space, tree = self._heuristic.space, self.state.trees[:1]
+        return work > _SWAPPING or has_many_empty_branches(space, tree)
 
     @property
     def _stops_listing(self) -> bool:
@@ -227,28 +226,24 @@ class Survey:
 
     def step(self) -> None:
         """If this is interrupted, the survey must be made anew from the state before it."""
-        before, length = self._swapper.work, self.state.length
+        end, length = self._swapper.work + _WORK_A_STEP, self.state.length
         self._take_turn()
-        while self._swapper.work - before < _WORK_A_STEP and self.state.length == length:
-            if self.finished:
-                break
+        while self._swapper.work < end and self.state.length == length and not self.finished:
             self._take_turn()
 
     def _take_turn(self) -> None:
         state = self.state
         is_due_a_start = 100 * state.roaming_work >= _PERCENT_FOR_ROAMING * state.work
         wants_a_start = self._heuristic.is_small or state.hits < hits_needed(state.shared)
+        is_due_a_group = 100 * state.group_work < _PERCENT_FOR_GROUPS * state.work
+        can_start = not self._heuristic.is_out_of_work(state.heuristic)
         if len(state.unwalked):
             self._walk()
         elif self._has_trees_to_swap:
             self._swap()
-        elif len(state.untested) or (
-            len(state.weak) and 100 * state.group_work < _PERCENT_FOR_GROUPS * state.work
-        ):
+        elif len(state.untested) or (len(state.weak) and is_due_a_group):
             self._search_without_groups()
-        elif (
-            is_due_a_start and wants_a_start and not self._heuristic.is_out_of_work(state.heuristic)
-        ):
+        elif is_due_a_start and wants_a_start and can_start:
             self._search_afresh()
         else:
             self._roam()
@@ -262,7 +257,7 @@ class Survey:
         state, _ = self._begin_step()
         self._swapper.assign(state.unwalked[0])
         self._swapper.diverge(state.shared.splits, _IDLE_PASSES, self._reaches.wide(state.length))
-        self._take(replace(state, unwalked=state.unwalked[1:]), self._present_tree())
+        self._take(replace(state, unwalked=state.unwalked[1:]), Found.of(self._swapper))
 
     def _swap(self) -> None:
         """Near moves fill a list many times faster, so the far ones wait until those run out."""
@@ -273,7 +268,7 @@ class Survey:
         before = self._swapper.work
         done = self._swapper.collect(self._list, first, _WORK_A_STEP, reach)
         if self._swapper.length < state.length:
-            self._take(state, self._present_tree())
+            self._take(state, Found.of(self._swapper))
             return
         added = self._list.trees(len(state.trees))
         self.state = state = replace(
@@ -303,15 +298,14 @@ class Survey:
             excess = swapper.search_without(split, leaves, rounds, LEFT_OUT, reach)
             weak += [split] * (excess <= _WEAK_STEPS * self._reaches.step_cost)
             done += 1
-            self._finds.append(self._present_tree())
+            self._finds.append(Found.of(self._swapper))
             if excess <= 0 or swapper.length < state.length or swapper.work >= most_work:
                 break
         if is_first:
             weak_splits = np.append(state.weak, np.array(weak, dtype=np.uint64))
             state = replace(state, untested=state.untested[done:], weak=weak_splits)
-        self._take_finds(
-            replace(state, group_work=state.group_work + swapper.work - before), before
-        )
+        work = state.group_work + swapper.work - before
+        self._take_finds(replace(state, group_work=work), before)
 
     def _roam(self) -> None:
         state, draw = self._begin_step()
@@ -327,7 +321,7 @@ class Survey:
             swapper.ratchet(_ROAMING_LEFT_OUT[draw // 2 % 2], reach)
             rounds += not stays_near
             if swapper.length <= state.length + _ROAMING_STEPS * self._reaches.step_cost:
-                self._finds.append(self._present_tree())
+                self._finds.append(Found.of(self._swapper))
                 roamer = roamer if stays_near else self._finds[-1]
             if swapper.length < state.length:
                 break
@@ -347,7 +341,7 @@ class Survey:
             # The list cannot tell whether this island is new, so a short walk looks around it.
             self._swapper.assign(ties[-1].trees[0])
             self._swapper.diverge(state.shared.splits, 1, self._reaches.usual(length))
-            finds.append(self._present_tree())
+            finds.append(Found.of(self._swapper))
         work = self._swapper.work - work_before
         state = replace(state, work=state.work + work, idle_work=state.idle_work + work)
         if finds and (found := shortest(finds)).length <= length:
@@ -376,9 +370,6 @@ class Survey:
         landings = np.concatenate([state.landings, new])[-_MOST_LANDINGS:]
         self.state = replace(state, landings=landings, idle_work=0)
 
-    def _present_tree(self) -> Found:
-        return Found(self._swapper.length, self._swapper.parents()[None])
-
 
 def _work_a_search(state: SurveyState) -> int:
     return min(_WORK_A_STEP, max(state.budget, state.search_work // 4) // 64)
@@ -396,5 +387,5 @@ def _narrowed(state: SurveyState, trees: BinaryTrees) -> SurveyState:
     shared = state.shared.narrowed(trees)
     if shared is state.shared:
         return state
-    untested, weak = (own[np.isin(own, shared.splits)] for own in (state.untested, state.weak))
+    untested, weak = (each[np.isin(each, shared.splits)] for each in (state.untested, state.weak))
     return replace(state, shared=shared, untested=untested, weak=weak)

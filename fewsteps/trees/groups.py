@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import _kernels
 from fewsteps.data.chance import generator
+from fewsteps.data.matching import with_labels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 
@@ -60,13 +60,9 @@ class Groups:
         return self._only(np.flatnonzero(self.owners < count), self.trees[:count])
 
     def _only(self, entries: NDArray[np.intp], trees: Sequence[Tree]) -> Self:
-        columns = (
-            self.hashes[entries],
-            self.owners[entries],
-            self.nodes[entries],
-            self.sizes[entries],
-        )
-        return type(self)(trees, self.rooted, *columns)
+        hashes, owners = self.hashes[entries], self.owners[entries]
+        nodes, sizes = self.nodes[entries], self.sizes[entries]
+        return type(self)(trees, self.rooted, hashes, owners, nodes, sizes)
 
     def members(self, entry: int) -> NDArray[np.int32]:
         """A group's taxa, in no order."""
@@ -80,27 +76,22 @@ def node_groups(
     batch: TreeBatch, taxon_count: int, *, rooted: bool
 ) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
     """The hash and the size of the group at each node. The hash is 0 if every tree has it."""
-
-    def sums(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-        return _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
-
-    hashes = sums(taxon_hashes(taxon_count))
+    hashes = batch.clade_sums(taxon_hashes(taxon_count))
     # Taxon 0 is counted in the high half too, which shows the clades that have it.
     counts = np.ones(taxon_count, dtype=np.uint64)
     counts[0] += np.uint64(1 << 32)
-    has_first, sizes = np.divmod(sums(counts), np.uint64(1 << 32))
+    has_first, sizes = np.divmod(batch.clade_sums(counts), np.uint64(1 << 32))
     if not rooted:
         hashes = np.where(has_first, hashes[0] - hashes, hashes)
         sizes = np.where(has_first, taxon_count - sizes, sizes)
-    is_telling = (sizes >= 2) & (sizes < taxon_count - (not rooted))
-    return np.where(is_telling, hashes, np.uint64(0)), sizes
+    is_informative = (sizes >= 2) & (sizes < taxon_count - (not rooted))
+    return np.where(is_informative, hashes, np.uint64(0)), sizes
 
 
 def clade_hashes(tree: Tree, by_taxon: NDArray[np.uint64] | None = None) -> NDArray[np.uint64]:
     """The hash of the taxa below each node, be it a tip or the root."""
-    batch = TreeBatch.of([tree])
     values = taxon_hashes(len(tree.names)) if by_taxon is None else by_taxon
-    return _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
+    return TreeBatch.of([tree]).clade_sums(values)
 
 
 def split_hashes(tree: Tree, by_taxon: NDArray[np.uint64] | None = None) -> NDArray[np.uint64]:
@@ -170,12 +161,7 @@ def ladder_order(tree: Tree) -> NDArray[np.intp]:
 def annotated(tree: Tree, texts: dict[int, str], *, rooted: bool) -> Tree:
     """The tree with the text of each group's hash as the label of the nodes that have it."""
     hashes = node_groups(TreeBatch.of([tree]), len(tree.names), rooted=rooted)[0].tolist()
-    labels, names = tree.labels.copy(), list(tree.names)
-    for node, group in enumerate(hashes):
-        if group in texts:
-            labels[node] = len(names)
-            names.append(texts[group])
-    return Tree(tree.parents, labels, tuple(names), tree.lengths)
+    return with_labels(tree, [texts.get(group) for group in hashes])
 
 
 def as_label(value: float) -> str:
@@ -183,14 +169,14 @@ def as_label(value: float) -> str:
 
 
 def labels_from(source: Tree, labels: Sequence[str | None], tree: Tree) -> list[str | None]:
-    """For each inner node of `tree`, the label of the same clade in `source`, or else of its rest.
+    """For each inner node of `tree`, the label of the same clade in `source`.
 
-    The second finds a split in a tree that is rooted elsewhere.
+    Failing that, it is the label of the clade's complement, which finds a split under another root.
     """
-    theirs, own = clade_hashes(source), clade_hashes(tree)
+    theirs, ours = clade_hashes(source), clade_hashes(tree)
     texts = {group: text for group, text in zip(theirs.tolist(), labels, strict=True) if text}
     texts |= dict.fromkeys(set(theirs.tolist()) - set(texts), "")
-    pairs = zip(own.tolist(), (own[:1] - own).tolist(), tree.labels.tolist(), strict=True)
+    pairs = zip(ours.tolist(), (ours[:1] - ours).tolist(), tree.labels.tolist(), strict=True)
     return [
         texts.get(clade, texts.get(rest)) or None if label < 0 else None
         for clade, rest, label in pairs

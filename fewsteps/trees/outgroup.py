@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 
@@ -27,7 +26,7 @@ def rooted_on(
     # The outgroup's tips are counted in the low half of a sum, and the ingroup's in the high half.
     values = np.full(len(names), 1 << 32, dtype=np.uint64)
     values[list(outgroup)] = 1
-    sums = _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, values)
+    sums = batch.clade_sums(values)
     cuts = np.flatnonzero((sums == len(outgroup)) | (sums == len(names) - len(outgroup) << 32))
     if not np.array_equal(tree_of[cuts], np.arange(count)):
         raise ValueError("a tree has no single branch that separates the outgroup from the rest")

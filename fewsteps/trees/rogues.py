@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fewsteps.data.choices import ConsensusMethod
 from fewsteps.data.pruning import keep_tips
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
@@ -142,14 +143,14 @@ class _Search:
         common = counted.hashes[self._worth[0, counted.counts] > 0]
         units = [*np.flatnonzero(is_kept).astype(np.int32)[:, None]]
         units += self.splits.small_groups(common, is_kept, _LARGEST_CLADE)
-        units = [own for own in units if len(own) <= room and self._protected.isdisjoint(own)]
+        units = [unit for unit in units if len(unit) <= room and self._protected.isdisjoint(unit)]
         if not units:
             return []
         owners, ones, others = self._pairs(counted, is_kept, units)
         merged = _trees_with_either(counted, ones, others)
         gains = self._worth[:, merged] - self._worth[:, counted.counts[[ones, others]]].sum(axis=1)
-        groups, promise = (np.bincount(owners, own, len(units)).astype(float) for own in gains)
-        # A clade takes its own groups with it, of which it has at most one less than its taxa.
+        groups, promise = (np.bincount(owners, row, len(units)).astype(float) for row in gains)
+        # A clade takes the groups within it along, which are at most one fewer than its taxa.
         inside = np.array([len(unit) - 1 for unit in units])
         groups, promise = groups - inside, promise - inside
         is_gain = groups > 0
@@ -160,8 +161,8 @@ class _Search:
         for number in np.argsort(-worth.round(9), kind="stable").tolist():
             if not is_worthy[number]:
                 continue
-            unit, own = units[number], slice(*owners.searchsorted([number, number + 1]))
-            touched = np.append(ones[own], others[own])
+            unit, pairs = units[number], slice(*owners.searchsorted([number, number + 1]))
+            touched = np.append(ones[pairs], others[pairs])
             touched = touched[counted.counts[touched] < len(self.splits.trees)]
             if is_free[unit].all() and len(unit) <= room and not is_touched[touched].any():
                 chosen.append(unit)
@@ -183,9 +184,8 @@ class _Search:
             found, others = places_in(counted.hashes, self.splits.either_side(wanted, is_kept))
             owners, ones = np.divmod(found, len(commonest))
             ones = commonest[ones]
-            parts.append(
-                np.stack([owners + first, ones, others])[:, (ones < others) | ~is_common[others]]
-            )
+            is_first = (ones < others) | ~is_common[others]
+            parts.append(np.stack([owners + first, ones, others])[:, is_first])
         owners, ones, others = np.concatenate(parts, axis=1)
         # Two parts of a clade differ by it too, but they go with it.
         is_inner = np.zeros(len(owners), dtype=bool)
@@ -194,9 +194,9 @@ class _Search:
                 subsets = np.zeros(1, dtype=np.uint64)
                 for key in self.splits.keys[unit]:
                     subsets = np.append(subsets, subsets ^ key)
-                own = slice(*owners.searchsorted([number, number + 1]))
+                pairs = slice(*owners.searchsorted([number, number + 1]))
                 inner = self.splits.either_side(subsets, is_kept)
-                is_inner[own] = (counted.hashes[ones[own], None] == inner).any(axis=1)
+                is_inner[pairs] = (counted.hashes[ones[pairs], None] == inner).any(axis=1)
         return owners[~is_inner], ones[~is_inner], others[~is_inner]
 
 
@@ -221,13 +221,9 @@ def _reduced(splits: SplitTable, is_kept: NDArray[np.bool_], threshold: float | 
     names, kept = splits.trees[0].names, np.flatnonzero(is_kept).astype(np.int32)
     fewer = tuple(names[taxon] for taxon in kept.tolist())
     numbers = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1).astype(np.int32)
-    trees = [keep_tips(Tree(own.parents, numbers[own.labels], fewer)) for own in splits.trees]
-    tree = consensus(
-        trees,
-        "majority" if threshold else "strict",
-        rooted=splits.rooted,
-        threshold=threshold or 50,
-    ).tree
+    trees = [keep_tips(Tree(each.parents, numbers[each.labels], fewer)) for each in splits.trees]
+    rule: ConsensusMethod = "majority" if threshold else "strict"
+    tree = consensus(trees, rule, rooted=splits.rooted, threshold=threshold or 50).tree
     # The inner labels, if there are any, go on after all the taxa.
     shares = len(names) + np.arange(len(tree.names) - len(fewer))
     labels = np.concatenate([kept, shares, [-1]]).astype(np.int32)[tree.labels]
@@ -252,9 +248,5 @@ def _attachments(
     is_intact = (table == splits.either_side(clades, with_it)[nodes, None]).any(axis=1)
     is_on_branch = (is_intact & ((nodes > 0) | splits.rooted)) | (ends - firsts == 1)[nodes]
     places, counts = np.unique(2 * nodes + is_on_branch, return_counts=True)
-    return [
-        Attachment(taxon, place // 2, bool(place % 2), count)
-        for count, place in sorted(
-            zip(counts.tolist(), places.tolist(), strict=True), key=lambda pair: -pair[0]
-        )
-    ]
+    pairs = sorted(zip(counts.tolist(), places.tolist(), strict=True), key=lambda pair: -pair[0])
+    return [Attachment(taxon, place // 2, bool(place % 2), count) for count, place in pairs]

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.trees.groups import taxon_hashes
@@ -38,8 +37,8 @@ class SplitTable:
         self.trees, self.rooted = trees, rooted
         self.taxon_count = size = len(trees[0].names)
         self.keys: Hashes = taxon_hashes(size)
-        batch, ones = TreeBatch.of(trees), np.ones(size, dtype=np.uint64)
-        sizes = _kernels.portable.clade_sums(batch.parents, batch.labels, batch.starts, ones)
+        batch = TreeBatch.of(trees)
+        sizes = batch.clade_sums(np.ones(size, dtype=np.uint64))
         is_tip = batch.labels >= 0
         self._tips = batch.labels[is_tip]
         # Each inner node is a run of all the trees' tips. Empty runs fill up the rows.
@@ -80,20 +79,18 @@ class SplitTable:
         self, hashes: Hashes, is_kept: NDArray[np.bool_], most: int
     ) -> list[NDArray[np.int32]]:
         """The sides of these splits that have 2 to `most` taxa, from a sample of the trees."""
-        sample = slice(0, None, max(len(self.trees) // 8, 1))
+        keys = self.keys * is_kept
         found: dict[bytes, NDArray[np.int32]] = {}
-        for tree in self.trees[sample]:
+        for tree in self.trees[:: max(len(self.trees) // 8, 1)]:
             tips = tree.tip_labels
             firsts, ends = tree.tips.searchsorted([np.arange(len(tree.parents)), tree.ends])
-            running = np.bitwise_xor.accumulate(
-                np.append(np.uint64(0), (self.keys * is_kept)[tips])
-            )
+            running = np.bitwise_xor.accumulate(np.append(np.uint64(0), keys[tips]))
             tally = np.cumulative_sum(is_kept[tips], include_initial=True)
             is_wanted = np.isin(self.either_side(running[firsts] ^ running[ends], is_kept), hashes)
             sizes = tally[ends] - tally[firsts]
             for is_rest in [False] if self.rooted else [False, True]:
-                own = tally[-1] - sizes if is_rest else sizes
-                for node in np.flatnonzero(is_wanted & (own > 1) & (own <= most)).tolist():
+                side = tally[-1] - sizes if is_rest else sizes
+                for node in np.flatnonzero(is_wanted & (side > 1) & (side <= most)).tolist():
                     run = slice(firsts[node], ends[node])
                     taxa = np.delete(tips, run) if is_rest else tips[run]
                     taxa = np.sort(taxa[is_kept[taxa]])

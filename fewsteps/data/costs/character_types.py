@@ -58,10 +58,8 @@ def settle_rule(
         raise InputError(cause, field="root_state")
     if root is not None and root not in states:
         known = " ".join(states if matrix else alphabet.symbols)
-        cause = (
-            f"{root_state!r} is not a state of the {alphabet.datatype} sites, which have {known}"
-        )
-        raise InputError(cause, field="root_state")
+        cause = f"{root_state!r} is not a state of the {alphabet.datatype} sites"
+        raise InputError(f"{cause}, which have {known}", field="root_state")
     return Rule(model, states, None if root is None else states.index(root), matrix)
 
 
@@ -112,9 +110,8 @@ def character_type(rule: Rule, taxon_count: int, scale: int) -> CharacterType:
                 root_costs = np.where(level < root, FORBIDDEN, root_costs + (level - root) * scale)
         case "step_matrix":
             costs = np.array([[_units(cost, scale) for cost in row] for row in rule.costs])
-    rooted = root is not None or (
-        rule.model not in ("dollo", "inapplicable") and bool((costs != costs.T).any())
-    )
+    is_asymmetric = rule.model not in ("dollo", "inapplicable") and bool((costs != costs.T).any())
+    rooted = root is not None or is_asymmetric
     return CharacterType(rule.model, rule.states, costs, root_costs, root, rooted)
 
 

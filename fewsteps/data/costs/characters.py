@@ -1,7 +1,7 @@
 """Characters with their costs, in the terms in which the kernels score them."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,12 @@ class CharacterGroup:
     weights: NDArray[np.int64]
     surcharges: NDArray[np.int64]
     inside_steps: NDArray[np.int64] | None = None
+
+    @property
+    def for_kernels(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any], int]:
+        """The cells and the costs, as the first arguments of the scoring kernels."""
+        root_state = -1 if self.type.root_state is None else self.type.root_state
+        return self.codes, self.state_sets, self.type.costs, self.type.root_costs, root_state
 
     @property
     def fixed_steps(self) -> NDArray[np.int64]:

@@ -70,11 +70,8 @@ def _lacking_state(
     shows = np.array([state in cell.states and not cell.unknown for cell in alignment.cells])
     column = shows[patterns.codes].max(axis=0)[patterns.pattern_of_site[sites]].argmax()
     row = shows[alignment.codes_at(np.arange(len(alignment.taxa)), sites[[column]])].argmax()
-    return InputError(
-        f"the step matrix lacks state {state!r}, which {alignment.taxa[row]!r} has at site "
-        f"{sites[column] + 1}",
-        field=field,
-    )
+    cause = f"the step matrix lacks state {state!r}, which {alignment.taxa[row]!r} has"
+    return InputError(f"{cause} at site {sites[column] + 1}", field=field)
 
 
 def group_of(

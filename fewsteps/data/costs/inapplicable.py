@@ -58,6 +58,12 @@ class Applicability:
         return np.asarray(~self.can_hide_partial | (has_one_region & (self.partial == 0)))
 
 
+def sets_without_gaps(group: CharacterGroup) -> NDArray[np.uint64]:
+    """The group's `state_sets`, with any inapplicable cells as missing data."""
+    is_inapplicable = group.type.model == "inapplicable"
+    return Applicability.of(group).as_missing if is_inapplicable else group.state_sets
+
+
 def inapplicable_limits(group: CharacterGroup) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The least and the most steps on any tree. Here a resolved tree can be longer than the star.
 

@@ -19,6 +19,7 @@ from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
 
 _UNINFORMATIVE = re.compile(r"\buninformative\b", re.IGNORECASE)
+_NO_ASSUMPTIONS = Assumptions.default("", 0)
 _FIELD_OF_ASPECT: dict[Aspect, str] = {
     "concavity": "concavity",
     "extension": "extended_weights",
@@ -96,14 +97,14 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
     if listed.strip(" ,"):
         value_of_site[parse_sites(listed, site_count, field="exclude_sites")] = len(values)
         values.append(Fraction(0))
-    concavity = cost_model.concavity or (float(file.concavity) if file and file.concavity else None)
+    in_file = file or _NO_ASSUMPTIONS
+    concavity = cost_model.concavity or (float(in_file.concavity) if in_file.concavity else None)
     if cost_model.extended_weights and concavity is None:
-        raise InputError(
-            "corrects implied weights, so give concavity too", field="extended_weights"
-        )
+        cause = "corrects implied weights, so give concavity too"
+        raise InputError(cause, field="extended_weights")
     if file and file.extended_weights and concavity is None:
         warnings.append("The file's xpiwe has no effect, since neither it nor the request sets k.")
-        file = _without(file, {"extension"})
+        in_file = _without(file, {"extension"})
     pairs, pair_of_site = _distinct(value_of_site * len(factors) + owners)
     products = [values[pair // len(factors)] * factors[pair % len(factors)] for pair in pairs]
     scale, rounded = common_scale(products)
@@ -121,19 +122,13 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         choices=choices,
         weights=np.array(units, dtype=np.int64)[pair_of_site],
         weight_scale=scale,
-        gaps=cost_model.gaps or (file.gaps if file else None) or "missing",
-        polymorphism=cost_model.polymorphism
-        or (file.polymorphism if file else None)
-        or "uncertain",
-        rescale_continuous=bool(
-            cost_model.rescale_continuous or (file and file.rescale_continuous)
-        ),
-        assumptions=file.applied(set(get_args(Aspect)) - set(STEERING)) if file else (),
+        gaps=cost_model.gaps or in_file.gaps or "missing",
+        polymorphism=cost_model.polymorphism or in_file.polymorphism or "uncertain",
+        rescale_continuous=bool(cost_model.rescale_continuous or in_file.rescale_continuous),
+        assumptions=in_file.applied(set(get_args(Aspect)) - set(STEERING)),
         concavity=concavity,
-        extended_weights=bool(cost_model.extended_weights or (file and file.extended_weights)),
-        excludes_uninformative=bool(
-            excludes_uninformative or (file and file.excludes_uninformative)
-        ),
+        extended_weights=bool(cost_model.extended_weights or in_file.extended_weights),
+        excludes_uninformative=bool(excludes_uninformative or in_file.excludes_uninformative),
     )
 
 
@@ -152,13 +147,9 @@ def _check_continuous(cost_model: CostModel, is_continuous: NDArray[np.bool_]) -
     if cost_model.root_state is not None and is_continuous.any():
         raise InputError("has no meaning for continuous sites", field="root_state")
     if is_continuous.all():
-        for name, harmless in (
-            ("model", "ordered"),
-            ("step_matrix", None),
-            ("gaps", "missing"),
-            ("polymorphism", "uncertain"),
-        ):
-            if getattr(cost_model, name) not in (None, harmless):
+        harmless = {"model": "ordered", "gaps": "missing", "polymorphism": "uncertain"}
+        for name in "model", "step_matrix", "gaps", "polymorphism":
+            if getattr(cost_model, name) not in (None, harmless.get(name)):
                 raise InputError("has no meaning, since every site is continuous", field=name)
 
 
@@ -230,10 +221,8 @@ def _given_weights(
         raise InputError(cause, field="weights")
     values: list[Fraction] = []
     index_of: dict[object, int] = {}
-    indices = []
     for site, weight in enumerate(weights, start=1):
         if weight not in index_of:
             index_of[weight] = len(values)
             values.append(exact(weight, f"the weight of site {site}", "weights"))
-        indices.append(index_of[weight])
-    return values, np.array(indices, dtype=np.intp)
+    return values, np.array([index_of[weight] for weight in weights], dtype=np.intp)

@@ -19,10 +19,7 @@ def group_limits(group: CharacterGroup, cost_scale: int) -> Limits:
         least, most = inapplicable_limits(group)
         most = most * cost_scale + group.surcharges
     else:
-        root_state = -1 if kind.root_state is None else kind.root_state
-        least, most = _kernels.portable.step_limits(
-            group.codes, group.state_sets, kind.costs, kind.root_costs, root_state, kind.model
-        )
+        least, most = _kernels.portable.step_limits(*group.for_kernels, kind.model)
     unit, fixed = 1 if kind.model == "step_matrix" else cost_scale, group.fixed_steps
     return (
         np.where(least < 0, least, least * unit + fixed + group.surcharges),

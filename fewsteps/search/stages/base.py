@@ -1,8 +1,6 @@
 """What a stage is, and what it can ask of the chain that runs it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from fewsteps.jobs.clock import Clock, StopRules
@@ -33,7 +31,7 @@ class Chain(SlicedSearch[ChainState]):
         self.space = TreeSpace(problem, settings.steering)
         self.collapsing = Collapsing(self.space, settings.collapse_by)
         self.state = restore(saved, self.space, settings)
-        self._is_undisturbed = False
+        self.can_be_interrupted = True
         rules = StopRules(problem, settings.time_limit, settings.stop_at_score)
         exchange = others.exchange if others and settings.chains > 1 else None
         super().__init__(Clock(self.state.seconds, rules, exchange))
@@ -60,17 +58,8 @@ class Chain(SlicedSearch[ChainState]):
         self.state = replace(self.state, stage="done", stopped_by=reason)
 
     def on_progress(self, *, at_once: bool = False) -> None:
-        if not self._is_undisturbed:
+        if self.can_be_interrupted:
             super().on_progress(at_once=at_once)
-
-    @contextmanager
-    def undisturbed(self) -> Iterator[None]:
-        """Neither the time limit nor the watcher interrupts the work meanwhile."""
-        self._is_undisturbed = True
-        try:
-            yield
-        finally:
-            self._is_undisturbed = False
 
     def end_part(self) -> None:
         """This chain's share of an exact search is done, or the piece of it that was under way."""
@@ -95,15 +84,14 @@ class Chain(SlicedSearch[ChainState]):
 class Stage(ABC):
     """It lasts until the state names another stage or another piece."""
 
+    fraction: float | None = None
+    """The share of its work that is done, where that can be told."""
+
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
 
     @abstractmethod
     def step(self) -> None: ...
-
-    @property
-    def fraction(self) -> float | None:
-        return None
 
     def close(self, *, is_interrupted: bool = False) -> bool:
         """At the end of a slice or of the stage. Says whether it can be used again."""

@@ -21,23 +21,17 @@ _AUTO_HOPELESS_FRACTION = 1e-5
 goes on to prove, none has covered under a hundred times as much."""
 
 _MOST_TIES = 100_000
-
 _MOST_NODES_OF_TIES = 4_000_000
 """The most tied trees that an exact search visits for their consensus, and their size. If there
 are more, a survey takes over."""
 
 _AUTO_MOST_TIES = 10_000
-
 _AUTO_WORK_ON_TIES = _AUTO_WORK // 10
 """Past either of these, `auto` would rather spend its work on the proof."""
 
 
 class ExactStage(Stage):
     _exact: Exact | None = None
-
-    @property
-    def fraction(self) -> float | None:
-        return self._exact.fraction if self._exact else None
 
     def step(self) -> None:
         chain, settings, state = self.chain, self.chain.settings, self.chain.state
@@ -60,13 +54,13 @@ class ExactStage(Stage):
         is_auto = settings.method == "auto"
         bound = None if is_auto else chain.clock.others_length
         exact = self._exact.step(bound, self._tie_limit(state.exact))
-        chain.state = replace(state, exact=exact)
+        chain.state, self.fraction = replace(state, exact=exact), self._exact.fraction
         # Where another part of `auto` gives up, it has not seen a shorter tree that this one has.
         best = state.heuristic.best
-        is_alone = is_auto and settings.chains > 1 and best and exact.found.length < best.length
-        if exact.finished and not (exact.skips_ties or is_alone):
+        is_ahead = is_auto and settings.chains > 1 and best and exact.found.length < best.length
+        if exact.finished and not (exact.skips_ties or is_ahead):
             chain.end_part()
-        elif exact.finished or (is_auto and self._is_out_of_reach(exact, self._exact.fraction)):
+        elif exact.finished or (is_auto and self._is_out_of_reach(exact, self.fraction)):
             chain.state = replace(chain.state, stage="collecting")
         # The enumeration's state holds the list. One tree shows that it is shorter.
         if len(trees := exact.found.trees):
@@ -74,11 +68,9 @@ class ExactStage(Stage):
 
     def _take_piece(self) -> None:
         chain, settings, state = self.chain, self.chain.settings, self.chain.state
-        count, finished = (
-            settings.chains * settings.pieces,
-            tuple(done.number for done in state.pieces),
-        )
-        if not chain.clock.is_shared:
+        count = settings.chains * settings.pieces
+        finished = tuple(done.number for done in state.pieces)
+        if chain.clock.exchange is None:
             dealt = set(range(chain.number, count, settings.chains))
             piece = min(dealt.difference(finished), default=None)
         elif others := chain.clock.share(chain.best_length, count, finished):

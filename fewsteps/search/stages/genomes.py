@@ -1,4 +1,4 @@
-"""The first stage for genomes: their own engine finds the tree from which the rest begins."""
+"""The first stage for genomes: the genome engine finds the tree that later stages start from."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -32,14 +32,10 @@ class GenomeStage(Stage):
             return
         found = first_tree(chain.space, tree)
         chain.collapsing.splits(found.trees)  # Its slow first use must not pass a time limit.
+        is_bare = is_unresolved(tree.named(chain.space.problem.taxa))
+        state = replace(chain.state, genomes=None, inherited=tuple(found.trees[0].tolist()))
         chain.state = replace(
-            chain.state,
-            stage="heuristic",
-            genomes=None,
-            inherited=tuple(found.trees[0].tolist()),
-            heuristic=HeuristicState(
-                is_unresolved=is_unresolved(tree.named(chain.space.problem.taxa))
-            ),
+            state, stage="heuristic", heuristic=HeuristicState(is_unresolved=is_bare)
         )
         chain.report(found)
 
@@ -61,5 +57,5 @@ def first_tree(space: TreeSpace, of_genomes: Topology) -> Found:
     for start in starts:
         swapper.assign(np.array(start, dtype=np.int32))
         swapper.add_leaves()
-        finds.append(Found(swapper.length, swapper.parents()[None]))
+        finds.append(Found.of(swapper))
     return min(finds, key=lambda found: found.length)

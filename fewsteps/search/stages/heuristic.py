@@ -66,12 +66,13 @@ class HeuristicStage(Stage):
     def _finish_first_tree(self) -> None:
         """Time is short, and there must be a tree to show. Any swapping goes on from that one."""
         chain = self.chain
-        with suppress(Interrupted), chain.undisturbed():
+        chain.can_be_interrupted = False  # Neither by the time limit nor by the watcher.
+        with suppress(Interrupted):
             self._heuristic.finish_first_tree()
+        chain.can_be_interrupted = True
         if (best := chain.state.best) and not chain.state.heuristic.steps:
-            chain.state = replace(
-                chain.state, inherited=tuple(best.trees[0].tolist()), hurried=True
-            )
+            tree = tuple(best.trees[0].tolist())
+            chain.state = replace(chain.state, inherited=tree, hurried=True)
 
     @cached_property
     def _needs_no_good_bound(self) -> bool:
