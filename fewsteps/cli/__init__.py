@@ -7,13 +7,12 @@ from fewsteps.cli import answers, jobs, serve
 
 __all__ = ["main"]
 
-_COMMANDS = [serve.serve, serve.worker, serve.repair, answers.alignments, jobs.jobs, jobs.analyze]
-_COMMANDS += [jobs.search, jobs.support, answers.score, answers.reconstruct, answers.place]
-_COMMANDS += [answers.consensus, answers.rogues, answers.root, answers.compare, answers.figure]
+_DEFINED = [item for module in (answers, jobs, serve) for item in vars(module).values()]
+_WITHIN_GROUPS = [*answers.alignments.commands.values(), *jobs.jobs.commands.values()]
 
 
 @click.group(
-    commands=_COMMANDS,
+    commands=[c for c in _DEFINED if isinstance(c, click.Command) and c not in _WITHIN_GROUPS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fewsteps")

@@ -55,6 +55,9 @@ _SWAPPING, _SWAPPING_AMONG_ALIKE = 20_000_000_000, 120_000_000
 """The most work on listing trees, and as much again for every 40 that are listed. Published
 matrices need nearly the first. Where many taxa are alike, the second is plenty."""
 
+_SWAPPING_TO_THE_END = 1_000_000_000
+"""A list that looks as if it can be finished with this work is never cut short."""
+
 _IDLE_PASSES = 8
 """A walk across an island ends after this many passes over the tree have lost no group."""
 
@@ -214,11 +217,14 @@ class Survey:
 
     @property
     def _has_swapped_enough(self) -> bool:
-        work = 40 * self.state.swapping_work // (40 + self._list.distinct)
-        if work <= _SWAPPING_AMONG_ALIKE:
+        state = self.state
+        work = 40 * state.swapping_work // (40 + self._list.distinct)
+        to_the_end = (
+            state.swapping_work * 2 * len(self._list) // (state.swapped + state.swapped_widely)
+        )
+        if work <= _SWAPPING_AMONG_ALIKE or to_the_end <= _SWAPPING_TO_THE_END:
             return False
-        space, tree = self._heuristic.space, self.state.trees[:1]
-        return work > _SWAPPING or has_many_empty_branches(space, tree)
+        return work > _SWAPPING or has_many_empty_branches(self._heuristic.space, state.trees[:1])
 
     @property
     def _stops_listing(self) -> bool:
