@@ -48,21 +48,23 @@ def test_what_is_common_is_what_brute_force_finds_in_every_tree(kind):
     consensus = strict_clades(trees)
     found = reconstruct_common(prepared, trees, consensus, "mpr")
     common = Ancestors(prepared, consensus, found, np.arange(6))
+    own_states, own_changes = common.states(), common.changes()
+    synapomorphies = common.synapomorphies()
     for site in range(6):
         by_tree, counts = zip(*(brute_force(prepared, tree, site) for tree in trees), strict=True)
         assert common.counts[site] == str(sum(counts))
         for node in range(1, len(consensus.parents)):
             clade = frozenset(consensus.clade(node).tolist())
             states, changes, derived = zip(*(own[clade] for own in by_tree), strict=True)
-            assert set(common.states()[node][site]) == set.union(*states)
+            assert set(own_states[node][site]) == set.union(*states)
             shares = {
                 change: min(own[change] for own in changes)
                 for change in set.intersection(*map(set, changes))
             }
             assert {
                 (change["from"], change["to"]): (change["share"], change["unambiguous"])
-                for change in common.changes()[node]
+                for change in own_changes[node]
                 if change["site"] == site + 1
             } == {change: (pytest.approx(share), share == 1) for change, share in shares.items()}
-            listed = {each.state for each in common.synapomorphies()[node] if each.site == site + 1}
+            listed = {each.state for each in synapomorphies[node] if each.site == site + 1}
             assert listed == set.intersection(*derived)

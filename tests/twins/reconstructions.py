@@ -3,6 +3,8 @@
 import itertools
 import math
 
+import numpy as np
+
 
 def cost(matrix, parent, child):
     return math.inf if matrix[parent][child] < 0 else int(matrix[parent][child])
@@ -13,21 +15,38 @@ def reconstructions(group, pattern, tree):
     kind = group.type
     states = range(len(kind.states))
     inner = [node for node, label in enumerate(tree.labels) if label < 0]
+    costs = np.array([[cost(kind.costs, start, end) for end in states] for start in states], float)
+    assignments = np.array(list(itertools.product(states, repeat=len(inner))))
+    state_at = dict(zip(inner, assignments.T, strict=True))
+    totals = np.array([cost([kind.root_costs], 0, state) for state in states], float)[state_at[0]]
+    tip_states = {}
+    for node, parent in enumerate(tree.parents[1:], 1):
+        if node in state_at:
+            totals += costs[state_at[parent], state_at[node]]
+        else:
+            cell = int(group.state_sets[group.codes[tree.labels[node], pattern]])
+            ends = [end for end in states if cell >> end & 1]
+            tip_states[node] = [_cheapest_ends(costs, start, ends) for start in states]
+            paid = np.array([costs[start, min(tip_states[node][start])] for start in states])
+            totals += paid[state_at[parent]]
+    assert not 2**53 <= totals.min() < math.inf, "a float may have rounded the least total"
     found = []
-    for assignment in itertools.product(states, repeat=len(inner)):
-        nodes = {node: {state} for node, state in zip(inner, assignment, strict=True)}
-        total = cost([kind.root_costs], 0, assignment[0])
-        for node, parent in enumerate(tree.parents[1:], 1):
-            (start,) = nodes[parent]
-            if node not in nodes:
-                cell = int(group.state_sets[group.codes[tree.labels[node], pattern]])
-                costs = {end: cost(kind.costs, start, end) for end in states if cell >> end & 1}
-                cheapest = {end for end in costs if costs[end] == min(costs.values())}
-                nodes[node] = {start} if start in costs else cheapest
-            total += cost(kind.costs, start, min(nodes[node]))
-        found.append((total, [nodes[node] for node in range(len(tree.parents))]))
-    least = min(total for total, _ in found)
-    return [nodes for total, nodes in found if total == least]
+    for assignment in assignments[totals == totals.min()].tolist():
+        at = dict(zip(inner, assignment, strict=True))
+        found.append(
+            [
+                {at[node]} if node in at else tip_states[node][at[parent]]
+                for node, parent in enumerate(tree.parents)
+            ]
+        )
+    return found
+
+
+def _cheapest_ends(costs, start, ends):
+    if start in ends:
+        return {start}
+    least = min(costs[start, end] for end in ends)
+    return {end for end in ends if costs[start, end] == least}
 
 
 def branch_steps(kind, scale, tree, nodes):

@@ -1,6 +1,9 @@
-"""Sankoff's algorithm, a pattern and a node at a time. An impossible length is `math.inf`."""
+"""Sankoff's algorithm, a node at a time. An impossible length is `math.inf`."""
 
 import math
+from itertools import compress
+
+import numpy as np
 
 from fewsteps.data.costs.characters import FORBIDDEN
 
@@ -12,44 +15,39 @@ def pattern_steps(problem, tree):
     tips = tree.tips.tolist()
     steps = []
     for group in problem.groups:
-        costs = [_with_infinity(row) for row in group.type.costs]
-        root_costs = _with_infinity(group.type.root_costs)
-        for codes, surcharge in zip(group.codes[rows].T, group.surcharges.tolist(), strict=True):
-            cells = {
-                tip: {state for state in range(len(costs)) if cell >> state & 1}
-                for tip, cell in zip(tips, group.state_sets[codes].tolist(), strict=True)
-            }
-            if group.type.model == "inapplicable":
-                length = inapplicable_steps(parents, cells, len(costs) - 1) * problem.cost_scale
-            else:
-                length = sankoff_length(parents, cells, costs, root_costs) - surcharge
-            steps.append(
-                length + (0 if group.inside_steps is None else int(group.inside_steps[codes].sum()))
-            )
+        codes, costs = group.codes[rows], _with_infinity(group.type.costs)
+        states = range(len(costs))
+        members = [[cell >> state & 1 for state in states] for cell in group.state_sets.tolist()]
+        cells = dict(zip(tips, np.array(members, dtype=bool)[codes], strict=True))
+        if group.type.model == "inapplicable":
+            lengths = inapplicable_steps(parents, cells, len(costs) - 1) * problem.cost_scale
+        else:
+            root_costs = _with_infinity(group.type.root_costs)
+            lengths = sankoff_lengths(parents, cells, costs, root_costs) - group.surcharges
+        if group.inside_steps is not None:
+            lengths += group.inside_steps[codes].sum(axis=0)
+        steps.extend(lengths.tolist())
     if own := problem.continuous:
-        for lows, highs in zip(own.lows[rows].T.tolist(), own.highs[rows].T.tolist(), strict=True):
-            # Some shortest reconstruction has only values that are the ends of cells.
-            values = sorted({*lows, *highs})
-            cells = {
-                tip: {state for state, value in enumerate(values) if low <= value <= high}
-                for tip, low, high in zip(tips, lows, highs, strict=True)
-            }
-            costs = [[abs(start - end) for end in values] for start in values]
-            steps.append(sankoff_length(parents, cells, costs, [0] * len(values)))
-    return steps
+        lows, highs = own.lows[rows], own.highs[rows]
+        # Some shortest reconstruction has only values that are the ends of cells.
+        values = np.concatenate([lows, highs]).T.astype(float)
+        inside = (lows[..., None] <= values) & (values <= highs[..., None])
+        costs = abs(values[:, :, None] - values[:, None, :])
+        steps.extend(sankoff_lengths(parents, dict(zip(tips, inside, strict=True)), costs).tolist())
+    return [_whole(length) for length in steps]
 
 
-def sankoff_length(parents, allowed, costs, root_costs):
-    """`allowed` has the states of the nodes that may not have any."""
-    states = range(len(costs))
-    below = [
-        [0 if state in allowed.get(node, states) else math.inf for state in states]
-        for node in range(len(parents))
-    ]
+def sankoff_lengths(parents, allowed, costs, root_costs=0):
+    """`allowed[node][pattern, state]` is given for the nodes that may not have any state.
+
+    `costs[start, end]` holds for all patterns, or else there is one such matrix for each.
+    """
+    below = np.zeros((len(parents), *next(iter(allowed.values())).shape))
+    for node, states in allowed.items():
+        below[node][~states] = math.inf
     for node in range(len(parents) - 1, 0, -1):
-        for state in states:
-            below[parents[node]][state] += _cheapest(costs[state], below[node])
-    return _cheapest(root_costs, below[0])
+        below[parents[node]] += (costs + below[node][:, None, :]).min(axis=2)
+    return (root_costs + below[0]).min(axis=1)
 
 
 def applicable_nodes(parents, cells, gap):
@@ -73,14 +71,20 @@ def applicable_nodes(parents, cells, gap):
 
 def inapplicable_steps(parents, cells, gap):
     """Fitch's steps within each applicable region, and one for each region after the first."""
-    applicable, states = applicable_nodes(parents, cells, gap), range(gap + 1)
+    is_gap = np.arange(gap + 1) == gap
+    applicable, regions = [], []
+    for column in zip(*(cell.tolist() for cell in cells.values()), strict=True):
+        sets = [set(compress(range(gap + 1), cell)) for cell in column]
+        nodes = applicable_nodes(parents, dict(zip(cells, sets, strict=True)), gap)
+        applicable.append([node in nodes for node in range(len(parents))])
+        regions.append(sum(parents[node] not in nodes for node in nodes))
     allowed = {
-        node: cells.get(node, set(states)) - {gap} if node in applicable else {gap}
-        for node in range(len(parents))
+        node: np.where(applies[:, None], cells.get(node, True) & ~is_gap, is_gap)
+        for node, applies in enumerate(np.array(applicable).T)
     }
+    states = range(gap + 1)
     costs = [[int(start != end and gap not in (start, end)) for end in states] for start in states]
-    regions = sum(parents[node] not in applicable for node in applicable)
-    return sankoff_length(parents, allowed, costs, [0] * len(states)) + max(regions - 1, 0)
+    return sankoff_lengths(parents, allowed, np.array(costs)) + np.maximum(np.array(regions) - 1, 0)
 
 
 def tree_length(problem, tree):
@@ -99,8 +103,11 @@ def _distortion(steps, least, concavity, height):
 
 
 def _with_infinity(costs):
-    return [math.inf if cost == FORBIDDEN else cost for cost in costs.tolist()]
+    return np.where(costs == FORBIDDEN, math.inf, costs)
 
 
-def _cheapest(costs, below):
-    return min(cost + length for cost, length in zip(costs, below, strict=True))
+def _whole(length):
+    if length == math.inf:
+        return length
+    assert length < 2**53, "a float may have rounded this length"
+    return int(length)
