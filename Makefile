@@ -46,8 +46,9 @@ $(VENV)/.installed-dev: $(VENV)/.tools pyproject.toml $(KERNELS)
 run: install
 	$(BIN)/fewsteps serve
 
+# Many tests wait for servers, so three processes keep two cores busy.
 test: install-dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: install-dev
 	$(BIN)/python -m nanobind.stubgen --quiet --output-dir fewsteps/_kernels \

@@ -1,3 +1,4 @@
+import gc
 import shutil
 import signal
 from pathlib import Path
@@ -15,6 +16,11 @@ settings.load_profile("quick")
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from walking over every test and library again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="module", params=_kernels.portable.runnable_modules())

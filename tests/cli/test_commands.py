@@ -186,7 +186,7 @@ def test_what_needs_a_service_does_not_run_without_one(run, no_service, argument
 
 @pytest.mark.parametrize("command", ["search", "support"])
 def test_ctrl_c_ends_a_local_job_with_its_best_so_far(run, tmp_path, command):
-    (tmp_path / "large.fasta").write_text(random_fasta(40))
+    (tmp_path / "large.fasta").write_text(random_fasta(26))
     endless = {"search": ["--method", "branch_and_bound"], "support": ["--replicates", "1000000"]}
     arguments = [FEWSTEPS, command, "large.fasta", "--local", "--json", *endless[command]]
     screen, terminal = pty.openpty()

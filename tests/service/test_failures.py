@@ -167,7 +167,7 @@ def test_results_and_alignments_go_when_their_time_is_up(site):
 
 
 def test_an_analysis_whose_workers_are_killed_at_each_stage_ends_with_the_same_result(tmp_path):
-    fields = {"alignment": random_fasta(45, 60), "replicates": 60, "max_trees": 20}
+    fields = {"alignment": random_fasta(28, 60), "replicates": 60, "max_trees": 20, "effort": 1}
     killed_in = set()
     with Service(tmp_path, workers=2, **SETTINGS, FEWSTEPS_MAX_ATTEMPTS=20) as service:
         get = service.client.get

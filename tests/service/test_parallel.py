@@ -26,7 +26,7 @@ def search(api, **body):
 
 @pytest.mark.parametrize(
     ("taxa", "method"),
-    [(9, "exhaustive"), (12, "branch_and_bound"), (11, "auto"), (35, "heuristic")],
+    [(9, "exhaustive"), (12, "branch_and_bound"), (11, "auto"), (24, "heuristic")],
 )
 def test_the_result_does_not_depend_on_the_number_of_workers(api, pair, taxa, method):
     body = {"alignment": random_fasta(taxa, 30), "method": method, "max_trees": 500, "effort": 1}

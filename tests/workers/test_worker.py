@@ -41,8 +41,10 @@ def run_quick_job(store):
 
 
 def test_jobs_that_take_turns_give_the_trees_of_unbroken_searches(store, redis_url):
-    problem = prepare(read_alignment(random_fasta(25))).problem
-    requests = [(problem, SearchSettings(method="heuristic", seed=seed)) for seed in (1, 2)]
+    problem = prepare(read_alignment(random_fasta(16))).problem
+    requests = [
+        (problem, SearchSettings(method="heuristic", seed=seed, effort=1)) for seed in (1, 2)
+    ]
     jobs = [store.jobs.submit(*request) for request in requests]
     with worker(redis_url, FEWSTEPS_SLICE_SECONDS=0.001):
         ended = [store.jobs.wait(job.id, 60) for job in jobs]
