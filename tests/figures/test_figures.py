@@ -10,7 +10,8 @@ import fewsteps
 from tests.problems import random_fasta
 
 LOCAL = fewsteps.Local()
-FAULTS = """() => {
+FAULTS = """(svg) => {
+    document.body.innerHTML = svg;
     const page = document.querySelector("svg").getBoundingClientRect();
     const boxes = [...document.querySelectorAll("text")]
         .map((text) => [text.textContent, text.getBoundingClientRect()])
@@ -24,6 +25,7 @@ FAULTS = """() => {
             faults.push([name, other]);
         }
     });
+    document.body.replaceChildren(); // The layout is all that is wanted, so nothing is painted.
     return [boxes.length, faults];
 }"""
 
@@ -48,11 +50,16 @@ def evolved(count):
     return "".join(f">{names[node]}\n{row}\n" for node, row in rows.items()), f"{texts[0]};"
 
 
+@pytest.fixture(scope="module")
+def page(browser):
+    with browser.new_page() as page:
+        yield page
+
+
 @pytest.mark.parametrize("style", ["cladogram", "phylogram"])
 @pytest.mark.parametrize("count", [10, 75, 150, 500])
-def test_no_text_overlaps_another_or_leaves_the_figure(browser, count, style):
+def test_no_text_overlaps_another_or_leaves_the_figure(page, count, style):
     matrix, tree = evolved(count)
-    page = browser.new_page()
     for fields in (
         {},
         {"changes": True},
@@ -60,12 +67,10 @@ def test_no_text_overlaps_another_or_leaves_the_figure(browser, count, style):
         {"character": 3, "downpass": "costs", "width": 900},
     ):
         svg = LOCAL.figure(tree, matrix, style=style, **fields)
-        page.set_content(svg)
-        texts, faults = page.evaluate(FAULTS)
+        texts, faults = page.evaluate(FAULTS, svg)
         assert (texts > count, faults[:5]) == (True, []), fields
         width = int(re.search(r'width="(\d+)"', svg)[1])
         assert width == fields["width"] if "width" in fields else width < 1100
-    page.close()
 
 
 def test_a_polytomy_s_bar_has_the_colour_of_its_own_node():

@@ -44,14 +44,16 @@ def collected(swapper, limit, collapsing=None):
 
 def clades(tree, *, rooted=True):
     """The tree's groups. Without a root, each is given as the side that lacks the first taxon."""
-    below = [set() for _ in tree.parents]
-    for tip, taxon in zip(tree.tips, tree.taxa, strict=True):
+    parents = tree.parents.tolist()
+    below = [set() for _ in parents]
+    for tip, taxon in zip(tree.tips.tolist(), tree.taxa, strict=True):
         below[tip].add(taxon)
     for node in range(len(below) - 1, 0, -1):
-        below[tree.parents[node]] |= below[node]
+        below[parents[node]] |= below[node]
     everything = below[0]
     if not rooted:
-        below = [everything - group if min(everything) in group else group for group in below]
+        first = min(everything)
+        below = [everything - group if first in group else group for group in below]
     largest = len(everything) - (1 if rooted else 2)
     return frozenset(frozenset(group) for group in below if 2 <= len(group) <= largest)
 

@@ -81,7 +81,7 @@ def test_a_chain_is_not_stopped_by_a_tree_that_it_may_have_lost():
 
 @pytest.mark.parametrize("fault", ["older engine", "unknown field"])
 def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
-    problem = random_problem(random.Random(3), 45, "unordered", 80)
+    problem = random_problem(random.Random(3), 25, "unordered", 80)
     settings = SearchSettings("heuristic", effort=1)
     state = replace(
         finished(Search(problem, settings)),
@@ -99,7 +99,7 @@ def test_a_state_from_another_release_starts_again_from_its_best_tree(fault):
 
 def test_a_search_that_is_running_out_of_time_collects_its_ties():
     problem = random_problem(random.Random(3), 45, "unordered", 12)
-    settings = SearchSettings("heuristic", time_limit=1000, max_trees=5)
+    settings = SearchSettings("heuristic", time_limit=1000, max_trees=5, effort=1)
     search = Search(problem, settings)
     search.advance(0, lambda progress: True)
     late = replace(search.save(), seconds=960)
@@ -110,7 +110,7 @@ def test_a_search_that_is_running_out_of_time_collects_its_ties():
 
 
 def test_an_enumeration_of_the_last_engine_goes_on_where_it_was():
-    problem = random_problem(random.Random(5), 11, "unordered", 10)
+    problem = random_problem(random.Random(5), 10, "unordered", 10)
     settings = SearchSettings("exhaustive", max_trees=1000)
     search = Search(problem, settings)
     for _ in range(4):

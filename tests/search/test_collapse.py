@@ -25,10 +25,10 @@ def test_a_branch_goes_exactly_if_each_character_is_as_short_without_it(kind):
         (tree,) = space.named(swapper.parents()[None])
         nodes = np.arange(len(tree.parents))
         expected = set(clades(tree))
+        before = np.array(pattern_steps(problem, tree))
         for node in np.setdiff1d(nodes[1:], tree.tips):
             without = contracted(tree, nodes != node)
-            steps = np.array([pattern_steps(problem, own) for own in (tree, without)])
-            if (steps[0] == steps[1])[problem.weights > 0].all():
+            if (before == pattern_steps(problem, without))[problem.weights > 0].all():
                 expected &= clades(without)
         assert clades(Collapsing(space, "min_length").named(swapper.parents()[None])[0]) == expected
 

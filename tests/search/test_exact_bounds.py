@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from hashlib import sha256
 
 import numpy as np
 import pytest
@@ -50,19 +51,30 @@ def evolved(rng, taxa, sites, change, doubt, **costs):
     return TreeSpace(prepare(read_alignment(fasta), CostModel(**costs)).problem)
 
 
+def outcome(state):
+    """The length, and a digest of the trees, of which there may be a hundred thousand."""
+    return state.found.length, len(state.found.trees), sha256(b"".join(rows(state))).digest()
+
+
+@pytest.fixture(scope="session")
+def truths():
+    """The outcomes of exhaustive searches, which all instruction sets are held to."""
+    return {}
+
+
 @pytest.mark.usefixtures("every_instruction_set")
 @pytest.mark.parametrize("doubt", [0, 0.1, 0.5])
 @pytest.mark.parametrize("weights", [(1,), (0, 1, 2, 3), (1, 7, 1000)])
-def test_no_bound_cuts_off_a_shortest_tree(doubt, weights):
+def test_no_bound_cuts_off_a_shortest_tree(doubt, weights, truths):
     rng = random.Random(f"{doubt}{weights}")
-    for _ in range(10):
+    for draw in range(10):
         sites = rng.choice([25, 60, 200])
         drawn = (1, *rng.choices(weights, k=sites - 1))
         space = evolved(rng, 9, sites, rng.choice([0.1, 0.3, 0.9]), doubt, weights=drawn)
-        truth = states_of(space, exhaustive=True)[-1]
-        for bound in (truth.found.length, ANY_LENGTH):
-            state = states_of(space, bound)[-1]
-            assert (state.found.length, rows(state)) == (truth.found.length, rows(truth))
+        if (key := (doubt, weights, draw)) not in truths:
+            truths[key] = outcome(states_of(space, exhaustive=True)[-1])
+        for bound in (truths[key][0], ANY_LENGTH):
+            assert outcome(states_of(space, bound)[-1]) == truths[key]
 
 
 @pytest.mark.parametrize(("transition", "transversion"), [(1, 2), (2, 3), (1, 5), (3, 2)])

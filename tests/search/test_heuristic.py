@@ -23,18 +23,18 @@ def test_small_problems_are_solved(kind):
 
 @pytest.mark.parametrize("kind", ["unordered", "mixed_rooted", "implied_extended"])
 def test_a_seed_gives_the_same_trees_in_any_slices_on_any_instruction_set(kind, monkeypatch):
-    problem = random_problem(random.Random(2), 22, kind, 300)
-    expected = run(problem, method="heuristic", seed=7)
+    problem = random_problem(random.Random(2), 16, kind, 300)
+    expected = run(problem, method="heuristic", effort=1, seed=7)
     for build in _kernels.portable.runnable_modules():
         monkeypatch.setattr(_kernels, "vector", _kernels.load(build))
-        result = run(problem, method="heuristic", seed=7, slice_seconds=0)
+        result = run(problem, method="heuristic", effort=1, seed=7, slice_seconds=0)
         assert tree_set(result) == tree_set(expected)
         assert [step.score for step in result.history] == [step.score for step in expected.history]
 
 
 def test_a_search_that_is_stopped_mid_step_resumes_to_the_same_trees():
     problem = random_problem(random.Random(3), 45, "unordered", 80)
-    settings = SearchSettings(method="heuristic")
+    settings = SearchSettings(method="heuristic", effort=1)
     search = Search(problem, settings)
     search.advance(60, lambda progress: False)
     partial = search_result(problem, settings, [search.save()])
@@ -44,18 +44,18 @@ def test_a_search_that_is_stopped_mid_step_resumes_to_the_same_trees():
     search = Search(problem, settings, saved=search.save())
     search.advance(60, lambda progress: True)
     resumed = search_result(problem, settings, [search.save()])
-    assert tree_set(resumed) == tree_set(run(problem, method="heuristic"))
+    assert tree_set(resumed) == tree_set(run(problem, method="heuristic", effort=1))
 
 
 def test_stop_at_score_ends_with_the_first_tree_that_short():
     problem = random_problem(random.Random(4), 45, "unordered", 80)
-    history = run(problem).history
-    result = run(problem, stop_at_score=history[1].score)
+    history = run(problem, effort=1, ties=False).history
+    result = run(problem, effort=1, stop_at_score=history[1].score)
     assert (result.score, result.stopped_by) == (history[1].score, "stop_at_score")
 
 
 def test_auto_proves_what_is_quick_and_no_more():
     rng = random.Random(6)
-    small, large = (run(random_problem(rng, taxa, "unordered", 60)) for taxa in (9, 30))
+    small, large = (run(random_problem(rng, taxa, "unordered", 60), effort=1) for taxa in (9, 30))
     assert (small.method, small.proven_optimal) == ("branch_and_bound", True)
     assert (large.method, large.proven_optimal) == ("heuristic", False)

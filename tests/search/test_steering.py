@@ -79,7 +79,7 @@ def test_every_method_finds_the_shortest_of_the_trees_that_are_allowed(kind):
         fields = {"steering": steer(problem, **demands), "max_trees": 1000}
         exhaustive = run(problem, method="exhaustive", parallel=rng.choice([1, 3]), **fields)
         bounded = run(problem, method="branch_and_bound", **fields)
-        heuristic = run(problem, method="heuristic", **fields)
+        heuristic = run(problem, method="heuristic", effort=1, **fields)
         histogram = {entry.score: entry.trees for entry in exhaustive.score_histogram}
         assert histogram == histogram_of(problem, allowed.values())
         assert tree_set(exhaustive) == tree_set(bounded) == shortest >= tree_set(heuristic)

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from fewsteps.scoring.prepare import prepare
 from fewsteps.search.reach import Reaches
 from fewsteps.search.space import TreeSpace
 from tests.search.helpers import clades, collected
-from tests.twins.problems import KINDS, alignment_of, random_problem
+from tests.twins.problems import KINDS, alignment_of, random_problem, random_request
 from tests.twins.rearrangements import tbr_neighbours
 from tests.twins.sankoff import tree_length
 
@@ -33,6 +34,17 @@ def splits_of(swapper):
 
 def rescored(space, swapper):
     return tree_length(space.problem, space.named(swapper.parents()[None])[0])
+
+
+@cache
+def neighbours_of(parents):
+    """Every instruction set descends to the same tree, so its neighbours are listed once."""
+    return tbr_neighbours(np.array(parents, dtype=np.int32))
+
+
+@cache
+def long_request(kind):
+    return random_request(random.Random(1), 9, kind, 2500)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -61,7 +73,7 @@ def test_the_length_stays_right_through_every_kind_of_step(kind):
 
 @pytest.mark.parametrize("kind", ["weights", "asymmetric", "implied_extended", "implied_mixed"])
 def test_many_blocks_of_characters_add_up(kind):
-    space, swapper = started(random_problem(random.Random(1), 9, kind, 2500))
+    space, swapper = started(prepare(*long_request(kind)).problem)
     swapper.ratchet(200, _kernels.vector.Reach())
     assert swapper.length == rescored(space, swapper)
 
@@ -71,7 +83,7 @@ def test_no_rearrangement_shortens_a_tree_after_a_descent(kind):
     _, swapper = started(random_problem(random.Random(kind), 11, kind, 20))
     swapper.descend(_kernels.vector.Reach())
     length = swapper.length
-    for neighbour in tbr_neighbours(swapper.parents()):
+    for neighbour in neighbours_of(tuple(swapper.parents().tolist())):
         swapper.assign(neighbour)
         assert swapper.length >= length
 
