@@ -10,6 +10,7 @@ import io
 import json
 import random
 from dataclasses import dataclass
+from functools import cache
 from itertools import cycle
 
 import pytest
@@ -227,6 +228,7 @@ def check_supports(case):
         "method": case.rng.choice(["bootstrap", "jackknife", "symmetric"]),
         "replicates": 2,
     }
+    shortest = LOCAL.search(case.files()[0], effort=1, max_trees=1, **case.costs)
     for given in [{"method": "bremer"}, resampled][
         : 1 + any(case.score(case.tree())["site_weights"])
     ]:
@@ -234,21 +236,24 @@ def check_supports(case):
             lambda file, given=given: LOCAL.support(file, effort=1, **given, **case.costs),
             without=["newick", "clades"] if len(case.data.rows) > 10 else [],
         )
-        shortest = LOCAL.search(case.files()[0], effort=1, max_trees=1, **case.costs)
         assert reply["score"] == plain(case.score(shortest["trees"])["score"])
 
 
 def check_analyses(case):
     """A further concavity gives what an analysis under that concavity gives."""
     given = case.costs | ({"concavity": [3, 6]} if "concavity" in case.costs else {})
+
+    @cache
+    def alone(concavity):
+        costs = case.costs | {"concavity": concavity}
+        return LOCAL.search(case.files()[0], effort=1, max_trees=1, **costs)
+
     for file in case.files():
         reply = LOCAL.analyze(file, support="none", effort=1, max_trees=3, **given)
         for trees in reply["search"]["trees"], reply["witness_trees"]:
             assert set(plain(case.score(trees)["scores"])) == {plain(reply["score"])}
         for weighting in reply["weightings"]:
-            costs = case.costs | {"concavity": weighting["concavity"]}
-            alone = LOCAL.search(case.files()[0], effort=1, max_trees=1, **costs)
-            assert weighting["score"] == alone["score"]
+            assert weighting["score"] == alone(weighting["concavity"])["score"]
         assert len(reply["weightings"]) == 2 * ("concavity" in case.costs)
 
 

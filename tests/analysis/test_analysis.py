@@ -46,6 +46,12 @@ FILES = {
 }  # fmt: skip
 
 
+@pytest.fixture
+def one_core(monkeypatch):
+    """Spares a local job the start of further processes. The tests without this cover those."""
+    monkeypatch.setattr("fewsteps.client.local_jobs.usable_cores", lambda: 1)
+
+
 def table(path):
     return list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
 
@@ -72,6 +78,7 @@ def test_an_analysis_is_made_of_the_other_operations(either):
     assert found["support_order"] == ["symmetric", "symmetric_gc", "bremer"]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_the_files_say_what_was_assumed_and_keep_names_as_text(either, tmp_path):
     found = either.analyze(MATRIX, tmp_path, replicates=10, name=TAG)
     assert {path.name for path in tmp_path.iterdir()} == FILES | {"reduced.nwk"}
@@ -103,6 +110,7 @@ def test_the_files_say_what_was_assumed_and_keep_names_as_text(either, tmp_path)
     ]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_other_programs_read_the_supports_and_the_lengths(tmp_path):
     found = LOCAL.analyze(MATRIX, tmp_path, replicates=10, exclude_taxa=TAG)
     expected = next(own["supports"] for own in found["clades"] if own["taxa"] == ["f", "g"])
@@ -122,16 +130,18 @@ def test_other_programs_read_the_supports_and_the_lengths(tmp_path):
         assert line.split()[-2:] == [label, str(found["score"])]
 
 
+@pytest.mark.usefixtures("one_core")
 def test_each_group_is_listed_with_the_concavities_that_have_it(either):
-    fasta = random_fasta(12, 40)
-    found = either.analyze(fasta, concavity=[0.1, 500], support="none")
+    fasta = random_fasta(9, 40)
+    found = either.analyze(fasta, concavity=[0.1, 500], support="none", effort=1)
+    alone = {own: either.search(fasta, concavity=own, effort=1) for own in (0.1, 500)}
 
     def groups(concavity):
-        tree = either.search(fasta, concavity=concavity)["consensus"]
+        tree = alone[concavity]["consensus"]
         return [own["taxa"] for own in either.consensus(tree, outgroup="t0")["clades"]]
 
     assert groups(0.1) != groups(500)
-    assert (found["score"], found["supports"]) == (either.search(fasta, concavity=0.1)["score"], {})
+    assert (found["score"], found["supports"]) == (alone[0.1]["score"], {})
     for concavity in 0.1, 500:
         listed = [
             own["taxa"] for own in found["weighted_groups"] if concavity in own["concavities"]
@@ -139,6 +149,7 @@ def test_each_group_is_listed_with_the_concavities_that_have_it(either):
         assert sorted(listed) == sorted(groups(concavity))
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_required_group_has_no_support(tmp_path):
     found = LOCAL.analyze(MATRIX, tmp_path, outgroup=["out", "g"], replicates=5)
     required = next(own for own in found["clades"] if own["taxa"] == ["g", "out"])
@@ -151,6 +162,7 @@ def test_a_required_group_has_no_support(tmp_path):
     )
 
 
+@pytest.mark.usefixtures("one_core")
 def test_a_short_list_of_trees_is_not_taken_for_them_all():
     short, whole = (LOCAL.analyze(MATRIX, support="none", max_trees=most) for most in (2, 100))
     assert (short["search"]["truncated"], short["rogues"]) == (True, whole["rogues"])
@@ -207,6 +219,7 @@ def test_a_name_labels_a_job_and_is_no_part_of_its_key(client, tmp_path):
         client.wait(job := client.submit_search(path)["id"]) and client.result_file(job, "html")
 
 
+@pytest.mark.usefixtures("one_core")
 def test_an_analysis_that_is_cut_off_anywhere_has_a_partial_result_and_the_same_end():
     """Each chain is stopped after every step, and goes on from its stored state or an older one."""
     fields = {"alignment": random_fasta(11, 12), "replicates": 6, "concavity": [3, 9], "effort": 1}
