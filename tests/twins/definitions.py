@@ -23,10 +23,17 @@ def site_steps(alignment, cost_model, tree, site, costs=None):
         return _dollo_steps(parents, levels, None if root is None else states.index(root))
     if cost_model.root_state is not None:
         choices[0] = [cost_model.root_state]
-    return min(
-        sum(change(at[parents[node]], at[node]) for node in range(1, len(parents)))
-        for at in product(*choices)
+    # Whole numbers add up much faster than fractions do.
+    table = {(a, b): change(a, b) for a in states for b in states}
+    scale = math.lcm(*(Fraction(own).denominator for own in table.values() if own != math.inf))
+    whole = {
+        pair: own if own == math.inf else int(Fraction(own) * scale) for pair, own in table.items()
+    }
+    branches = list(enumerate(parents))[1:]
+    least = min(
+        sum(whole[at[parent], at[node]] for node, parent in branches) for at in product(*choices)
     )
+    return least if least == math.inf else Fraction(least, scale)
 
 
 def _states_and_changes(costs, symbols, gaps):
