@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fewsteps.data.tree import Tree
-from fewsteps.errors import InputError
 from fewsteps.jobs.clock import Clock
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.search_result import SearchResult
@@ -16,6 +15,7 @@ from fewsteps.search.sampling import more_ties
 from fewsteps.search.settings import SearchSettings
 from fewsteps.search.space import TreeSpace
 from fewsteps.search.state import ChainState
+from fewsteps.search.steering import no_allowed_tree
 from fewsteps.support.settings import SupportSettings
 from fewsteps.trees.groups import ladderized
 
@@ -79,8 +79,7 @@ class TieCollection(SlicedWork[Shortest | None]):
         problem, settings = self._problem, self._settings
         space = TreeSpace(problem, settings.steering)
         if (ties := tied_trees(space, settings, self._searched)) is None:
-            cause = "no tree was found that meets any constraints and needs no forbidden change"
-            raise InputError(cause, field="step_matrix")
+            raise no_allowed_tree(settings.steering)
         most, more, are_all = max(_MOST_LEAVES // space.leaves, 10), ties, True
         if space.leaves > 3:
             more, are_all = more_ties(

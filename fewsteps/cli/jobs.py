@@ -148,7 +148,7 @@ def _tell_of_trees(result: replies.SearchResult) -> None:
     if result.get("fit") is not None:
         size = f"Score {result['score']} (the first tree has {result['steps']} steps)"
     proof, count = "" if result["proven_optimal"] else "not ", result["tree_count"]
-    kept = f"{count} shortest trees were kept" if count > 1 else "One shortest tree was kept"
+    kept = f"{count} such trees were kept" if count > 1 else "One such tree was kept"
     kept += "; others may exist" * result["truncated"]
     tell(f"{size}, {proof}proven shortest, in {result['seconds']} s. {kept}.")
     indices = {"CI": result["consistency_index"], "RI": result["retention_index"]}

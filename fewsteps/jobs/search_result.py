@@ -76,6 +76,8 @@ class SearchResult:
     steps: Value = None
     fit: Value = None
     is_of_genomes: bool = False
+    starts_from_genomes: bool = False
+    swaps_by_spr: bool = False
 
     @property
     def consensus_warnings(self) -> tuple[str, ...]:

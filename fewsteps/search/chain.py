@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from fewsteps.errors import InputError
 from fewsteps.jobs.known_trees import KnownTree
 from fewsteps.jobs.slices import Progress, Watcher
 from fewsteps.search.stages.base import Chain, Stage
@@ -11,6 +10,7 @@ from fewsteps.search.stages.exact import ExactStage
 from fewsteps.search.stages.genomes import GenomeStage
 from fewsteps.search.stages.heuristic import FIRST_TREE_SHARE, HeuristicStage
 from fewsteps.search.stages.survey import SurveyStage
+from fewsteps.search.steering import no_allowed_tree
 
 _SEARCHING_SHARE = 0.95
 """The part of a time limit after which a search turns to surveying its shortest trees."""
@@ -45,13 +45,7 @@ class Search(Chain):
     def advance(self, seconds: float, watch: Watcher) -> None:
         super().advance(seconds, watch)
         if self.finished and self.best_length is None and self.settings.chains == 1:
-            steering = self.settings.steering
-            steered = steering.groups or steering.absent or steering.outgroup
-            raise InputError(
-                f"no tree was found {'that meets the constraints and ' if steered else ''}"
-                "on which every site can do without a forbidden change",
-                field="step_matrix",
-            )
+            raise no_allowed_tree(self.settings.steering)
 
     def _take_steps(self) -> None:
         is_interrupted = True

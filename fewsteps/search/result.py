@@ -100,6 +100,8 @@ def search_result(
         retention_index=retention_index,
         steps=problem.in_steps(steps),
         fit=problem.fit(length),
+        starts_from_genomes=settings.genome_start is not None,
+        swaps_by_spr=any(state.heuristic.is_unresolved for state in states),
     )
     warnings = _warnings(problem, settings, result) if settings.ties else ()
     return replace(result, warnings=warnings)

@@ -75,6 +75,17 @@ class SplitTree:
             break
         return True
 
+    def misplaced(self, splits: Iterable[tuple[int, int]]) -> int:
+        """Few leaves without which the tree can have every split: those across its best branch."""
+        out = 0
+        for one, other in splits:
+            one, other = one & self.leaves & ~out, other & self.leaves & ~out
+            if not self.part(one, other):
+                both = one | other
+                strays = ((node & both) ^ side for node in self._children for side in (one, other))
+                out |= min(strays, key=int.bit_count)
+        return out
+
     def resolve(self, avoided: int = 0) -> None:
         """Make each polytomy a ladder, without making the split that has `avoided` on one side."""
         if avoided & _least(self.leaves):

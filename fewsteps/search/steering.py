@@ -41,8 +41,13 @@ def steer(
     return steering
 
 
-def starting_from(problem: MatrixProblem, steering: Steering, tree: Tree) -> Steering:
-    """The steering with this tree as its start, resolved in a way that meets the constraints."""
+def starting_from(
+    problem: MatrixProblem, steering: Steering, tree: Tree, *, prune: bool = False
+) -> Steering:
+    """The steering with this tree as its start, resolved in a way that meets the constraints.
+
+    A tree that breaks them is refused, or with `prune` loses the taxa that are in the way.
+    """
     space = TreeSpace(problem, steering)
     taxa = _taxa(problem, tree, "start_tree")
     if len(taxa) < 2:
@@ -52,6 +57,8 @@ def starting_from(problem: MatrixProblem, steering: Steering, tree: Tree) -> Ste
     start = SplitTree(clades[0] | keeps_its_root, clades)
     required = [(bits_of(inside), bits_of(outside)) for inside, outside in space.required_splits]
     absent = bits_of(space.absent_group or ())
+    if prune and (misplaced := start.misplaced(required)):
+        start = start.without(misplaced)
 
     def meet_constraints() -> None:
         for (inside, outside), leaves in zip(required, space.required_splits, strict=True):
@@ -70,7 +77,7 @@ def starting_from(problem: MatrixProblem, steering: Steering, tree: Tree) -> Ste
         meet_constraints()
     start.resolve(absent)
     if absent and start.leaves.bit_count() == space.leaves and start.has(absent):
-        if len(taxa) == len(problem.taxa):
+        if len(taxa) == len(problem.taxa) and not prune:
             raise InputError("has the group that the constraint forbids", field="start_tree")
         # Placing leaf 0 has completed the group, so the search gets to place one of its members.
         start = start.without(absent & -absent)
@@ -136,3 +143,13 @@ def _check_against_outgroup(problem: MatrixProblem, steering: Steering) -> None:
 def _listed(problem: MatrixProblem, taxa: Sequence[int]) -> str:
     shown = ", ".join(f"'{problem.taxa[taxon]}'" for taxon in taxa[:_LISTED_TAXA])
     return shown + (f" and {len(taxa) - _LISTED_TAXA} more" if len(taxa) > _LISTED_TAXA else "")
+
+
+def no_allowed_tree(steering: Steering) -> InputError:
+    """Constraints alone can always be met, so a search without a tree has forbidden changes."""
+    is_steered = steering.groups or steering.absent or steering.outgroup
+    return InputError(
+        f"no tree was found {'that meets the constraints and ' if is_steered else ''}"
+        "on which every site can do without a forbidden change",
+        field="step_matrix",
+    )

@@ -57,6 +57,27 @@ def test_a_constraint_that_the_genome_tree_breaks_is_met(time_limit):
     assert LOCAL.score(DATA.fasta, found["trees"])["score"] == found["score"]
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_first_tree_is_fitted_to_any_constraint(seed):
+    chance = random.Random(seed)
+    names = chance.sample([f"s{number}" for number in range(120)], chance.choice([6, 20, 120]))
+    outgroup, constraint = names[:2], f"({names[0]},{names[1]})"
+    for name in names[2:]:
+        constraint = f"({constraint},{name})"
+    given = {"constraint": f"{constraint};", "outgroup": outgroup}
+    found = LOCAL.search(DATA.maple, time_limit=1e-6, collapse=False, max_trees=1, **given)
+    compared = LOCAL.compare(None, [found["trees"][0], given["constraint"]], prune=True)
+    assert compared["comparisons"][1]["robinson_foulds"] == 0
+
+
+def test_an_outgroup_that_a_large_genome_tree_breaks_costs_few_steps(shared):
+    genomes = shared / "benchmarks/genomes/mpox_cladeIIb.maple.xz"
+    found = LOCAL.search(genomes, outgroup=["PP_000ZR18", "PP_000TK2Q"], stop_at_score=5636)
+    assert found["score"] <= 5636
+    methods = found["provenance"]["methods"]
+    assert ("placing one sample at a time" in methods, "TBR" in methods) == (True, False)
+
+
 def test_a_start_tree_that_is_shorter_under_the_costs_is_not_lost():
     costs = {"concavity": 0.1, "effort": 1, "collapse": False, "max_trees": 1}
     best = LOCAL.search(DATA.maple, **costs)

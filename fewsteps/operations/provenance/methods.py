@@ -264,6 +264,13 @@ def _how_searched(result: SearchResult, settings: Mapping[str, object]) -> str:
     if method == "heuristic":
         text += f", with effort {settings['effort']} and seed {result.seed}"
     text += " under a topological constraint." if "constraint" in settings else "."
+    if result.starts_from_genomes:
+        text += (
+            " The search began with a tree that was built under equal costs, without implied "
+            "weights, by placing one sample at a time and then pruning and regrafting subtrees."
+        )
+    if result.swaps_by_spr:
+        text = text.replace("TBR", "SPR")
     if result.stopped_by in (None, "time_limit", "stop_at_score"):
         text += f" The search was stopped after {result.seconds:g} s."
     if settings.get("collapse"):

@@ -1,11 +1,9 @@
 """The first stage for genomes: the genome engine finds the tree that later stages start from."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from fewsteps.errors import InputError
 from fewsteps.genomes.search import GenomeSearch, Topology
 from fewsteps.search.alike_taxa import is_unresolved
 from fewsteps.search.found import Found
@@ -33,11 +31,11 @@ class GenomeStage(Stage):
         found = first_tree(chain.space, tree)
         chain.collapsing.splits(found.trees)  # Its slow first use must not pass a time limit.
         is_bare = is_unresolved(tree.named(chain.space.problem.taxa))
-        state = replace(chain.state, genomes=None, inherited=tuple(found.trees[0].tolist()))
-        chain.state = replace(
-            state, stage="heuristic", heuristic=HeuristicState(is_unresolved=is_bare)
-        )
-        chain.report(found)
+        heuristic = HeuristicState(is_unresolved=is_bare)
+        chain.state = replace(chain.state, genomes=None, stage="heuristic", heuristic=heuristic)
+        if found.length <= chain.space.longest:  # A tree with a forbidden change is no start.
+            chain.state = replace(chain.state, inherited=tuple(found.trees[0].tolist()))
+            chain.report(found)
 
     def _goes_on(self) -> bool:
         search, chain = self._search, self.chain
@@ -47,12 +45,13 @@ class GenomeStage(Stage):
 
 
 def first_tree(space: TreeSpace, of_genomes: Topology) -> Found:
-    """The genome search's tree, resolved, or the caller's start if that is shorter."""
+    """The genome search's tree, fitted to the constraints, or the caller's start if shorter."""
     steering, tree = space.steering, of_genomes.named(space.problem.taxa)
-    starts = [space.resolved(tree), *[steering.start] * (steering.start.count(-1) == 1)]
-    if space.required_splits:
-        with suppress(InputError):  # If it breaks a constraint, the first moves will mend that.
-            starts.append(starting_from(space.problem, steering, tree).start)
+    if space.required_splits or space.absent_group:
+        starts = [starting_from(space.problem, steering, tree, prune=True).start]
+    else:
+        starts = [space.resolved(tree)]
+    starts += [steering.start] * (steering.start.count(-1) == 1)
     swapper, finds = new_swapper(space, lambda: None), []
     for start in starts:
         swapper.assign(np.array(start, dtype=np.int32))
