@@ -12,6 +12,7 @@ from fewsteps.data.alignment import DNA, GAP_CELL, MISSING_CELL, UNKNOWN_CELL, A
 from fewsteps.data.digest import RowBlocks, digest
 from fewsteps.data.patterns import distinct_columns, hash_of_patterns, rows_by_name
 from fewsteps.errors import InputError, errors_in_field, limits
+from fewsteps.genomes.chromosomes import Chromosomes
 from fewsteps.genomes.differences import BASES, DASH, QUERY, Cells, Differences, N, check_size
 
 _VOTING_ROWS = 64
@@ -36,9 +37,13 @@ CELL_OF_GENOME = {
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GenomeAlignment(Alignment):
-    """Its cells are the `differences`, which must be centred. `codes` has no rows."""
+    """Its cells are the `differences`, which must be centred. `codes` has no rows.
+
+    `chromosomes` are in their order along the sites, and there are none if no file names them.
+    """
 
     differences: Differences
+    chromosomes: Chromosomes = ()
 
     expects_polytomies = True
 
