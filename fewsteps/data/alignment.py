@@ -1,5 +1,6 @@
 """A matrix of taxa by sites as its file gave it, before any cost model is applied."""
 
+import string
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self
 
@@ -14,6 +15,8 @@ from fewsteps.data.tree import Tree
 GAP = "-"
 STOP = "*"
 MAX_STATES = 64
+WORD_SYMBOLS = string.digits + string.ascii_uppercase + string.ascii_lowercase + "@#"
+"""The symbols that the words of a table's column are given, in order."""
 
 
 @dataclass(frozen=True, order=True)

@@ -4,6 +4,7 @@ Names match exactly first, and then with `_` for a space.
 """
 
 import difflib
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -188,6 +189,11 @@ def _pruned(trees: list[Tree], shared: set[str]) -> tuple[Tree, ...]:
         keep_tips(Tree(tree.parents, table[tree.labels.clip(-1)], taxa, tree.lengths))
         for tree in trees
     )
+
+
+def name_key(name: str) -> str:
+    """Headings, genes and states match in any case or Unicode form, and with `_` for a space."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def list_names(names: Sequence[str], suggest_from: Collection[str] = ()) -> str:
