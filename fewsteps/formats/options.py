@@ -1,11 +1,12 @@
 """What a caller can say to settle how a file is read."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.errors import InputError
 from fewsteps.formats.text import shown
+from fewsteps.genomes.chromosomes import Chromosomes
 from fewsteps.genomes.differences import Cells
 
 _LISTED_MATRICES = 10
@@ -13,13 +14,21 @@ _LISTED_MATRICES = 10
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`matrix` is a number from 1 or a title. `header` says whether a table has one."""
+    """`matrix` is a number from 1 or a title. `header` says whether a table has one.
+
+    `chromosomes` are those of the `reference`, which joins them.
+    """
 
     datatype: Datatype | None = None
     alignment_format: AlignmentFormat | None = None
     matrix: int | str | None = None
     header: bool | None = None
     reference: Cells | None = None
+    chromosomes: Chromosomes = ()
+    min_depth: int | None = None
+    min_frequency: float | None = None
+    column_types: Mapping[str, Datatype] = field(default_factory=dict)
+    """The datatypes that another file has fixed for a table's columns, by `name_key`."""
 
     def choose(self, titles: Sequence[str]) -> tuple[int, tuple[str, ...]]:
         """The index of the matrix to read, with a warning if none of several was chosen."""

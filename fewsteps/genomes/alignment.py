@@ -163,7 +163,13 @@ def can_be_differences(alignment: Alignment) -> bool:
     )
 
 
-def with_reference(alignment: Alignment, reference: Cells) -> GenomeAlignment:
+def chromosomes_of(alignment: Alignment) -> Chromosomes:
+    return alignment.chromosomes if isinstance(alignment, GenomeAlignment) else ()
+
+
+def with_reference(
+    alignment: Alignment, reference: Cells, chromosomes: Chromosomes = ()
+) -> GenomeAlignment:
     with errors_in_field("reference"):
         genomes = as_differences(alignment)
         return genomes.with_genomes(genomes.taxa, genomes.differences.with_reference(reference))

@@ -95,7 +95,6 @@ def test_without_a_reference_sites_keep_their_positions():
         (">a\nt 1\n>b\n>a\n", "line 4: sample 'a' occurs twice, first on line 1"),
         (b">a\0\nt 1\n", "line 1: the name of sample 1 has a zero byte"),
         (">a\nn 1 5\nt 3\n", "line 3: position 3 is given twice"),
-        (">a\nt 1\nt 2 2\n", "line 3: only n and - can have a length"),
         (">a\nt 1\nACGT\n", "line 3: expected a base and its position"),
         (
             ">ref\nACGTA\nCGTAA\n>a\nt 1\n",

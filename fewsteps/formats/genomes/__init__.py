@@ -9,10 +9,10 @@ from fewsteps.errors import InputError
 from fewsteps.formats.containers import chunks_of, is_stream
 from fewsteps.formats.genomes import fasta, maple, vcf
 from fewsteps.formats.genomes.blocks import blocks_of_lines, blocks_of_records
-from fewsteps.formats.genomes.sequences import read_reference
+from fewsteps.formats.genomes.sequences import read_reference, reference_genome
 from fewsteps.formats.options import ReadOptions
 
-__all__ = ["may_be_genomes", "read_genomes", "read_reference"]
+__all__ = ["may_be_genomes", "read_genomes", "read_reference", "reference_genome"]
 
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:>|##|#CHROM)", re.IGNORECASE)
 _START_BYTES = 4096
@@ -38,7 +38,8 @@ def read_genomes(data: bytes, options: ReadOptions, *, takes_fasta: bool) -> Ali
         records = blocks_of_records(blocks)
         head = list(islice(records, 2))
         records = chain(head, records)
-        if named == "maple" or (named is None and maple.detect(b"".join(head))):
+        has_reference = options.reference is not None
+        if named == "maple" or (named is None and maple.detect(b"".join(head), has_reference)):
             return _checked(maple.read(records, options.reference), "maple", options)
         may_be_long = is_stream(data) or len(data) >= fasta.LEAST_CELLS
         if takes_fasta and may_be_long and options.datatype in (None, "dna"):

@@ -6,6 +6,7 @@ import numpy as np
 
 from fewsteps.errors import InputError, errors_in_field, limits
 from fewsteps.formats.text import load, shown, unrecognised
+from fewsteps.genomes.chromosomes import Chromosome, Chromosomes, check_count
 from fewsteps.genomes.differences import DASH, LETTERS, MOST_SITES, Cells, N
 
 _CELLS = {letter: cell for cell, letter in enumerate(LETTERS) if cell}
@@ -54,6 +55,26 @@ def read_reference(source: str | bytes, encoding: str | None = None) -> Cells:
             cause = f"has {len(others) + 1} sequences; send only the reference genome"
             raise InputError(cause)
         return reference_from(lines, "FASTA", text.count("\n", 0, text.index(">")) + 2)
+
+
+def reference_genome(source: str | bytes, encoding: str | None = None) -> tuple[Cells, Chromosomes]:
+    """The join of a FASTA file's sequences, which are named by their headers' first words."""
+    with errors_in_field("reference"):
+        text, _ = load(source, encoding)
+        if not text.lstrip().startswith(">"):
+            raise unrecognised(text, "a FASTA file")
+        check_count(text.count("\n>") + 1)
+        line = text.count("\n", 0, text.index(">")) + 1
+        found: dict[str, Cells] = {}
+        for header, lines in records_in(text.encode()):
+            name = "".join(header.decode().split()[:1])
+            if name in found:
+                raise InputError(f"{shown(name)} occurs twice", file_format="FASTA", line=line)
+            found[name] = reference_from(lines, "FASTA", line + 1)
+            line += lines.count(b"\n") + 2
+        check_length(sum(map(len, found.values())))
+        chromosomes = tuple(Chromosome(name, len(cells)) for name, cells in found.items())
+        return np.concatenate(list(found.values())), chromosomes
 
 
 def check_length(sites: int) -> None:
