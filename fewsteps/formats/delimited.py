@@ -13,6 +13,7 @@ from fewsteps.formats.table import Row, read_table
 
 _DECLARED = re.compile(r"""\s*+"?sep=(.)"?[ \t,;]*+$""", re.MULTILINE)  # Excel's hint.
 _QUOTED = re.compile(r'"[^"\n]*+"|[({][\w ,]{1,20}+[)}]')
+_DECIMAL_COMMAS = re.compile(r"; *+(?>[-~ ]{0,3}+[0-9]++,[0-9]++){1,2}+\s*+(?=;|$)")
 _SAMPLED_LINES = 30
 
 csv.field_size_limit(2**31 - 1)  # A cell may hold a genome.
@@ -24,7 +25,8 @@ def detect(text: str) -> bool:
 
 def read_alignment(text: str, options: ReadOptions) -> Alignment:
     options.choose([""])
-    separator = "\t" if options.alignment_format == "tsv" else _separator(text) or ","
+    is_tsv = (options.alignment_format or "").startswith("tsv")
+    separator = "\t" if is_tsv else _separator(text) or ","
     file_format = "TSV" if separator == "\t" else "CSV"
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -36,7 +38,7 @@ def _separator(text: str) -> str | None:
     if (declared := _DECLARED.match(text)) and declared[1] in "\t;,|":
         return declared[1]
     lines = [_QUOTED.sub("_", line) for line in text.split("\n") if line.strip(" \t,;")]
-    lines = lines[:: len(lines) // _SAMPLED_LINES + 1]
+    lines = [_DECIMAL_COMMAS.sub(";_", line) for line in lines[:: len(lines) // _SAMPLED_LINES + 1]]
 
     counts = {mark: [line.count(mark) for line in lines if mark in line.strip()] for mark in "\t;,"}
     common = [mark for mark in counts if 2 * len(counts[mark]) >= max(len(lines), 1)]

@@ -18,6 +18,9 @@ _IS_NEXUS = re.compile(r"#NEXUS|\bcharset\s", re.IGNORECASE)
 _LINE = re.compile(r"(?:[^=]*,)?\s*+([^=,]*?\S)\s*+=\s*+([0-9][-0-9\\/,.\s]*+);?")
 _WORD = re.compile(rf"{QUOTED}|[^\s,]++")
 _RANGES = re.compile(r"[-0-9.\\/]++|all", re.IGNORECASE)
+_PARAMETERS = re.compile(rf"({QUOTED})|{{(?>[^{{}}]|{{(?>[^{{}}]|{{[^{{}}]*+}})*+}})*+}}")
+"""IQ-TREE puts a model's parameters and a partition's rate in braces, which may nest."""
+
 _LONGEST = 10_000_000
 
 
@@ -72,7 +75,7 @@ def _from_sets(text: str) -> list[Partition]:
             add(definition.name, definition.body, definition)
         elif command.name == "CHARPARTITION":
             definition = read_definition(command)
-            for part in definition.body.split(","):
+            for part in _PARAMETERS.sub(r"\1", definition.body).split(","):
                 name, _, listed = part.rpartition(":")
                 if name and folded(unquoted(listed.strip())) not in sites:
                     add(unquoted(name.strip()), listed, definition)

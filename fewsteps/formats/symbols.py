@@ -122,7 +122,7 @@ def detect_datatype(used: Set[str], sample: str) -> tuple[Datatype, bool]:
     if capitals & _DIGITS:
         digits = share(string.digits)
         return ("protein", False) if digits < 0.02 else ("standard", digits < 0.15 or bases > 0.4)
-    if letters <= _DNA_CELLS.keys() and STOP not in used:
+    if letters <= _DNA_CELLS.keys() and (STOP not in used or bases >= 0.7):
         return "dna", bases < 0.7
     return "protein", bases > 0.6 or _CAPITALS.issubset(letters)
 
@@ -130,7 +130,11 @@ def detect_datatype(used: Set[str], sample: str) -> tuple[Datatype, bool]:
 def legend(datatype: Datatype, used: Set[str], notation: Notation) -> Legend:
     """The legend of a matrix that has the symbols `used`, besides missing data and gaps."""
     if datatype == "dna":
-        return _molecular(DNA, _DNA_CELLS, used, notation, "a base or an IUPAC code")
+        # Converters from VCF leave a star for a deleted base.
+        cells = _DNA_CELLS | {STOP: MISSING_CELL}
+        key = _molecular(DNA, cells, used, notation, "a base or an IUPAC code")
+        has_stars = STOP in used and STOP not in key.alphabet.symbols
+        return replace(key, warnings=(f"{STOP!r} was read as missing data.",) * has_stars)
     if datatype == "protein":
         rare = " and ".join(sorted({symbol.upper() for symbol in used} & {"O", "U"}))
         note = f"{rare}: not among the 20 standard amino acids, so read as unknown (X)."

@@ -7,12 +7,22 @@ This module finds the header, the names and the cells among titles, margins and 
 import re
 import string
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.choices import Datatype
+from fewsteps.data.matching import name_key
 from fewsteps.errors import InputError
 from fewsteps.formats.options import ReadOptions
-from fewsteps.formats.table_cells import Body, is_cell, is_sequence, read_cells
+from fewsteps.formats.table_body import Body
+from fewsteps.formats.table_cells import read_cells
+from fewsteps.formats.table_layout import (
+    CHARACTERS_CORNER,
+    is_row_of_units,
+    may_have_taxa_in_columns,
+    reads_the_other_way,
+)
+from fewsteps.formats.table_values import is_cell, is_known, is_number, is_sequence, is_unit
 from fewsteps.formats.text import shown
 
 _TAXON_HEADING = re.compile(
@@ -25,7 +35,6 @@ _ID_HEADING = re.compile(
     r"|#|n[or]?\.?|num(?:ber)?|\w*[ _]?id|row|index|code|accession|sample|specimen|voucher",
     re.IGNORECASE,
 )
-_SITE_HEADING = re.compile(r"(?:char|character|site|position)s?", re.IGNORECASE)
 _DATA_HEADING = re.compile(r"(?:aligned.?)?(?:seq|sequence|dna|character|state)s?", re.IGNORECASE)
 _BASES = re.compile(r"[ACGTUN?-]++", re.IGNORECASE)
 _NOTE_HEADING = re.compile(r"(?:note|remark|comment|description|reference|source)s?", re.IGNORECASE)
@@ -52,7 +61,7 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
     def error(cause: str, line: int) -> InputError:
         return InputError(cause, file_format=file_format, line=line)
 
-    rows, warnings = _without_remarks([row for row in rows if any(row.cells)])
+    rows, warnings = _without_remarks([row for row in rows if any(row.cells)], options.header)
     if not rows:
         raise error("the table has no row with a name and cells", 1)
     while len(rows) > 2 and _SUMMARY.fullmatch(name := next(filter(None, rows[-1].cells))):
@@ -60,8 +69,22 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
             f"The row {shown(name)}, on line {rows.pop().line}, was skipped as a summary."
         )
     width = max(row.width for row in rows)
-    if len(rows) > 1 and len(rows[0].cells) == width - 1 and _is_heading(rows[0].cells, rows[1:]):
+    lacks_corner = len(rows) > 1 and len(rows[0].cells) == width - 1
+    if lacks_corner and (width == 2 or _is_heading(rows[0].cells, rows[1:]) or _is_bare(rows)):
         rows[0] = Row(rows[0].line, ["", *rows[0].cells])  # R leaves out the corner.
+    with_units: set[str] = set()
+    if options.header is not False and is_row_of_units([row.cells for row in rows]):
+        with_units = _with_units(rows[0].cells, rows[1].cells)
+        warnings.append(f"Line {rows.pop(1).line} was read as the columns' units.")
+        options = replace(options, header=True)
+    keys = (name_key(cell) for cell in rows[0].cells if not is_cell(cell) and not cell.isdigit())
+    if options.header is None and not options.column_types.keys().isdisjoint(keys):
+        options = replace(options, header=True)
+    layout = (options.alignment_format or "").partition("-")[2]
+    if layout == "taxa-in-columns":
+        if options.header is False:
+            raise InputError("cannot be false, as the first row names the taxa", field="header")
+        options = replace(options, header=True)
     if file_format != "xlsx":
         _check_widths(file_format, rows, width)
     if len(rows) * width > 50 * sum(len(row.cells) for row in rows):
@@ -85,10 +108,19 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
         rows = [Row(row.line, row.cells[1:]) for row in rows]
     grid = [row.cells for row in rows]
     lines = [row.line for row in rows[has_header:]]
-    is_transposed = has_header and _SITE_HEADING.fullmatch(grid[0][0]) is not None
+    setting = f"set alignment_format to {file_format.lower()}-taxa-in"
+    is_transposed = layout == "taxa-in-columns"
+    if has_header and not layout and CHARACTERS_CORNER.fullmatch(grid[0][0]):
+        is_transposed = True
+        warnings.append(
+            f"Columns were read as taxa, because the first is {shown(grid[0][0])}. If the rows "
+            f"are the taxa, {setting}-rows."
+        )
     if is_transposed:
         grid = [list(column) for column in zip(*grid, strict=True)]
-        warnings.append(f"Columns were read as taxa, because the first is {shown(grid[0][0])}.")
+        if is_row_of_units(grid):
+            with_units = _with_units(grid[0], grid.pop(1))
+            warnings.append("The second column was read as the rows' units.")
     if len(grid[0]) < 2 or len(grid) == has_header:
         raise error("the table has names and no cells", rows[0].line)
 
@@ -110,8 +142,48 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
         headings=grid[0][1:] if has_header else [],
         cells=[cells[1:] for cells in grid[has_header:]],
         line_of=line_of,
+        types=_types(grid[0][1:], has_header, with_units, options),
     )
-    return read_cells(body, options.datatype).warning(*warnings)
+    is_open = has_header and not layout and not is_transposed
+    try:
+        alignment = read_cells(body, options.datatype)
+    except InputError as fault:
+        if is_open and reads_the_other_way(body, options.datatype):
+            fault.cause += f"; if the taxa are in columns, {setting}-columns"
+        raise
+    if is_open and may_have_taxa_in_columns(grid[0][0], body):
+        warnings.append(
+            f"Each row was read as a taxon, starting with {shown(body.taxa[0])}. If the taxa are "
+            f"in columns, {setting}-columns."
+        )
+    return alignment.warning(*warnings)
+
+
+def _types(
+    first: list[str], has_header: bool, with_units: set[str], options: ReadOptions
+) -> dict[int, Datatype]:
+    """The type of each column that an earlier file has, or that has a unit."""
+    types: dict[int, Datatype] = {}
+    for column, cell in enumerate(first if options.column_types or with_units else ()):
+        by_heading = options.column_types.get(name_key(cell)) if has_header else None
+        if known := by_heading or options.column_types.get(str(column + 1)):
+            types[column] = known
+        elif cell in with_units and options.datatype is None:
+            types[column] = "continuous"
+    return types
+
+
+def _with_units(headings: list[str], units: list[str]) -> set[str]:
+    return {heading for heading, unit in zip(headings, units, strict=False) if is_unit(unit)}
+
+
+def _is_bare(rows: list[Row]) -> bool:
+    """Whether the first row has only words, none of which is a cell further down."""
+    below = {cell for row in rows[1:_SAMPLED_ROWS] for cell in row.cells}
+    return below.isdisjoint(rows[0].cells) and not any(
+        is_cell(cell) or is_number(cell) or is_sequence(cell) or _TAXON_HEADING.fullmatch(cell)
+        for cell in rows[0].cells
+    )
 
 
 def holds_a_matrix(rows: list[Row]) -> bool:
@@ -130,7 +202,7 @@ def holds_a_matrix(rows: list[Row]) -> bool:
     return sum(map(any, body)) > 2 and 2 * fitting > counts.total()
 
 
-def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
+def _without_remarks(rows: list[Row], header: bool | None) -> tuple[list[Row], list[str]]:
     """The rows without the titles above them and the notes below, and a warning of those."""
     usual = Counter(row.width for row in rows[::-1]).most_common(1)[0][0] if rows else 0
 
@@ -145,6 +217,14 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
     start, end = 0, len(rows)
     while start < end and is_remark(rows[start], is_title=True):
         start += 1
+    # Under the heading of one trait, its unit and any taxon without a value are lone cells too.
+    above = start - 1
+    while above > 0 and (is_unit("".join(rows[above].cells)) or rows[above].cells[1:] == [""]):
+        above -= 1
+    for lone in (above, start - 1) if 0 < start < end else ():
+        if _heads_one_trait(rows[lone], rows[start:end], header):
+            start = lone
+            break
     while start < end and is_remark(rows[end - 1], is_title=False):
         end -= 1
     skipped = rows[:start] + rows[end:]
@@ -153,6 +233,27 @@ def _without_remarks(rows: list[Row]) -> tuple[list[Row], list[str]]:
         for row in skipped[:5]
     ]
     return rows[start:end], warnings
+
+
+def _heads_one_trait(row: Row, below: list[Row], header: bool | None) -> bool:
+    """Whether a lone cell is no title, but the heading of the one column beside the names."""
+    heading, *others = filter(None, row.cells)
+    name, *cells = filter(None, below[0].cells)
+    column = below[0].cells.index(name) + 1
+    if header is False or others or heading.startswith("#"):
+        return False
+    is_taxon = all(is_cell(cell) or is_number(cell) for cell in cells)
+    is_header = not is_taxon and _TAXON_HEADING.fullmatch(name) is not None
+    if is_header or any(each.width > column + 1 for each in below):
+        return False
+    if row.width == column + 1:
+        return True
+    # Without a corner, as R writes it, only a taxon's row below tells it from a title.
+    values = {each.cells[-1] for each in below[1:]}
+    is_taxon |= values.issuperset(cells)
+    if header:
+        is_taxon |= " " not in heading and not any(is_known(v) and is_cell(v) for v in values)
+    return len(row.cells) == column == 1 and is_taxon and (bool(header) or " " not in heading)
 
 
 def _check_widths(file_format: str, rows: list[Row], width: int) -> None:
@@ -188,7 +289,7 @@ def _with_names_first(rows: list[Row], warnings: list[str]) -> list[Row]:
 
 def _has_header(rows: list[Row]) -> bool | None:
     corner, *headings = rows[0].cells
-    if _TAXON_HEADING.fullmatch(corner.lstrip("#")) or _SITE_HEADING.fullmatch(corner):
+    if _TAXON_HEADING.fullmatch(corner.lstrip("#")) or CHARACTERS_CORNER.fullmatch(corner):
         return True
     if _is_heading(headings, rows[1:]):
         return True
@@ -213,8 +314,10 @@ def _is_heading(cells: list[str], below: list[Row]) -> bool:
         return True
     if sample and all(map(is_sequence, sample)):
         return not any(map(is_sequence, cells)) and len(cells) > 1
-    words = sum(not is_cell(cell) for cell in cells)
-    return bool(sample) and all(map(is_cell, sample)) and 2 * words > len(cells)
+    if not all(map(is_cell, sample)):
+        are_numbers = all(is_cell(cell) or cell.isdigit() for cell in sample)
+        return are_numbers and not any(is_cell(cell) or cell.isdigit() for cell in cells)
+    return bool(sample) and 2 * sum(not is_cell(cell) for cell in cells) > len(cells)
 
 
 def _has_row_numbers(rows: list[Row]) -> bool:

@@ -7,72 +7,48 @@ A column of measurements, such as `1.5` and `2-2.5`, is a continuous character.
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import accumulate, pairwise
 
-import numpy as np
-
-from fewsteps.data.alignment import Alignment
+from fewsteps.data.alignment import MAX_STATES, WORD_SYMBOLS, Alignment, Gene
 from fewsteps.data.choices import Datatype
 from fewsteps.errors import InputError
 from fewsteps.formats.labels import Labels
 from fewsteps.formats.matrix import Matrix, build_alignment
-from fewsteps.formats.measurements import is_measurement, measurement
 from fewsteps.formats.mixed import build_mixed
 from fewsteps.formats.rows import StandIns
-from fewsteps.formats.symbols import STANDARD_ORDER, Notation
+from fewsteps.formats.symbols import Notation
+from fewsteps.formats.table_body import Body
+from fewsteps.formats.table_numbers import doubts_about_digits, measured_columns, read_measurements
+from fewsteps.formats.table_values import (
+    INAPPLICABLE,
+    UNKNOWN,
+    is_known,
+    is_number,
+    is_sequence,
+    is_state,
+    is_unit,
+    members,
+    spelling,
+    word_key,
+)
 from fewsteps.formats.text import shown, without_blanks
 
-_MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "#N/A"}
-_DASHES = {"\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "'-"}  # What editors make of a gap.
-_SET = re.compile(r"[{(\[]([^{}()\[\]]++)[})\]]|(\w(?> *+[/&+|] *+\w)++)")
-_WHOLE = re.compile(r"([0-9])\.0++")
-_SEQUENCE = re.compile(r"[A-Za-z0-9?*.~{}()\[\]-]{20,}+")
 _SEQUENCE_HEADING = re.compile(r"(?:(?:aligned|dna|protein).?)?seq(?:uence)?s?", re.IGNORECASE)
 _DATA_HEADING = re.compile(r"dna|rna|bases|characters|states|data|matrix|haplotype", re.IGNORECASE)
-_SITE_HEADING = re.compile(r"(?:[a-z]{0,9}[ _.:]?[0-9]++[ _.:]?){0,3}", re.IGNORECASE)
 _SAMPLED_ROWS = 200
 _WORDS = re.compile(r"(?<![A-Z]{2})[efijlopqz]")
-_DECIMAL_COMMA = re.compile(r"^[^({\[]*?[0-9],(?![0-9]{3}(?![0-9]))[0-9]")
+_COUNT = re.compile(r"0|-?[1-9][0-9]{0,8}")
+_CODE = re.compile(r"[A-Z]{2,3}")
+_BETWEEN_WORDS = re.compile(r" or | and |[,;+|?(){}\[\]]")
+_QUANTITY = re.compile(r"[0-9][0-9.,]*+ ?(\S++)")
 _BRACES = str.maketrans("[]", "{}")
-_SEPARATORS = str.maketrans("", "", " ,/&+|")
-
-
-@dataclass(frozen=True)
-class Body:
-    """`cells[row][column]` is without the names. `line_of` takes column -1 for a name."""
-
-    file_format: str
-    taxa: list[str]
-    headings: list[str]
-    cells: list[list[str]]
-    line_of: Callable[[int, int], int]
-
-    def error(self, cause: str, row: int, column: int) -> InputError:
-        place = f"taxon {shown(self.taxa[row])}, character {self.name(column)}"
-        line = self.line_of(row, column)
-        return InputError(f"{place}: {cause}", file_format=self.file_format, line=line)
-
-    def name(self, column: int) -> str:
-        return shown(self.headings[column]) if self.headings else str(column + 1)
-
-
-def is_state(cell: str) -> bool:
-    return _members(cell) is not None
-
-
-def is_cell(cell: str) -> bool:
-    """A state or a measurement. Whole numbers such as 12 are left out, since they head columns."""
-    return is_state(cell) or (not cell.isdigit() and is_measurement(cell))
-
-
-def is_sequence(cell: str) -> bool:
-    return _SEQUENCE.fullmatch(cell) is not None
+_CAPITALS_END = WORD_SYMBOLS.index("Z") + 1
+_IF_MEASURED = "for measurements, set datatype to continuous"
 
 
 def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
-    if measured := _measured_columns(body, datatype):
-        return _characters(body, None if datatype == "continuous" else datatype, measured)
+    measured = measured_columns(body, datatype)
     first = body.cells[0]
     columns = [
         column
@@ -80,15 +56,28 @@ def read_cells(body: Body, datatype: Datatype | None) -> Alignment:
         if (body.headings and _SEQUENCE_HEADING.fullmatch(body.headings[column]))
         or (is_sequence(cell) and all(is_sequence(row[column]) for row in body.cells))
     ]
+    if measured or body.types:
+        # Beside characters, long texts of unequal lengths are words.
+        others = set(columns).difference(measured, body.types)
+        columns = sorted(n for n in others if len({len(row[n]) for row in body.cells}) == 1)
+        if not columns or datatype == "continuous":
+            return _characters(body, datatype, measured)
     if not columns and len(first) == 1 and not all(is_state(row[0]) for row in body.cells):
         return _one_column(body, datatype)
     return _sequences(body, columns, datatype) if columns else _characters(body, datatype, [])
 
 
 def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
-    """Short texts whose heading gives no clue may be sequences, or the states of one trait."""
-    cells = [row[0] for row in body.cells]
-    known = [cell for cell in cells if cell not in _MISSING and cell != "?"]
+    """Short texts whose heading gives no clue may be sequences, or the values of one trait."""
+    known = [cell for cell in dict.fromkeys(row[0] for row in body.cells) if is_known(cell)]
+    holds_sites = bool(body.headings and _DATA_HEADING.fullmatch(body.headings[0]))
+    # Few characters have more than five states, and no count starts with a zero.
+    are_counts = all(map(_COUNT.fullmatch, known)) and max("".join(known)) > "4"
+    if are_counts and body.headings and not holds_sites and datatype is None:
+        return _characters(body, None, [0]).warning(
+            f"The whole numbers in {body.names([0])} were read as one continuous character. If "
+            "each digit is a character, set datatype to standard."
+        )
     letters = set("".join(known).upper()) - set("?-.")
     is_even = len(set(map(len, known))) == 1
     has_digits = any(map(str.isdigit, letters))
@@ -107,21 +96,20 @@ def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
         hint = "If the column holds sequences, head it 'sequence' or set datatype."
         return alignment.warning(hint) if is_even else alignment
     alignment = _sequences(body, [0], datatype)
-    if body.headings and _DATA_HEADING.fullmatch(body.headings[0]):
+    if holds_sites:
         return alignment
     return alignment.warning(
         f"The one column was read as {alignment.site_count} {alignment.datatype} sites. If it is a "
-        "single trait, write each of its states as one symbol."
+        f"single trait, write each of its states as one symbol{f'; {_IF_MEASURED}' * has_digits}."
     )
 
 
-def _lettered_datatype(rows: list[str], headings: list[str]) -> tuple[Datatype | None, list[str]]:
+def _lettered_datatype(rows: list[str], is_named: bool) -> tuple[Datatype | None, list[str]]:
     """Single letters are states, such as Y and N, unless they look like sequences."""
-    counts = Counter("".join(rows[:_SAMPLED_ROWS]).upper())
+    counts = Counter("".join(rows).upper())
     letters = {symbol for symbol in counts if symbol.isascii() and symbol.isalpha()}
     if letters <= set("ACGT") or any(map(str.isdigit, counts)):
         return None, []
-    is_named = not all(map(_SITE_HEADING.fullmatch, headings))
     bases, total = letters & set("ACGTU"), sum(counts[letter] for letter in letters)
     share = sum(counts[base] for base in bases) / total
     is_dna = letters <= set("ACGTURYSWKMBDHVNX") and share >= 0.6 and len(bases) >= 2 + 2 * is_named
@@ -133,59 +121,11 @@ def _lettered_datatype(rows: list[str], headings: list[str]) -> tuple[Datatype |
     return datatype, [f"The letters were read as {kind}; if they are not, set datatype."]
 
 
-def _measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
-    """Without a datatype, a column is continuous only if it has decimals, and few whole numbers."""
-    written: set[str] = set().union(*body.cells)
-    if datatype == "continuous":
-        numbers = {cell for cell in written if is_measurement(cell.replace(",", "."))}
-    elif any("." in cell and not is_state(cell) for cell in written):
-        numbers = {cell for cell in written if not cell.isdigit() and is_measurement(cell)}
-    else:
-        return []
-    columns = []
-    for column, cells in enumerate(zip(*body.cells, strict=True)):
-        known = [cell for cell in cells if _members(cell) not in ("?", "-")]
-        numeric = [cell for cell in known if cell in numbers]
-        has_decimals = any("." in cell and not is_state(cell) for cell in numeric)
-        is_mostly_numeric = 2 * len(numeric) >= len(known)
-        if (numeric and datatype == "continuous") or (has_decimals and is_mostly_numeric):
-            columns.append(column)
-    if datatype == "continuous" and not columns:
-        raise InputError("is continuous, but no column of the table has numbers", field="datatype")
-    return columns
-
-
-def _measurements(body: Body, column: int, stand_ins: StandIns) -> list[str]:
-    cells = [row[column] for row in body.cells]
-    # A comma is a decimal point, unless three digits always follow it, as they do in 1,250.
-    has_decimal_commas = any(map(_DECIMAL_COMMA.search, cells))
-    symbols = []
-    for row, cell in enumerate(cells):
-        try:
-            text = cell.replace(",", ".") if has_decimal_commas and "." not in cell else cell
-            is_missing = _members(cell) in ("?", "-")
-            symbols.append("?" if is_missing else stand_ins.measured(measurement(text)))
-        except InputError as error:
-            raise body.error(error.cause, row, column) from None
-    return symbols
-
-
-def _members(cell: str) -> str | None:
-    """The symbols that a cell may have, or None if it is not a state."""
-    if len(cell) == 1 and cell not in _DASHES:
-        return cell
-    if cell in _MISSING:
-        return "?"
-    if cell in _DASHES:
-        return "-"
-    if found := _SET.fullmatch(cell) or _WHOLE.fullmatch(cell):
-        return (found[1] or found[2]).translate(_SEPARATORS) or None
-    return None
-
-
 def _sequences(body: Body, columns: list[int], datatype: Datatype | None) -> Alignment:
     stand_ins = StandIns()
     pieces: list[list[str]] = []
+    texts = (without_blanks(cells[column]) for cells in body.cells for column in columns)
+    has_numbers = any(text.isdigit() or is_number(text) for text in texts)
     for row, cells in enumerate(body.cells):
         texts = (without_blanks(cells[column]).translate(_BRACES) for column in columns)
         try:
@@ -193,93 +133,167 @@ def _sequences(body: Body, columns: list[int], datatype: Datatype | None) -> Ali
         except InputError as error:
             raise body.error(error.cause, row, columns[0]) from None
         for column, piece, above in zip(columns, pieces[-1], pieces[0], strict=True):
-            if len(piece) != len(above) and (len(columns) > 1 or piece.isdigit()):
-                hint = "a spreadsheet drops a number's leading zeros"
-                hint = hint if piece.isdigit() else "unaligned sequences must be aligned first"
+            if len(piece) != len(above) and (len(columns) > 1 or has_numbers):
+                hint = f"a spreadsheet drops a number's leading zeros; {_IF_MEASURED}"
+                hint = hint if has_numbers else "unaligned sequences must be aligned first"
                 cause = f"there are {len(piece)} sites, but the first row has {len(above)}; {hint}"
                 raise body.error(cause, row, column)
     rows = ["".join(row) for row in pieces]
     matrix = Matrix(body.file_format, body.taxa, rows, lambda row, _: body.line_of(row, -1))
     alignment = build_alignment(matrix, stand_ins.added_to(Notation(datatype)))
+    names = [body.headings[column] for column in columns] if body.headings else []
+    if len(set(filter(None, names))) == len(columns) > 1 and all(pieces[0]):
+        spans = pairwise(accumulate(map(len, pieces[0]), initial=0))
+        genes = (Gene(name, *span) for name, span in zip(names, spans, strict=True))
+        alignment = replace(alignment, genes=tuple(genes))
     if others := sorted(set(range(len(body.cells[0]))) - set(columns)):
-        listed = ", ".join(map(body.name, others[:10]))
-        return alignment.warning(f"Columns beside the sequences were skipped: {listed}.")
+        skipped = f"Columns beside the sequences were skipped: {body.names(others)}."
+        return alignment.warning(skipped)
     return alignment
 
 
-def _characters(body: Body, datatype: Datatype | None, measured: list[int]) -> Alignment:
-    """`datatype` is that of the columns that are not `measured`."""
-    stand_ins = StandIns()
+def _characters(body: Body, given: Datatype | None, measured: list[int]) -> Alignment:
+    """Unless it is continuous, the `given` datatype is that of the columns not `measured`."""
+    datatype = None if given == "continuous" else given
+    stand_ins, width = StandIns(), len(body.cells[0])
     written: set[str] = set().union(*body.cells)
+    states = {cell: found for cell in sorted(written) if (found := members(cell))}
+    columns, commas = read_measurements(body, measured, stand_ins)
+    guessed = [column for column in measured if column not in body.types]
+    warnings = commas if guessed and given != "continuous" else []
+    discrete = sorted(set(range(width)).difference(measured))
+    has_only_symbols = len(states) == len(written) and not measured
+    words = {} if has_only_symbols else {n: _words(body, n, states) for n in discrete}
+    words = {column: found for column, found in words.items() if found}
+    needs_lower_case = any(len(found) > _CAPITALS_END for found in words.values())
+    if needs_lower_case and not {"Z", "z"} & set("".join(states.values())):
+        states = {cell: found.upper() for cell, found in states.items()}
     try:
         symbols = {
-            cell: stand_ins.symbol(members, is_polymorphic=cell[:1] == "(" or "&" in cell[1:])
-            for cell in sorted(written)
-            if (members := _members(cell))
+            cell: stand_ins.symbol(found, is_polymorphic=cell[:1] == "(" or "&" in cell[1:])
+            for cell, found in states.items()
         }
     except InputError as error:
         raise body.error(error.cause, 0, 0) from None
-    labels = Labels(dict(enumerate(body.headings)))
-    warnings = []
-    is_measured = np.isin(np.arange(len(body.cells[0])), measured).tolist()
-    if len(symbols) == len(written) and not measured:
+    if has_only_symbols:
         rows = ["".join(map(symbols.__getitem__, row)) for row in body.cells]
     else:
-        columns = [
-            _measurements(body, column, stand_ins)
-            if is_continuous
-            else _column(body, column, symbols, labels)
-            for column, is_continuous in enumerate(is_measured)
-        ]
-        rows = list(map("".join, zip(*columns, strict=True)))
-    if labels.states:
-        listed = ", ".join(map(body.name, list(labels.states)[:10]))
+        for column in discrete:
+            cells = [row[column] for row in body.cells]
+            numbers = dict(zip(words.get(column, ()), WORD_SYMBOLS, strict=False))
+            own = {cell: symbols.get(cell) or numbers[word_key(cell)] for cell in set(cells)}
+            columns[column] = list(map(own.__getitem__, cells))
+        rows = list(map("".join, zip(*map(columns.__getitem__, range(width)), strict=True)))
+
+    if worded := [column for column in words if column not in body.types]:
         warnings.append(
-            f"Words were read as states, numbered in alphabetical order, in {len(labels.states)} "
-            f"characters, starting with {listed}. Remove any column that is not a character."
+            f"Words were read as states, numbered in alphabetical order, in {len(worded)} "
+            f"characters, starting with {body.names(worded)}. Remove any column that is not a "
+            "character."
         )
+    if words:
         datatype = datatype or "standard"
-    if datatype is None:
-        datatype, doubts = _lettered_datatype(rows, body.headings)
+    if datatype is None and (unsettled := [n for n in discrete if n not in body.types]):
+        sample = rows[:_SAMPLED_ROWS]
+        if body.types:
+            sample = ["".join(map(row.__getitem__, unsettled)) for row in sample]
+        datatype, doubts = _lettered_datatype(sample, body.is_named)
         warnings += doubts
-    if 0 < len(measured) < len(is_measured):
-        listed = ", ".join(map(body.name, measured[:10]))
+    if guessed and discrete:
         warnings.append(
-            f"Of {len(is_measured)} columns, {len(measured)} were read as continuous, starting "
-            f"with {listed}, and the others as states. With datatype continuous, all numbers are "
-            "measurements."
+            f"Of {width} columns, {len(measured)} were read as continuous, starting with "
+            f"{body.names(measured)}, and the others as states. With datatype continuous, all "
+            "numbers are measurements."
         )
-    if "" in written:
-        warnings.append("Blank cells were read as missing data.")
+    if given is None:
+        warnings += doubts_about_digits(body, measured)
+    warnings += _notes_on_absences(body, written, words) + _doubts_about_words(body, words)
+
     matrix = Matrix(body.file_format, body.taxa, rows, body.line_of)
-    notation = stand_ins.added_to(Notation(datatype))
-    if measured:
-        kinds: list[Datatype | None] = ["continuous" if flag else datatype for flag in is_measured]
+    kinds = [body.types.get(column, datatype) for column in range(width)]
+    for column in measured:
+        kinds[column] = "continuous"
+    most = max([WORD_SYMBOLS.index("z") + 1, *map(len, words.values())])
+    listed = WORD_SYMBOLS[:most] if needs_lower_case else None
+    notation = stand_ins.added_to(Notation(kinds[0], listed))
+    if measured or len(set(kinds)) > 1:
         runs = [(kind, range(column, column + 1)) for column, kind in enumerate(kinds)]
         alignment = build_mixed(matrix, notation, runs)
     else:
         alignment = build_alignment(matrix, notation)
-    return labels.apply_to(alignment, STANDARD_ORDER).warning(*warnings)
+    if any(body.headings):
+        alignment = replace(alignment, character_labels=tuple(body.headings))
+    labels = Labels(states={column: list(found.values()) for column, found in words.items()})
+    return labels.apply_to(alignment, WORD_SYMBOLS).warning(*warnings)
 
 
-def _column(body: Body, column: int, symbols: dict[str, str], labels: Labels) -> list[str]:
-    """The symbols of a column that may hold words."""
+def _words(body: Body, column: int, states: dict[str, str]) -> dict[str, str]:
+    """The words of a column by their keys, in alphabetical order."""
     cells = [row[column] for row in body.cells]
-    words = {cell.casefold(): cell for cell in cells if cell not in symbols}
-    has_symbols = any(symbols.get(cell, "?") not in "?-" for cell in cells)
-    for row, cell in enumerate(cells):
-        if cell in symbols:
+    distinct = dict.fromkeys(cells)
+    has_symbols = any(states.get(cell, "?") not in ("?", "-") for cell in distinct)
+    has_symbols |= body.types.get(column) in ("dna", "protein")
+    keys: set[str] = set()
+    for cell in distinct:
+        if cell in states:
             continue
-        if has_symbols or not any(map(str.isalpha, cell)) or len(words) > len(STANDARD_ORDER[:36]):
+        keys.add(word_key(cell))
+        if has_symbols or (cell.isascii() and not any(map(str.isalpha, cell))) or is_number(cell):
             cause = (
-                "write a set of states as {01} or 0/1, and the states after 9 as A, B and so on; "
-                "for measurements, set datatype to continuous"
+                "is not a state; write a set of states as {01} or 0/1, and the states after 9 as "
+                f"A, B and so on; {_IF_MEASURED}, or give the column a unit, as in 'length (mm)'"
             )
-            raise body.error(f"{shown(cell)} is not a state; {cause}", row, column)
-        if "/" in cell or "&" in cell:
+        elif "/" in cell or "&" in cell:
             cause = "may be one state or several; code this character with symbols"
-            raise body.error(f"{shown(cell)} {cause}", row, column)
-    if words:
-        labels.states[column] = [words[word] for word in sorted(words)]
-    numbers = dict(zip(sorted(words), STANDARD_ORDER, strict=False))
-    return [symbols.get(cell) or numbers[cell.casefold()] for cell in cells]
+        elif len(keys) > MAX_STATES:
+            cause = (
+                f"is one word too many, as a character has at most {MAX_STATES} states; group the "
+                "rare words, or remove the column if it is not a character"
+            )
+        else:
+            continue
+        raise body.error(f"{shown(cell)} {cause}", cells.index(cell), column)
+    in_order = [cell for cell in dict.fromkeys(cells[::-1]) if cell not in states][::-1]
+    spellings = {word_key(cell): spelling(cell) for cell in in_order}
+    return dict(sorted(spellings.items()))
+
+
+def _doubts_about_words(body: Body, words: dict[int, dict[str, str]]) -> list[str]:
+    """Point out the first word that is made of others, and the first that is a quantity."""
+    doubts: dict[str, str] = {}
+    for column, found in words.items():
+        for key, word in found.items():
+            parts = {part.strip() for part in _BETWEEN_WORDS.split(key)} - {"", key}
+            if parts and parts <= found.keys():
+                advice = "for a set of states, code this character with symbols"
+            elif (quantity := _QUANTITY.fullmatch(word)) and is_unit(quantity[1]):
+                advice = "for a continuous character, move the unit to the heading"
+            else:
+                continue
+            doubts.setdefault(advice, f"{shown(word)} in {body.names([column])}")
+    return [
+        f"{place} was read as a state of its own; {advice}." for advice, place in doubts.items()
+    ]
+
+
+def _notes_on_absences(
+    body: Body, written: set[str], words: dict[int, dict[str, str]]
+) -> list[str]:
+    """How blanks were read, and the words that may or may not stand for no state."""
+    notes = ["Blank cells were read as missing data."] if "" in written else []
+    keys = set(map(word_key, written))
+    if unknown := keys & UNKNOWN:
+        notes.append(f"{shown(min(unknown))} was read as missing data, and not as a state.")
+    if inapplicable := keys & INAPPLICABLE:
+        notes.append(f"{shown(min(inapplicable))} was read as a gap, whose meaning gaps sets.")
+    if columns := [column for column, found in words.items() if "missing" in found]:
+        notes.append(
+            f"'missing' was read as a state in {body.names(columns)}; missing data is written '?'."
+        )
+    coded = (column for column, found in words.items() if all(map(_CODE.fullmatch, found.values())))
+    if columns := [column for column in coded if any(row[column] == "NA" for row in body.cells)]:
+        notes.append(
+            f"'NA' was read as missing data in {body.names(columns)}; if it is a state, such as "
+            "North America, spell it another way."
+        )
+    return notes

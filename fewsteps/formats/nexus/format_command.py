@@ -120,6 +120,8 @@ def _settings(command: Command) -> dict[str, str]:
         if key.startswith("NO") and key[2:] in _SWITCHES and given is None:
             key, value = key[2:], "NO"
         names = [name for name in _VALUES + _SWITCHES if name.startswith(key)]
+        if names == ["LABELS"] and _are_symbols(value):
+            names = ["SYMBOLS"]
         if len(names) == 1:
             if given is None and names[0] in _VALUES:
                 raise command.error(f"FORMAT: {names[0]} has no value")
@@ -133,6 +135,14 @@ def _settings(command: Command) -> dict[str, str]:
         elif value.upper() not in _DEFAULTS.get(key, ()):
             raise command.error(f"FORMAT: the option {shown(key)} is not supported")
     return settings
+
+
+def _are_symbols(value: str) -> bool:
+    """RevBayes lists the states with LABELS, which otherwise says whether the rows have names."""
+    symbols = without_blanks(value).upper()
+    is_answer = symbols in ("YES", "NO", "LEFT", "RIGHT", "TRUE", "FALSE", "ON")
+    has_digits = any(map(str.isdigit, symbols))
+    return not is_answer and len(symbols) > 1 and (has_digits or len(set(symbols)) == len(symbols))
 
 
 def _with_equates(command: Command, text: str, notation: Notation) -> Notation:
