@@ -43,6 +43,8 @@ class _Reader:
             return None
         options, items, is_enum = _parts(annotation)
         if isinstance(value, list):
+            if hasattr(options[0], "_fields"):  # A named tuple of plain values.
+                return options[0](*value)
             if items[-1] is Ellipsis:
                 items = items[:1] * len(value)
             return tuple(self.read(*pair) for pair in zip(items, value, strict=True))

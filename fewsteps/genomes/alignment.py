@@ -10,10 +10,22 @@ from numpy.typing import NDArray
 from fewsteps import _kernels
 from fewsteps.data.alignment import DNA, GAP_CELL, MISSING_CELL, UNKNOWN_CELL, Alignment, Cell
 from fewsteps.data.digest import RowBlocks, digest
+from fewsteps.data.encoding import encode
+from fewsteps.data.matching import list_names
 from fewsteps.data.patterns import distinct_columns, hash_of_patterns, rows_by_name
 from fewsteps.errors import InputError, errors_in_field, limits
-from fewsteps.genomes.chromosomes import Chromosomes
-from fewsteps.genomes.differences import BASES, DASH, QUERY, Cells, Differences, N, check_size
+from fewsteps.genomes.chromosomes import Chromosome, Chromosomes, Coverage, offsets_of
+from fewsteps.genomes.differences import (
+    BASES,
+    DASH,
+    QUERY,
+    Cells,
+    Differences,
+    N,
+    check_size,
+    rows_of,
+)
+from fewsteps.genomes.spans import within
 
 _VOTING_ROWS = 64
 _CELLS_AT_ONCE = 2**21
@@ -44,6 +56,7 @@ class GenomeAlignment(Alignment):
 
     differences: Differences
     chromosomes: Chromosomes = ()
+    coverage: Coverage | None = None
 
     expects_polytomies = True
 
@@ -109,7 +122,8 @@ class GenomeAlignment(Alignment):
 
     def hashed_arrays(self) -> tuple[NDArray[Any] | None, ...]:
         genomes = self.differences
-        return genomes.base, genomes.starts, genomes.entries, genomes.reference
+        names = [np.frombuffer(encode(self.chromosomes), np.uint8)] * (len(self.chromosomes) > 1)
+        return genomes.base, genomes.starts, genomes.entries, genomes.reference, *names
 
     def as_backbone(self) -> Self:
         """With its taxa in the order of a tree's names, to which they are then matched at once."""
@@ -123,6 +137,42 @@ class GenomeAlignment(Alignment):
 
     def with_genomes(self, taxa: Sequence[str], differences: Differences) -> Self:
         return replace(self, **_fields_of(taxa, differences))
+
+    def along(self, chromosomes: Chromosomes) -> Self:
+        """With its sites on these chromosomes, which include its own by name.
+
+        Genomes that name none are taken to be their join, if they have its length.
+        """
+        length = sum(each.length for each in chromosomes)
+        if not self.chromosomes or self.chromosomes == chromosomes:
+            whole = tuple(Chromosome(each.name, each.length) for each in chromosomes)
+            fits = not self.chromosomes and length == self.site_count
+            return replace(self, chromosomes=whole) if fits else self
+        limits.spend(4 * length, 2 * length, "send shorter genomes")
+        old, new = offsets_of(self.chromosomes), offsets_of(chromosomes)
+        own = {each.name: each.length for each in self.chromosomes}
+        coverage = self.coverage or Coverage(tuple(own), self.chromosomes, is_exhaustive=True)
+        lacking, genomes = coverage.lacking(chromosomes), self.differences
+        base, reference = np.zeros((2, length), dtype=np.uint8)
+        moves, unread = [], []
+        for name, size, _ in chromosomes:
+            first, kept = new[name], min(own.get(name, 0), size)
+            if kept:
+                moves.append((old[name], old[name] + kept, first - old[name]))
+                base[first:][:kept] = genomes.base[old[name] :][:kept]
+            if kept and genomes.reference is not None:
+                reference[first:][:kept] = genomes.reference[old[name] :][:kept]
+            if kept < size and (coverage.is_exhaustive or name in lacking):
+                unread.append((first + kept, first + size))
+        moved, count = np.array(sorted(moves), np.int64).reshape(-1, 3), len(self.taxa)
+        check_size(self.size + 2 * count * len(unread))
+        taxa, spans, cells = genomes.stretches()
+        spans, sources, met = within(spans, moved[:, :2])
+        absent = np.tile(np.array(unread, np.int64).reshape(-1, 2), (count, 1))
+        absent = np.column_stack([np.repeat(np.arange(count), len(unread)), absent])
+        rows = rows_of(count, taxa[sources], spans + moved[met, 2:], cells[sources], absent)
+        laid = self.with_genomes(self.taxa, Differences(base, *rows, reference))
+        return replace(laid, chromosomes=chromosomes)
 
     def has_gaps_at_constant(self, sites: NDArray[np.intp]) -> bool:
         """Whether any of these sites has one base in some taxa, and is missing in the others."""
@@ -172,7 +222,19 @@ def with_reference(
 ) -> GenomeAlignment:
     with errors_in_field("reference"):
         genomes = as_differences(alignment)
-        return genomes.with_genomes(genomes.taxa, genomes.differences.with_reference(reference))
+        own, lengths = genomes.chromosomes, {each.name: each.length for each in chromosomes}
+        if len(own) == 1 and len(chromosomes) < 2:
+            chromosomes = (Chromosome(own[0].name, len(reference)),)
+            lengths = {own[0].name: len(reference)}
+        if absent := [each.name for each in own if each.name not in lengths]:
+            raise InputError(f"has no sequence named {list_names(absent)}")
+        for name, length, is_whole in own:
+            if length > lengths[name] or (is_whole and length < lengths[name]):
+                cause = f"has {lengths[name]:,} bases for {list_names([name])}"
+                raise InputError(f"{cause}, but the alignment has {length:,} sites")
+        genomes = genomes.along(chromosomes)
+        genomes = genomes.with_genomes(genomes.taxa, genomes.differences.with_reference(reference))
+        return genomes.along(chromosomes)
 
 
 def as_differences(alignment: Alignment) -> GenomeAlignment:

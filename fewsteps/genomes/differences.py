@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.errors import InputError, limits
+from fewsteps.genomes.spans import Spans
 
 BASES = np.array([1, 2, 4, 8], dtype=np.uint8)
 """A, C, G and T. A cell below `N` is a set of them, and those from it up are missing data."""
@@ -102,6 +103,14 @@ class Differences:
         """By row and site. The sites must rise."""
         return self.held().cells_at(rows, sites)
 
+    def stretches(self) -> tuple[NDArray[np.int64], Spans, Cells]:
+        """The taxon, the sites and the cell of each difference and each run."""
+        limits.spend(60 * len(self.entries), 50 * len(self.entries), FEWER_SAMPLES)
+        cells, sites = cells_in(self.entries), (self.entries >> _CELL_BITS).astype(np.int64)
+        spans = np.column_stack([sites, np.where(cells >= N, np.roll(sites, -1), sites + 1)])
+        taxa = np.repeat(np.arange(self.taxon_count), np.diff(self.starts))
+        return taxa[cells > 0], spans[cells > 0], cells[cells > 0]
+
     def missing_by_taxon(self) -> NDArray[np.uint64]:
         """How many cells lie in each taxon's runs."""
         sites = self.entries >> _CELL_BITS
@@ -127,6 +136,15 @@ class Differences:
         examples[kinds] = np.arange(len(kinds))
         sites = np.sort(examples[examples >= 0])
         return sites, sites.searchsorted(examples)[kinds]
+
+
+def rows_of(count: int, taxa: NDArray[np.int64], spans: Spans, cells: Cells, absent: Spans) -> Rows:
+    """The reverse of `stretches`. `absent` has further rows of a taxon and sites that it lacks."""
+    begins, ends = np.vstack([spans, absent[:, 1:]]).T.copy()
+    members = np.append(taxa, absent[:, 0]).astype(np.int32)
+    cells = np.pad(cells, (0, len(absent)), constant_values=N)
+    starts = np.arange(len(members) + 1)
+    return _kernels.portable.rows_of_calls(members, starts, begins, ends, cells, count)
 
 
 def cells_in(entries: NDArray[np.uint32]) -> Cells:

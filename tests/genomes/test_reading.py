@@ -21,7 +21,11 @@ def vcf(*records, header=HEADER):
 
 
 def rows(file, **options):
-    own = read_alignment(file, **options).differences
+    return rows_in(read_alignment(file, **options))
+
+
+def rows_in(alignment):
+    own = alignment.differences
     cells = own.cells_at(np.arange(own.taxon_count), np.arange(len(own.base)))
     return ["".join(LETTERS[cell] for cell in row) for row in cells.tolist()]
 
@@ -29,7 +33,7 @@ def rows(file, **options):
 @pytest.mark.parametrize(
     ("records", "expected", "warning"),
     [
-        (["2 . C T,G . . . GT 1 2 ."], "ATGTA AGGTA ANGTA", None),
+        (["2 . C T,G . . . GT 1 2 ."], "ATGTA AGGTA ANGTA", "no reference call"),
         (["2 . c t . PASS . GT:DP 1|1:9 0/1:9 ./1"], "ATGTA AYGTA ANGTA", "Heterozygous calls: 1"),
         (["2 . C R,N,* . . . GT 1 2 3"], "ARGTA ANGTA ANGTA", None),
         (["2 . CGT TGA . . . GT 1 0 ."], "ATGAA ACGTA ANNNA", None),
@@ -80,7 +84,7 @@ def test_without_a_reference_sites_keep_their_positions():
         (vcf("2 . C J . . . GT 1 0 0"), "line 3: ALT has 'J', which is not a DNA sequence"),
         (
             vcf("2 . C T . . . GT 1 0 0") + "x\t3\t.\tG\tT\t.\t.\t.\tGT\t1\t0\t0",
-            "line 4: 'x' is a second",
+            "line 4: the reference has no sequence named 'x'",
         ),
         (vcf(header=HEADER.replace(" FORMAT a b c", "")), "line 2: there are no samples"),
         (HEADER, "line 2: expected the header .* with tabs"),

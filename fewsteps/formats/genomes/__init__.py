@@ -5,14 +5,16 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.files import name_of
 from fewsteps.errors import InputError
 from fewsteps.formats.containers import chunks_of, is_stream
 from fewsteps.formats.genomes import fasta, maple, vcf
 from fewsteps.formats.genomes.blocks import blocks_of_lines, blocks_of_records
-from fewsteps.formats.genomes.sequences import read_reference, reference_genome
+from fewsteps.formats.genomes.sequences import reference_genome
 from fewsteps.formats.options import ReadOptions
+from fewsteps.genomes.alignment import GenomeAlignment
 
-__all__ = ["may_be_genomes", "read_genomes", "read_reference", "reference_genome"]
+__all__ = ["may_be_genomes", "read_genomes", "reference_genome"]
 
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*+(?:>|##|#CHROM)", re.IGNORECASE)
 _START_BYTES = 4096
@@ -32,7 +34,7 @@ def read_genomes(data: bytes, options: ReadOptions, *, takes_fasta: bool) -> Ali
     blocks = chain([first], blocks)
     try:
         if named in (None, "vcf") and vcf.detect(first):
-            return _checked(vcf.read(blocks, options.reference), "vcf", options)
+            return _checked(vcf.read(blocks, options, name_of(data)), "vcf", options)
         if named == "vcf" or not first.lstrip().startswith(b">"):
             return None
         records = blocks_of_records(blocks)
@@ -57,4 +59,6 @@ def _checked(alignment: Alignment, file_format: str, options: ReadOptions) -> Al
     if options.header is not None:
         cause = f"applies only to tables, and this file is {file_format.upper()}"
         raise InputError(cause, field="header")
+    if isinstance(alignment, GenomeAlignment) and file_format != "vcf":
+        alignment = alignment.along(options.chromosomes)
     return replace(alignment, file_format=file_format)

@@ -10,7 +10,7 @@ from fewsteps.genomes.chromosomes import Chromosome, Chromosomes, check_count
 from fewsteps.genomes.differences import DASH, LETTERS, MOST_SITES, Cells, N
 
 _CELLS = {letter: cell for cell, letter in enumerate(LETTERS) if cell}
-_CELLS |= {"U": _CELLS["T"], "X": N, "~": DASH}
+_CELLS |= {"U": _CELLS["T"], "X": N, "~": DASH, "*": _CELLS["?"]}
 CELL_OF_BYTE = bytes(_CELLS.get(chr(byte).upper(), 0) if byte < 128 else 0 for byte in range(256))
 """0 for a byte that is not a base."""
 
@@ -43,18 +43,6 @@ def line_of_site(lines: bytes, site: int) -> int:
     """Counted from 0."""
     sizes = np.cumsum([len(cells_of(line)) for line in lines.split(b"\n")])
     return int(sizes.searchsorted(site, "right"))
-
-
-def read_reference(source: str | bytes, encoding: str | None = None) -> Cells:
-    with errors_in_field("reference"):
-        text, _ = load(source, encoding)
-        if not text.lstrip().startswith(">"):
-            raise unrecognised(text, "a FASTA file")
-        (_, lines), *others = records_in(text.encode())
-        if others:
-            cause = f"has {len(others) + 1} sequences; send only the reference genome"
-            raise InputError(cause)
-        return reference_from(lines, "FASTA", text.count("\n", 0, text.index(">")) + 2)
 
 
 def reference_genome(source: str | bytes, encoding: str | None = None) -> tuple[Cells, Chromosomes]:

@@ -1,222 +1,275 @@
 """VCF 4: a record for each variant, with a column of genotypes for each sample.
 
-A site without a record has the reference's base in every sample.
+A site without a record has the reference's base in every sample, unless the file has records for
+the sites that do, as a gVCF has.
 """
 
 import re
+from array import array
+from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.counted import Counted
+from fewsteps.data.files import stem
 from fewsteps.errors import InputError, limits
-from fewsteps.formats.genomes.alleles import NOT_CALLED, Alleles, alleles_of
-from fewsteps.formats.genomes.sequences import check_length, check_names
-from fewsteps.formats.text import shown
-from fewsteps.genomes.alignment import genome_alignment, is_complete
-from fewsteps.genomes.differences import (
-    LETTERS,
-    MOST_SITES,
-    Cells,
-    Differences,
-    N,
-    check_samples,
-    check_size,
+from fewsteps.formats.genomes.alleles import ANY_OTHER, NOT_CALLED, Alleles, alleles_of
+from fewsteps.formats.genomes.calls import Calls, Samples, spans_in
+from fewsteps.formats.genomes.contigs import Contig, Contigs, joined
+from fewsteps.formats.genomes.genotypes import (
+    REFERENCE,
+    GenotypeReader,
+    Genotypes,
+    Record,
+    as_genotypes,
+    keys_in,
+    lengths_in,
+    value_in,
 )
+from fewsteps.formats.genomes.sequences import check_names
+from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.text import shown
+from fewsteps.genomes.alignment import genome_alignment
+from fewsteps.genomes.chromosomes import Chromosomes, Coverage, offsets_of
+from fewsteps.genomes.differences import Differences, N, check_samples, check_size
+from fewsteps.genomes.spans import Spans, union, without
 
 _START = re.compile(rb"\s*+(?:##fileformat=VCF|(?>##.*+\n)*+#CHROM\s++POS\s)", re.IGNORECASE)
-_CONTIG = re.compile(rb"##contig=<(?=.*\bID=([^,>]++))(?=.*\blength=([0-9]{1,18})\b)")
-_END = re.compile(rb"(?:^|;)END=([0-9]{1,18})(?:;|$)")
 _FIXED = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
 _PASSED = (b"PASS", b".", b"")
+_NO_VARIANT = (b".", b"", *ANY_OTHER)
+_NO_NAMES = ("sample", "unknown", "default")
+_WARNINGS = {
+    "indels": "Records with indels: {:,}. Their deleted bases were masked as missing, and inserted "
+    "ones left out.",
+    "failed": "Records that failed a filter: {:,}. Their sites were masked.",
+    "filtered": "Calls masked by their own filter (FT): {:,}.",
+    "mixed": "Heterozygous calls: {:,}. Each may be any of its alleles.",
+    "shallow": "Calls and blocks with fewer reads than min_depth: {:,}. They are missing.",
+    "rare": "Alleles with a smaller share of the reads than min_frequency: {:,}. They are not "
+    "mutations.",
+    "left out": "Sites left out of a gVCF or a file of all sites: {:,}. They are missing.",
+    "unbounded": "Structural variants with neither END nor SVLEN: {:,}. They mask no site.",
+    "renamed": "Samples without a name of their own: {:,}. They were named by their files.",
+    "no depths": "VCF files that state no depths: {:,}. min_depth does nothing there.",
+    "no shares": "VCF files that state no shares of reads: {:,}. min_frequency does nothing there.",
+}
+_NO_REFERENCE_CALL = (
+    "The VCF file has no reference call at all, so a sample that lacks a variant is missing there, "
+    "and the variant takes no step. If a dot means the reference, merge with `bcftools merge -0`, "
+    "or send the samples' own files."
+)
 
 
 def detect(head: bytes) -> bool:
     return _START.match(head) is not None
 
 
-def read(blocks: Iterable[bytes], reference: Cells | None) -> Alignment:
-    reader = _Reader(reference)
-    for block in blocks:
-        size, calls, lines = reader.size, len(reader.members), block.split(b"\n")[:-1]
-        for line in lines:
-            reader.take(line.rstrip())
-        check_size(reader.size)
-        size, calls = reader.size - size, len(reader.members) - calls
-        limits.spend(
-            4 * len(block) + 8000 * len(lines) + 60 * size, 24 * size + 300 * calls, "send less"
-        )
-    return reader.alignment()
+def read(blocks: Iterable[bytes], options: ReadOptions, file_name: str) -> Alignment:
+    reader = _Reader(options, stem(file_name).removesuffix(".g"))
+    try:
+        for block in blocks:
+            (size, stretches), lines = reader.calls.sizes(), block.split(b"\n")[:-1]
+            for line in lines:
+                reader.take(line.rstrip())
+            check_size((sizes := reader.calls.sizes())[0])
+            size, stretches = sizes[0] - size, sizes[1] - stretches
+            work = 4 * len(block) + 8000 * len(lines) + 60 * size
+            limits.spend(work, 24 * size + 200 * stretches + 80 * len(lines), "send less")
+        return reader.alignment()
+    except InputError as error:
+        if type(error) is not InputError or error.file_format:
+            raise
+        raise InputError(error.cause, file_format="VCF", line=error.line or reader.line) from None
 
 
 class _Reader:
-    def __init__(self, reference: Cells | None) -> None:
-        self.size = 0
-        self.members: list[NDArray[np.int32]] = []
-        self._calls: list[tuple[int, int, int]] = []
-        self._line = 0
-        self._names: list[str] = []
-        self._reference = bytearray(b"" if reference is None else reference.tobytes())
-        self._is_given = is_complete(reference)
-        self._length = len(self._reference) if self._is_given else None
-        self._lengths: dict[bytes, tuple[int, int]] = {}
-        self._contig: bytes | None = None
-        self._masked: list[tuple[int, int]] = []
-        self._passed: list[tuple[int, int]] = []
-        self._indels = self._filtered = self._filtered_calls = self._mixed_calls = 0
+    _genotypes: GenotypeReader
+    _contig: Contig
 
-    def _error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(cause, file_format="VCF", line=line or self._line)
+    def __init__(self, options: ReadOptions, file_name: str) -> None:
+        self.calls, self.line = Calls(), 0
+        self._options, self._file_name = options, file_name
+        self._names: list[str] = []
+        self._has_genotypes = True
+        self._contigs = Contigs(options)
+        self._contig_name: bytes | None = None
+        self._masked, self._passed, self._recorded = array("q"), array("q"), array("q")
+        self._counts = Counter[str]()
+        self._has_own_lengths = False
 
     def take(self, line: bytes) -> None:
-        self._line += 1
+        self.line += 1
         if line.startswith(b"##") or not line:
-            if found := _CONTIG.match(line):
-                self._lengths[found[1]] = int(found[2]), self._line
+            self._contigs.declare(line, self.line)
         elif not self._names:
             self._take_header(line)
         elif line.startswith(b"#"):
-            raise self._error("a second header; send each file by itself, or merge them")
+            raise InputError("a second header; send each file by itself, or merge them")
         else:
             self._take_record(line)
 
     def _take_header(self, line: bytes) -> None:
         check_samples(line.count(b"\t") - 8)
         columns = [column.strip() for column in line.split(b"\t")]
-        if [column.upper() for column in columns[:8]] != _FIXED[:8]:
-            raise self._error("expected the header #CHROM POS ID REF ALT…, with tabs between")
-        if len(columns) < 10 or columns[8].upper() != _FIXED[8]:
-            raise self._error("there are no samples, whose columns come after FORMAT")
-        self._names = [name.decode() for name in columns[9:]]
-        check_names(self._names, "VCF", lambda place: self._line)
+        if [column.upper() for column in columns[:9]] not in (_FIXED, _FIXED[:8]):
+            raise InputError("expected the header #CHROM POS ID REF ALT…, with tabs between")
+        names = [name.decode() for name in columns[9:]]
+        self._has_genotypes = bool(names)
+        if not names and not self._file_name:
+            raise InputError(
+                "there are no samples, whose columns come after FORMAT; if it lists one sample's "
+                "variants, send it as a file with that sample's name"
+            )
+        if self._file_name and (not names or (len(names) == 1 and names[0].lower() in _NO_NAMES)):
+            self._counts["renamed"] = int(names != [self._file_name])
+            names = [self._file_name]
+        check_names(names, "VCF", lambda place: self.line)
+        self._names, self._genotypes = names, GenotypeReader(names, self._options, self._counts)
 
     def _take_record(self, line: bytes) -> None:
         columns = line.split(b"\t", 9)
-        if len(columns) < 10:
-            raise self._error(f"the record has {len(columns)} columns, and so no genotypes")
-        contig, position, _, ref, alt, _, passed, info, keys, genotypes = columns
-        if contig != self._contig:
-            self._enter(contig)
+        if not self._has_genotypes and len(columns) in (8, 9):
+            columns[8:] = b"", b""
+        elif not self._has_genotypes:
+            raise InputError("the header names no samples, so a record must have 8 columns")
+        elif len(columns) < 10:
+            raise InputError(f"the record has {len(columns)} columns, and so no genotypes")
+        name, position, _, ref, alt, _, passed, info, keys, text = columns
+        if name != self._contig_name:
+            self._contig_name, self._contig = name, self._contigs.enter(name.decode().strip())
         if not (position.isdigit() and len(position) < 19 and (site := int(position) - 1) >= 0):
-            raise self._error(f"{_quoted(position)} is not a position, which counts from 1")
-        end = int(found[1]) if b"END=" in info and (found := _END.search(info)) else 0
-        try:
-            alleles = alleles_of(ref, alt, max(end - site, len(ref)))
-        except InputError as error:
-            raise self._error(error.cause) from None
-        self._compare(site, alleles)
-        samples, called = self._genotypes(genotypes, keys, alleles)
-        is_filtered = passed not in _PASSED
-        self._filtered += is_filtered
-        self._indels += alleles.has_indel and not is_filtered
+            quoted = shown(position.decode(errors="replace"))
+            raise InputError(f"{quoted} is not a position, which counts from 1")
+        has_genotypes = keys == b"GT" or keys.startswith(b"GT:")
+        if not has_genotypes:
+            alt, keys, text = as_genotypes(ref, alt, info, keys, text)
+        record, counts = Record(info, keys_in(keys), text), self._counts
+        alleles = self._alleles(site, ref, alt, record)
+        self._contig.compare(site, alleles.ref, alleles.span)
+        # freebayes gives the last block of every chromosome a least depth of 0.
+        is_last = not has_genotypes and site + alleles.span == self._contig.length
+        samples, called, has_reference = self._genotypes.read(
+            record, alleles, trusts_least_depth=not is_last
+        )
+        site += self._contig.first
+        self._recorded.extend((site, site + alleles.span))
+        counts["with reference"] += has_reference
+        if alt not in _NO_VARIANT:
+            counts["variants"] += 1
+        elif has_reference and (not len(samples) or b"DP" in keys or b"DP=" in info):
+            # Otherwise the record may be there only to say which samples are missing.
+            is_block = alt in ANY_OTHER or alleles.span > len(ref) or b"END=" in info
+            counts["blocks" if is_block else "constant"] += 1
+        if b"LEN" in record.keys or self._has_own_lengths:
+            self._take_lengths(site, record, alleles, samples)
+        self._take_calls(site, alleles, samples, called, is_filtered=passed not in _PASSED)
+
+    def _alleles(self, site: int, ref: bytes, alt: bytes, record: Record) -> Alleles:
+        end = value_in(record.info, b"END")
+        span = max(int(end) - site, 0) if end.isdigit() and len(end) < 19 else 0
+        if b"LEN" in record.keys:
+            span = max(span, int(lengths_in(record).max()))
+        if len(ref) == 1 == len(alt):
+            return alleles_of(ref, alt, span)
+        lengths = value_in(record.info, b"SVLEN")
+        self._counts["unbounded"] += b"<DEL" in alt and not span and lengths in (b"", b".")
+        return alleles_of(ref, alt, span, lengths, value_in(record.info, b"CIGAR"))
+
+    def _take_lengths(self, site: int, record: Record, alleles: Alleles, others: Samples) -> None:
+        """With LEN each sample's block has its own end, and later records have a dot within it."""
+        everyone = np.arange(len(self._names), dtype=np.int32)
+        lengths = lengths_in(record) if b"LEN" in record.keys else np.zeros_like(everyone)
+        self._has_own_lengths = len(everyone) > 1
+        usual = len(alleles.ref) if lengths.any() else alleles.span
+        lengths = np.where(lengths > 0, lengths, usual)
+        for length in np.unique(lengths).tolist():
+            members = np.setdiff1d(everyone[lengths == length], others, assume_unique=True)
+            self.calls.claimed.add(site, site + length, members)
+            if length < alleles.span:
+                self.calls.open.add(site + length, site + alleles.span, members)
+
+    def _take_calls(
+        self, site: int, alleles: Alleles, samples: Samples, called: Genotypes, *, is_filtered: bool
+    ) -> None:
+        calls, counts = self.calls, self._counts
+        counts["failed"] += is_filtered
+        counts["indels"] += alleles.has_indel and not is_filtered
         for begin, end, _ in alleles.cells_of(NOT_CALLED):
-            (self._masked if is_filtered else self._passed).append((site + begin, site + end))
-        for genotype in np.unique(called).tolist() if len(called) > 1 else called.tolist():
-            members = samples[called == genotype]
-            self._mixed_calls += len(members) * (genotype.bit_count() > 1 and not is_filtered)
+            (self._masked if is_filtered else self._passed).extend((site + begin, site + end))
+        if not alleles.is_indel and not is_filtered:
+            calls.of_bases.extend((site, site + alleles.span))
+        for stated in np.unique(called).tolist() if len(called) > 1 else called.tolist():
+            members = samples[called == stated]
+            genotype = stated & ~alleles.star
+            if genotype in (0, REFERENCE, NOT_CALLED):
+                counts["uncalled"] += stated == NOT_CALLED
+                for begin, end, _ in alleles.cells_of(NOT_CALLED):
+                    kind = calls.open_indels if alleles.is_indel else calls.open
+                    kind.add(site + begin, site + end, members)
+                continue
+            counts["with reference"] += genotype & REFERENCE
+            counts["mixed"] += len(members) * (genotype.bit_count() > 1 and not is_filtered)
+            if not is_filtered:
+                calls.claimed.add(site, site + len(alleles.ref), members)
             for begin, end, cell in alleles.cells_of(genotype):
-                self._calls.append((site + begin, site + end, N if is_filtered else cell))
-                self.members.append(members)
-                self.size += len(members)
-
-    def _enter(self, contig: bytes) -> None:
-        if self._contig is not None:
-            raise self._error(
-                f"{_quoted(contig)} is a second chromosome after {_quoted(self._contig)}; send one "
-                "at a time"
-            )
-        self._contig = contig
-        if contig in self._lengths:
-            length, line = self._lengths[contig]
-            if self._length not in (None, length):
-                cause = (
-                    f"{_quoted(contig)} has {length:,} bases, but the reference {self._length:,}"
-                )
-                raise self._error(cause, line)
-            self._length = length
-
-    def _compare(self, site: int, alleles: Alleles) -> None:
-        """Check REF against what is known of the reference, and record its bases."""
-        end, reference = site + alleles.span, self._reference
-        if end > (MOST_SITES if self._length is None else self._length):
-            whole = f"a genome may have {MOST_SITES:,}"
-            whole = whole if self._length is None else f"the reference has {self._length:,}"
-            raise self._error(f"position {end} is past the end: {whole} bases")
-        if end > len(reference):
-            check_length(end - len(reference))
-            reference.extend(bytes(end - len(reference)))
-        for place, cell in enumerate(alleles.ref, site):
-            if (known := reference[place]) and not known & cell:
-                source = "the reference" if self._is_given else "an earlier record"
-                cause = f"REF has {LETTERS[cell]} at position {place + 1}, but {source} has"
-                raise self._error(f"{cause} {LETTERS[known]}; is it the right reference?")
-            reference[place] = known & cell or cell
-
-    def _genotypes(
-        self, text: bytes, keys: bytes, alleles: Alleles
-    ) -> tuple[NDArray[np.int32], NDArray[np.uint64]]:
-        first, *others = keys.split(b":")
-        if first != b"GT":
-            raise self._error(f"FORMAT is {_quoted(keys)}, but must start with GT")
-        filter_key = others.index(b"FT") + 1 if b"FT" in others else 0
-        try:
-            samples, called, count, filtered = _kernels.portable.read_genotypes(
-                text, alleles.count, filter_key
-            )
-        except _kernels.portable.GenomeTextError as error:
-            cause, count = error.args
-            with suppress(IndexError):
-                raise self._error(f"sample {shown(self._names[count])} {cause}") from None
-            count += 1
-        if count != len(self._names):
-            raise self._error(f"there are {count} genotypes for {len(self._names)} samples")
-        self._filtered_calls += filtered
-        return samples, called
+                calls.made.add(site + begin, site + end, members, N if is_filtered else cell)
 
     def alignment(self) -> Alignment:
         if not self._names:
-            raise self._error("the header line, which starts with #CHROM, is missing")
-        if self._contig is None and len(self._lengths) == 1:
-            self._enter(*self._lengths)
-        if not (length := max(self._length or 0, len(self._reference))):
-            raise self._error("there is no record, and no reference to say how long the genome is")
-        check_length(length)
-        reference = np.frombuffer(bytes(self._reference.ljust(length, b"\0")), dtype=np.uint8)
-        begins, ends, cells = np.array(self._calls, dtype=np.int64).reshape(-1, 3).T.copy()
-        rows = _kernels.portable.rows_of_calls(
-            np.concatenate([np.empty(0, np.int32), *self.members]),
-            np.cumsum([0, *map(len, self.members)]),
-            begins,
-            ends,
-            cells.astype(np.uint8),
-            len(self._names),
-        )
-        self.members.clear()
-        base = reference.copy()
+            raise InputError("the header line, which starts with #CHROM, is missing")
+        contigs = self._contigs
+        chromosomes = contigs.chromosomes()
+        base = reference = contigs.reference(chromosomes)
+        along = partial(joined, contigs.shifts(chromosomes))
+        recorded = union(along(spans_in(self._recorded)))
+        declared = tuple(contigs.declared.values())
+        coverage = Coverage(tuple(contigs.met), declared, self._is_exhaustive(recorded))
+        unread = self._unread(chromosomes, coverage, recorded)
+        rows = self.calls.rows(len(self._names), along, unread)
+        self.calls = Calls()
         if self._masked:
-            base[_covered(self._masked, length) & ~_covered(self._passed, length)] = N
+            masked, passed = (union(along(spans_in(own))) for own in (self._masked, self._passed))
+            base = reference.copy()
+            for begin, end in without(masked, passed)[0].tolist():
+                base[begin:end] = N
         differences = Differences(base, *rows, reference).centred()
-        return genome_alignment(self._names, differences, self._warnings())
+        found = genome_alignment(self._names, differences, self._warnings())
+        named = tuple(each for each in chromosomes if each.name)
+        return replace(found, chromosomes=named, coverage=coverage)
+
+    def _is_exhaustive(self, recorded: Spans) -> bool:
+        """Whether it lists the sites that have the reference's base, in blocks or one by one.
+
+        A few records without a variant may also be what is left when samples are taken out.
+        """
+        if self._counts["blocks"] or self._counts["constant"] <= max(self._counts["variants"], 2):
+            return self._counts["blocks"] > 0
+        return bool(self._counts["constant"] >= 2 * len(recorded))
+
+    def _unread(self, chromosomes: Chromosomes, coverage: Coverage, recorded: Spans) -> Spans:
+        """The sites of which the file says nothing, not even that they are the reference."""
+        offsets, absent = offsets_of(chromosomes), coverage.lacking(chromosomes)
+        spans = [
+            (offsets[name], offsets[name] + length)
+            for name, length, _ in chromosomes
+            if coverage.is_exhaustive or name in absent
+        ]
+        unread = without(np.array(spans, dtype=np.int64).reshape(-1, 2), recorded)[0]
+        self._counts["left out"] = int(np.diff(unread).sum()) * coverage.is_exhaustive
+        return unread
 
     def _warnings(self) -> list[str]:
-        counted = {
-            "Records with indels: {:,}. Their deleted bases were masked as missing, and inserted "
-            "ones left out.": self._indels,
-            "Records that failed a filter: {:,}. Their sites were masked.": self._filtered,
-            "Calls masked by their own filter (FT): {:,}.": self._filtered_calls,
-            "Heterozygous calls: {:,}. Each may be any of its alleles.": self._mixed_calls,
-        }
-        return [text.format(count) for text, count in counted.items() if count]
-
-
-def _covered(spans: list[tuple[int, int]], length: int) -> NDArray[np.bool_]:
-    rises = np.zeros(length + 1, dtype=np.int32)
-    np.add.at(rises, np.array(spans, dtype=np.int64).reshape(-1, 2), [1, -1])
-    return np.cumsum(rises[:-1], dtype=np.int32) > 0
-
-
-def _quoted(text: bytes) -> str:
-    return shown(text.decode(errors="replace"))
+        counts, options = self._counts, self._options
+        counts["no depths"] = int(options.min_depth is not None and not counts["depths"])
+        is_unused = counts["variants"] and not counts["shares"]
+        counts["no shares"] = int(bool(options.min_frequency and is_unused))
+        warnings: list[str] = [
+            Counted(text, counts[kind]) for kind, text in _WARNINGS.items() if counts[kind]
+        ]
+        is_merged = len(self._names) > 1 and counts["uncalled"] and not counts["with reference"]
+        return warnings + [_NO_REFERENCE_CALL] * bool(is_merged)

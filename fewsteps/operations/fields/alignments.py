@@ -2,12 +2,12 @@
 
 from typing import Self
 
-from marshmallow import fields
+from marshmallow import fields, validate
 
 from fewsteps.data.choices import AlignmentFormat, Datatype
 from fewsteps.errors import InputError
 from fewsteps.operations.fields.request import Request, declare
-from fewsteps.operations.fields.types import File, Files, FileText, Symbol, choice
+from fewsteps.operations.fields.types import File, Files, FileText, Symbol, WholeNumber, choice
 
 ALIGNMENT_FILE = (
     "A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file, which "
@@ -29,7 +29,9 @@ class ReadingFields(EncodingField):
         choice(Datatype), "By default what the file declares, or else what its symbols suggest."
     )
     alignment_format: AlignmentFormat | None = declare(
-        choice(AlignmentFormat), "The format, for a file whose content leaves it open."
+        choice(AlignmentFormat),
+        "The format, for a file whose content leaves it open. It can also say how a table is laid "
+        "out, as `csv-taxa-in-columns` does.",
     )
     matrix: str | None = declare(
         Symbol(),
@@ -39,7 +41,18 @@ class ReadingFields(EncodingField):
         fields.Boolean(), "Whether a table's first row names its columns."
     )
     reference: str | bytes | None = declare(
-        FileText(), "A FASTA reference genome, for a VCF or MAPLE file that needs one."
+        FileText(),
+        "A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several "
+        "chromosomes or segments, whose sites are numbered along their join.",
+    )
+    min_depth: int | None = declare(
+        WholeNumber(0, 1_000_000_000),
+        "In a VCF file, a call or block with fewer reads is missing. The default is 1.",
+    )
+    min_frequency: float | None = declare(
+        fields.Float(validate=validate.Range(0, 1)),
+        "In a VCF file, an allele that a smaller stated share of the reads has is no mutation. "
+        "The default is 0.5. A heterozygous genotype stays ambiguous.",
     )
 
 
