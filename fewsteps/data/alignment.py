@@ -15,6 +15,7 @@ from fewsteps.data.tree import Tree
 GAP = "-"
 STOP = "*"
 MAX_STATES = 64
+TABLE_FORMATS = ("csv", "xlsx")
 WORD_SYMBOLS = string.digits + string.ascii_uppercase + string.ascii_lowercase + "@#"
 """The symbols that the words of a table's column are given, in order."""
 
@@ -78,7 +79,8 @@ class Alignment:
 
     `headers` are a FASTA file's, where they say more than the names. `genes` are the files that
     were joined. `definitions` are the NEXUS commands that give names to sets, each with its text
-    and line, for later commands to use. They are not stored.
+    and line, for later commands to use. The CHARSETs and TAXSETs among them are stored.
+    `word_sites` are the sites of a joined matrix that came from a table's words.
 
     The backbone of a placement has the `cost_fields` of its request, as JSON.
     """
@@ -99,6 +101,7 @@ class Alignment:
     genes: tuple[Gene, ...] = ()
     definitions: tuple[tuple[str, str, int], ...] = ()
     cost_fields: str | None = added_field()
+    word_sites: NDArray[np.bool_] | None = added_field()
 
     expects_polytomies: ClassVar[bool] = False
     """Whether its trees have a group only where a change supports one."""
@@ -166,6 +169,15 @@ class Alignment:
             cells=tuple(cell for cell, kept in zip(self.cells, occurs, strict=True) if kept),
             polymorphic=None if self.polymorphic is None else self.polymorphic[rows],
         )
+
+    @property
+    def has_words(self) -> NDArray[np.bool_]:
+        """By site, whether its file had words, so that the symbols mean nothing outside it."""
+        if self.word_sites is not None:
+            return self.word_sites
+        if self.state_labels and self.file_format in TABLE_FORMATS:
+            return np.array(list(map(bool, self.state_labels)))
+        return np.zeros(self.site_count, dtype=bool)
 
     def has_datatype(self, datatype: Datatype) -> NDArray[np.bool_]:
         """By site."""

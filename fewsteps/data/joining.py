@@ -1,22 +1,23 @@
-"""Several alignments as one matrix, joined by taxon name."""
+"""Several alignments as one matrix: stacked files of taxa, joined genes and placed samples."""
 
-import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell, Gene
+from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell
 from fewsteps.data.assumptions import Aspect, Assumptions
+from fewsteps.data.counted import summed
+from fewsteps.data.layout import Layout, Part
 from fewsteps.data.matching import list_names
+from fewsteps.data.states import common_states, owners_of, precedence
 from fewsteps.errors import InputError, limits
 
 T = TypeVar("T")
 
+_MOST_WARNINGS = 30
 _MOST_CODES = 2**16
 _WHOLE_MATRIX_SETTINGS: dict[Aspect, tuple[str, ...]] = {
     "gaps": ("gaps",),
@@ -27,6 +28,8 @@ _WHOLE_MATRIX_SETTINGS: dict[Aspect, tuple[str, ...]] = {
     "rescaling": ("rescale_continuous",),
     "outgroup": ("outgroup",),
     "constraint": ("constraint", "constraint_mode"),
+    "collapse": ("collapse", "collapse_rule"),
+    "max_trees": ("max_trees",),
     "exclusions": ("excludes_uninformative",),
 }
 """The settings that cannot hold for one gene alone, by the aspect of their remarks."""
@@ -44,124 +47,168 @@ def recoded(part: Alignment, numbers: Mapping[Cell, int]) -> NDArray[np.uint16]:
     return np.array([numbers[cell] for cell in part.cells], dtype=np.uint16)[part.codes]
 
 
-def joined(genes: Mapping[str, Alignment]) -> Alignment:
-    """A taxon that a gene lacks is missing there. An underscore in a name is taken for a blank.
-
-    Alignments of equal length that share no taxon are stacked as rows of one gene instead.
-    """
-    parts = list(genes.values())
-    taxa, rows = _taxa_and_rows(parts)
-    widths = [part.site_count for part in parts]
-    is_stacked = len(taxa) == sum(map(len, rows)) and len(set(widths)) == 1
-    is_stacked = is_stacked and len({part.datatype for part in parts}) == 1
-    starts = [0] * len(parts) if is_stacked else [0, *accumulate(widths[:-1])]
-    shape = len(taxa), starts[-1] + widths[-1]
-    limits.check("max_taxa", len(taxa), "the joined matrix has {} taxa")
-    limits.check("max_cells", shape[0] * shape[1], "the joined matrix has {} cells")
-
-    has_holes = not is_stacked and any(len(gene_rows) < len(taxa) for gene_rows in rows)
-    numbers = common_codes(parts, *[MISSING_CELL] * has_holes)
-    codes = np.full(shape, numbers.get(MISSING_CELL, 0), dtype=np.uint16)
-    is_marked = any(part.polymorphic is not None for part in parts)
-    polymorphic = np.zeros(shape, dtype=bool) if is_marked else None
-    for part, gene_rows, start in zip(parts, rows, starts, strict=True):
-        place = gene_rows, slice(start, start + part.site_count)
-        codes[place] = recoded(part, numbers)
-        if polymorphic is not None and part.polymorphic is not None:
-            polymorphic[place] = part.polymorphic
-
-    formats = {part.file_format for part in parts}
-    warnings = [f"{name}: {text}" for name, part in genes.items() for text in part.warnings]
-    whole = replace(
-        parts[0],
-        taxa=taxa,
-        codes=codes,
-        cells=tuple(numbers),
-        polymorphic=polymorphic,
-        warnings=(*_truncated(warnings), *_name_warnings(genes, taxa, rows, is_stacked=is_stacked)),
-        file_format=formats.pop() if len(formats) == 1 else "mixed",
-        headers=tuple(header for part in parts for header in part.headers),
-        trees=(),
-        definitions=(),
-    )
-    if is_stacked:
-        widest = max(parts, key=lambda part: sum(len(each.symbols) for each in part.alphabets))
-        return replace(whole, alphabets=widest.alphabets, site_alphabets=widest.site_alphabets)
-    alphabets, site_alphabets = _pooled([(part.alphabets, part.site_alphabets) for part in parts])
-    spans = zip(genes, starts, widths, strict=True)
+def joined(parts: Sequence[Part], layout: Layout) -> Alignment:
+    """A cell that no part has is missing. The warnings leave out those of a backbone."""
+    size = "enlarged" if layout.has_backbone else "joined"
+    limits.check("max_taxa", len(layout.taxa), f"the {size} matrix has {{}} taxa")
+    cell_count = len(layout.taxa) * layout.site_count
+    limits.check("max_cells", cell_count, f"the {size} matrix has {{}} cells")
+    states = common_states(parts, layout)
+    labels = _character_labels(parts, layout)
+    codes, cells, polymorphic = _cells(parts, states.alignments, layout, labels)
+    main_number = precedence(parts, layout)[0]
+    main = parts[main_number].alignment
+    has_same_sites = np.array_equal(layout.sites[main_number], np.arange(layout.site_count))
+    assumptions, unused = _assumptions(parts, layout)
+    formats = {part.alignment.file_format for part in parts}
+    # The format says what a TNT file's sets of states mean.
+    keeps_format = layout.has_backbone or (has_same_sites and main.file_format == "tnt")
     return replace(
-        whole,
-        alphabets=alphabets,
-        site_alphabets=site_alphabets.astype(np.uint16),
-        assumptions=_assumptions(genes),
-        character_labels=_labels([part.character_labels for part in parts], widths, ""),
-        state_labels=_labels([part.state_labels for part in parts], widths, ()),
-        genes=tuple(Gene(name, start, start + width) for name, start, width in spans),
+        main,
+        taxa=layout.taxa,
+        codes=codes,
+        cells=cells,
+        alphabets=states.alphabets,
+        site_alphabets=states.site_alphabets,
+        polymorphic=polymorphic,
+        warnings=(
+            *_readers_warnings(parts[layout.has_backbone :]),
+            *layout.warnings,
+            *states.warnings,
+            *unused,
+        ),
+        file_format=main.file_format if keeps_format or len(formats) == 1 else "mixed",
+        assumptions=assumptions,
+        character_labels=labels,
+        state_labels=states.labels,
+        word_sites=states.has_words if states.labels else None,
+        genes=layout.genes,
+        headers=tuple(header for part in parts for header in part.alignment.headers),
+        trees=(),
+        definitions=main.definitions if has_same_sites else (),
     )
 
 
-def _taxa_and_rows(parts: Sequence[Alignment]) -> tuple[tuple[str, ...], list[list[int]]]:
-    taxa: list[str] = []
-    numbers: dict[str, int] = {}
-    rows = []
+def _cells(
+    parts: Sequence[Part], alignments: Sequence[Alignment], layout: Layout, labels: Sequence[str]
+) -> tuple[NDArray[np.uint16], tuple[Cell, ...], NDArray[np.bool_] | None]:
+    numbers = common_codes(alignments, MISSING_CELL)
+    missing, shape = numbers[MISSING_CELL], (len(layout.taxa), layout.site_count)
+    codes = np.full(shape, missing, dtype=np.uint16)
+    is_marked = any(own.polymorphic is not None for own in alignments)
+    polymorphic = np.zeros(shape, dtype=bool) if is_marked else None
+    has_row, has_site = np.zeros(shape[0], dtype=bool), np.zeros(shape[1], dtype=bool)
+    for part, own, rows, sites in zip(parts, alignments, layout.rows, layout.sites, strict=True):
+        is_run = bool((np.diff(sites) == 1).all())
+        place: Any = (rows, slice(sites[0], sites[-1] + 1)) if is_run else np.ix_(rows, sites)
+        block = recoded(own, numbers)
+        if has_row[rows].any() and has_site[sites].any():
+            earlier = codes[place]
+            block = np.where(block == missing, earlier, block)
+            if (differs := (earlier != missing) & (earlier != block)).any():
+                row, column = np.argwhere(differs)[0]
+                name = labels[sites[column]] if labels else ""
+                where = f"column {name!r}" if name else f"site {column + 1}"
+                raise InputError(
+                    f"taxon {own.taxa[row]!r} has one state at {where} of {part.title} and another "
+                    "in an earlier file; rename the taxon or the column if they are different ones"
+                )
+        codes[place], has_row[rows], has_site[sites] = block, True, True
+        if polymorphic is not None and own.polymorphic is not None:
+            polymorphic[place] |= own.polymorphic
+    if not (codes == missing).any():
+        codes -= codes > missing
+        del numbers[MISSING_CELL]
+    return codes, tuple(numbers), polymorphic
+
+
+def _character_labels(parts: Sequence[Part], layout: Layout) -> tuple[str, ...]:
+    """A backbone keeps its own, since a sample's were perhaps matched by position."""
+    if layout.has_backbone:
+        return parts[0].alignment.character_labels
+    labels: dict[int, str] = {}
+    for part, sites in zip(parts[::-1], layout.sites[::-1], strict=True):
+        if own := part.alignment.character_labels:
+            labels.update(pair for pair in zip(sites.tolist(), own, strict=True) if pair[1])
+    return tuple(labels.get(site, "") for site in range(layout.site_count)) if labels else ()
+
+
+def _readers_warnings(parts: Sequence[Part]) -> list[str]:
+    """What several files say is said once."""
+    if len(parts) == 1:
+        return list(parts[0].alignment.warnings)
+    titles: dict[str, list[str]] = {}
     for part in parts:
-        keys = [taxon.replace("_", " ") for taxon in part.taxa]
-        if len(set(keys)) < len(keys):  # This file tells the two spellings apart.
-            keys = list(part.taxa)
-        for key, taxon in zip(keys, part.taxa, strict=True):
-            if numbers.setdefault(key, len(taxa)) == len(taxa):
-                taxa.append(taxon)
-        rows.append([numbers[key] for key in keys])
-    return tuple(taxa), rows
-
-
-def _name_warnings(
-    genes: Mapping[str, Alignment], taxa: Sequence[str], rows: list[list[int]], *, is_stacked: bool
-) -> list[str]:
-    if is_stacked:
-        return ["The files share no taxon and are equally long, so they were read as one gene."]
+        for warning in part.alignment.warnings:
+            titles.setdefault(warning, []).append(part.title)
     warnings = []
-    plain = [re.sub(r"[\W_]", "", taxon).casefold() for taxon in taxa]
-    counts = Counter(plain)
-    if alike := [taxon for taxon, key in zip(taxa, plain, strict=True) if counts[key] > 1]:
-        names = list_names(alike)
-        warnings.append(f"Names that differ only in case or punctuation were kept apart: {names}.")
-    gene_counts = np.bincount(np.concatenate(rows))
-    if alone := [name for name, at in zip(genes, rows, strict=True) if gene_counts[at].max() == 1]:
-        warnings.append(f"No other gene has any taxon of {list_names(alone)}. Check the names.")
-    return warnings
+    for text in summed(warning for part in parts for warning in part.alignment.warnings):
+        first, *others = titles.get(text, [""])
+        files = f"{first} and {len(others)} more" if others else first
+        warnings.append(f"{files}: {text}" if files else text)
+    more = len(warnings) - _MOST_WARNINGS
+    return [*warnings[:_MOST_WARNINGS], *[f"The files have {more} more warnings."] * (more > 0)]
 
 
-def _truncated(warnings: list[str], most: int = 30) -> list[str]:
-    more = [f"The files have {len(warnings) - most} more warnings."] * (len(warnings) > most)
-    return [*warnings[:most], *more]
-
-
-def _pooled(
-    parts: Sequence[tuple[Sequence[T], NDArray[Any]]],
-) -> tuple[tuple[T, ...], NDArray[np.uint32]]:
-    """Merge each gene's distinct values, and its sites' indices into them, into one such pair."""
-    numbers: dict[T, int] = {}
-    columns = [
-        np.array([numbers.setdefault(value, len(numbers)) for value in values], np.uint32)[chosen]
-        for values, chosen in parts
-    ]
-    return tuple(numbers), np.concatenate(columns)
-
-
-def _labels(labels: Sequence[tuple[T, ...]], widths: Sequence[int], blank: T) -> tuple[T, ...]:
-    pairs = zip(labels, widths, strict=True) if any(labels) else ()
-    return tuple(label for given, width in pairs for label in given or [blank] * width)
-
-
-def _assumptions(genes: Mapping[str, Alignment]) -> Assumptions | None:
-    first = next((part.assumptions for part in genes.values() if part.assumptions), None)
-    if first is None:
-        return None
+def _assumptions(parts: Sequence[Part], layout: Layout) -> tuple[Assumptions | None, list[str]]:
+    """Each column has the settings of the first file that gives it some. Others are warned of."""
+    given = {n: own for n, part in enumerate(parts) if (own := part.alignment.assumptions)}
+    if layout.has_backbone:
+        has_unused = any(own.applied() for number, own in given.items() if number)
+        return given.get(0), ["The settings in the samples' file were not used."] * has_unused
+    if not given:
+        return None, []
+    owners = owners_of(layout, precedence(parts, layout))
     files = {
-        name: part.assumptions or Assumptions.default("", part.site_count)
-        for name, part in genes.items()
+        n: given.get(n) or Assumptions.default("", parts[n].alignment.site_count)
+        for n in np.flatnonzero(np.bincount(owners)).tolist()
     }
+    voters = {parts[n].title: own for n, own in files.items() if layout.genes or n in given}
+    types: dict[Any, int] = {}
+    weights: dict[str, int] = {}
+    by_site = np.zeros((3, layout.site_count), dtype=np.uint32)
+    columns = {
+        n: np.array(
+            [
+                _pooled(own.types, types)[own.site_types],
+                _pooled(own.weights, weights)[own.site_weights],
+                own.excluded,
+            ]
+        )
+        for n, own in (files | given).items()
+    }
+    for number in files:
+        is_own = owners[sites := layout.sites[number]] == number
+        by_site[:, sites[is_own]] = columns[number][:, is_own]
+    whole = Assumptions(
+        next(iter(given.values())).file_format,
+        tuple(types),
+        by_site[0],
+        tuple(weights),
+        by_site[1],
+        excluded=by_site[2] > 0,
+        **_agreed_settings(voters),
+    )
+    names = [name for names in _WHOLE_MATRIX_SETTINGS.values() for name in names]
+    unused = [
+        parts[n].title
+        for n, own in given.items()
+        if (by_site[:, layout.sites[n]] != columns[n]).any()
+        or (
+            n not in files
+            and any(getattr(own, name) not in (None, getattr(whole, name)) for name in names)
+        )
+    ]
+    warning = f"The settings of {list_names(unused)} gave way to those of an earlier file."
+    return whole, [warning] * bool(unused)
+
+
+def _pooled(values: Sequence[T], numbers: dict[T, int]) -> NDArray[np.uint32]:
+    return np.array([numbers.setdefault(value, len(numbers)) for value in values], np.uint32)
+
+
+def _agreed_settings(files: Mapping[str, Assumptions]) -> dict[str, Any]:
+    """The settings of the whole matrix on which the files agree, and the remarks of them all."""
     settings: dict[str, Any] = {"gaps": None}
     disputed = set()
     for aspect, names in _WHOLE_MATRIX_SETTINGS.items():
@@ -181,15 +228,4 @@ def _assumptions(genes: Mapping[str, Alignment]) -> Assumptions | None:
                 text = "the exclusion of uninformative sites, since other files keep theirs"
                 remarks.append(replace(remark, outcome="skipped", text=text, source=name))
             remarks.append(replace(remark, source=name))
-    types, site_types = _pooled([(file.types, file.site_types) for file in files.values()])
-    weights, site_weights = _pooled([(file.weights, file.site_weights) for file in files.values()])
-    return Assumptions(
-        first.file_format,
-        types,
-        site_types,
-        weights,
-        site_weights,
-        excluded=np.concatenate([file.excluded for file in files.values()]),
-        remarks=tuple(dict.fromkeys(remarks)),
-        **settings,
-    )
+    return settings | {"remarks": tuple(dict.fromkeys(remarks))}

@@ -1,6 +1,6 @@
 """Matching the names in trees and in outgroups to the taxa of an alignment.
 
-Names match exactly first, and then with `_` for a space.
+Names match exactly first, and then with `_` for a space and in either Unicode form.
 """
 
 import difflib
@@ -13,7 +13,7 @@ from itertools import groupby, pairwise, repeat
 import numpy as np
 
 from fewsteps import _kernels
-from fewsteps.data.alignment import Alignment
+from fewsteps.data.alignment import TABLE_FORMATS, Alignment
 from fewsteps.data.pruning import keep_taxa, keep_tips
 from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
@@ -39,7 +39,17 @@ def match(
     alignment: Alignment, trees: Sequence[Tree], *, prune: bool = False, field: str = "tree"
 ) -> Matched:
     """Relabel the trees. `prune` keeps just the taxa that the alignment and all the trees have."""
-    matched, warnings = _match(alignment.taxa, "the alignment", trees, prune, field)
+    try:
+        matched, warnings = _match(alignment.taxa, "the alignment", trees, prune, field)
+    except InputError as error:
+        if trees and alignment.file_format in TABLE_FORMATS:
+            tips = set(trees[0].taxa).difference(alignment.taxa)
+            if len(tips.intersection(alignment.character_labels)) > 1:
+                error.cause += (
+                    "; the tips are the table's headings: if its taxa are in columns, set "
+                    f"alignment_format to {alignment.file_format}-taxa-in-columns"
+                )
+        raise
     if len(matched[0].names) < len(alignment.taxa):
         alignment = keep_taxa(alignment, set(matched[0].names))
     return Matched(alignment, matched, warnings)
@@ -129,11 +139,11 @@ def taxon_indices(names: Sequence[str], taxa: Sequence[str]) -> list[int]:
         return indices
     loose: dict[str, int] = {}
     for index, taxon in enumerate(taxa):
-        if "_" in taxon or " " in taxon:
-            spelling = taxon.replace("_", " ")
+        if "_" in taxon or " " in taxon or not taxon.isascii():
+            spelling = taxon_key(taxon)
             loose[spelling] = _UNMATCHED if spelling in loose else index
     return [
-        loose.get(name.replace("_", " "), _UNMATCHED) if index < 0 else index
+        loose.get(taxon_key(name), _UNMATCHED) if index < 0 else index
         for name, index in zip(names, indices, strict=True)
     ]
 
@@ -189,6 +199,10 @@ def _pruned(trees: list[Tree], shared: set[str]) -> tuple[Tree, ...]:
         keep_tips(Tree(tree.parents, table[tree.labels.clip(-1)], taxa, tree.lengths))
         for tree in trees
     )
+
+
+def taxon_key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).replace("_", " ")
 
 
 def name_key(name: str) -> str:

@@ -3,21 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
-from fewsteps.data.alignment import Alignment
+from fewsteps.data.alignment import TABLE_FORMATS, Alignment
 from fewsteps.data.choices import AlignmentFormat, Datatype
-from fewsteps.data.files import name_of, stem
-from fewsteps.data.joining import joined
+from fewsteps.data.files import NamedBytes, name_of, stem
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
 from fewsteps.formats import clustal, delimited, fasta, newick, nexus, phylip, stockholm, tnt, xlsx
 from fewsteps.formats.containers import unpack_all
-from fewsteps.formats.genomes import may_be_genomes, read_genomes, read_reference
+from fewsteps.formats.genomes import may_be_genomes, read_genomes, reference_genome
 from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.scripts import is_of_paup
+from fewsteps.formats.several import Source, read_joined, read_onto
 from fewsteps.formats.text import load, shown, unrecognised
 from fewsteps.genomes.alignment import with_reference
-from fewsteps.genomes.differences import Cells
-from fewsteps.genomes.stacking import stacked_genomes
 
 # In the order of detection: a format whose start is distinctive comes before one that is guessed.
 _ALIGNMENT_READERS = {
@@ -36,16 +36,10 @@ _SHORT_TEXT = 2**20
 """The lines of a shorter text are estimated: counting them would be a tenth of the work."""
 
 _STARTS = {"vcf": "VCF, which starts with ##fileformat", "maple": "MAPLE, which starts with >"}
-_TABLES = ("csv", "xlsx")
 _MOST_MATRICES = 20
 """Each is found by reading the whole file again."""
 
 _NOTES = re.compile(r"(?:readme|licen[cs]e)(?:\.|$)|thumbs\.db$", re.IGNORECASE)
-_OF_PAUP = re.compile(
-    r"#NEXUS|(?:^|;)\s*+(?:begin\s++\w++\s*+;|(?:ctype|exclude|include|delete|undelete|hsearch|bandb|pset|"
-    r"weights|wts|charset|taxset|typeset|wtset|exset|usertype|assume|execute|constraints|options)\s)",
-    re.IGNORECASE | re.MULTILINE,
-)
 
 
 def read_alignment(
@@ -56,73 +50,100 @@ def read_alignment(
     matrix: int | str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
-    reference: str | bytes | Cells | None = None,
+    reference: str | bytes | None = None,
+    min_depth: int | None = None,
+    min_frequency: float | None = None,
 ) -> Alignment:
     """Read a matrix in any format of docs/formats.md, with its assumptions, labels and trees.
 
     The options settle what the content leaves open: the `datatype`, the format, which `matrix` of
     several (a number from 1 or a title), whether a table has a `header`, and the text's `encoding`.
     Several files, the files of an archive, or with `matrix="all"` those of one file, are joined.
-    A `reference` is a FASTA file, or what is known of one from other genomes.
+    A `reference` is a FASTA file. `min_depth` and `min_frequency` filter a VCF file's calls.
     """
-    is_file = isinstance(reference, str | bytes)
-    known = read_reference(reference, encoding) if isinstance(reference, str | bytes) else reference
-    options = ReadOptions(datatype, alignment_format, matrix, header, known)
-    found = _read_all([source] if isinstance(source, str | bytes) else source, options, encoding)
-    needs_reference = is_file and found.reference is None
-    return with_reference(found, known) if needs_reference and known is not None else found
+    known, chromosomes = (None, ()) if reference is None else reference_genome(reference, encoding)
+    options = ReadOptions(
+        datatype, alignment_format, matrix, header, known, chromosomes, min_depth, min_frequency
+    )
+    sources, skipped = _sources(source, options, encoding)
+    found = read_joined(sources, options).warning(*skipped)
+    needs_reference = found.reference is None
+    return (
+        with_reference(found, known, chromosomes)
+        if needs_reference and known is not None
+        else found
+    )
 
 
-def _read_all(
-    given: Sequence[str | bytes], options: ReadOptions, encoding: str | None
+def with_samples(
+    backbone: Alignment,
+    samples: str | bytes | Sequence[str | bytes],
+    options: ReadOptions,
+    encoding: str | None = None,
 ) -> Alignment:
+    """The backbone with the samples as its last rows, and with only the warnings about those."""
+    sources, skipped = _sources(samples, options, encoding)
+    return read_onto(replace(backbone, warnings=()), sources, options).warning(*skipped)
+
+
+def _sources(
+    given: str | bytes | Sequence[str | bytes], options: ReadOptions, encoding: str | None
+) -> tuple[list[Source], list[str]]:
+    """The matrices of the files and their archives, and a warning of each file that is none."""
     files: list[str | bytes] = []
-    for file in given:
-        if isinstance(file, str) or may_be_genomes(file):
-            files.append(file)
-        else:
-            files += unpack_all(file, sum(map(len, files)))
-    if len(files) == 1 and str(options.matrix).lower() != "all":
-        return _read_one(files[0], options, encoding, is_alone=True)
-    if len(files) == 1:
-        return _joined(_matrices("matrix", files[0], options, encoding))
-    genes: dict[str, Alignment] = {}
-    notes = [name_of(file) for file in files if _NOTES.match(name_of(file))]
+    size = 0
+    for file in [given] if isinstance(given, str | bytes) else given:
+        inside: Sequence[str | bytes] = (
+            [file] if isinstance(file, str) or may_be_genomes(file) else unpack_all(file, size)
+        )
+        files += inside
+        size += sum(map(len, inside))
+    is_alone = len(files) == 1
+    notes = [name_of(file) for file in files if not is_alone and _NOTES.match(name_of(file))]
+    sources: list[Source] = []
+    titles: set[str] = set()
     for number, file in enumerate(files, 1):
-        if name_of(file) not in notes:
-            name = stem(name_of(file))
-            name = f"{name or 'gene'}_{number}" if not name or name in genes else name
-            try:
-                genes |= _matrices(name, file, options, encoding)
-            except InputError as error:
-                error.cause = f"in {shown(name_of(file) or name)}: {error.cause}"
-                raise
-    if not genes:
+        if name_of(file) in notes:
+            continue
+        name = stem(name_of(file))
+        titles.add(title := f"{name or 'gene'}_{number}" if not name or name in titles else name)
+        place = "" if is_alone else name_of(file) or title
+        if str(options.matrix).lower() == "all":
+            sources += _matrices("matrix" if is_alone else title, place, file, options, encoding)
+        else:
+            read = partial(_read_one, file, encoding=encoding, is_alone=is_alone)
+            sources.append(
+                Source(name, (name or "the samples") if is_alone else title, place, read)
+            )
+    if not sources:
         raise InputError("there is no alignment among the files")
-    return _joined(genes).warning(*(f"The file {shown(name)} was skipped." for name in notes[:10]))
-
-
-def _joined(genes: dict[str, Alignment]) -> Alignment:
-    first, *others = parts = list(genes.values())
-    if not others:
-        return first
-    return stacked_genomes(parts) or joined(genes)
+    return sources, [f"The file {shown(name)} was skipped." for name in notes[:10]]
 
 
 def _matrices(
-    name: str, source: str | bytes, options: ReadOptions, encoding: str | None
-) -> dict[str, Alignment]:
-    """The matrix that the options pick, or each of them, by name."""
-    if str(options.matrix).lower() != "all":
-        return {name: _read_one(source, options, encoding)}
-    found: dict[str, Alignment] = {}
+    title: str, place: str, file: str | bytes, options: ReadOptions, encoding: str | None
+) -> list[Source]:
+    """Each matrix of the file."""
+
+    @cache
+    def first_reading(number: int) -> Alignment:
+        return _read_one(file, replace(options, matrix=number), encoding)
+
+    def read(number: int, asked: ReadOptions) -> Alignment:
+        if asked is options:
+            return first_reading(number)
+        return _read_one(file, replace(asked, matrix=number), encoding)
+
+    found: list[Source] = []
     for number in range(1, _MOST_MATRICES + 2):
+        source = Source("", f"{title}_{number}", place, partial(read, number))
         try:
-            found[f"{name}_{number}"] = _read_one(source, replace(options, matrix=number), encoding)
+            source.part(options)
         except InputError as error:
             if error.field != "matrix":
                 raise
             return found
+        found.append(source)
     raise InputError(f"joins at most {_MOST_MATRICES} matrices of one file", field="matrix")
 
 
@@ -142,13 +163,15 @@ def _read_one(
     text, code_page = load(source, encoding)
     was_tried_as_genomes = isinstance(source, bytes) and not encoding and len(text) == len(source)
     if (code_page or not was_tried_as_genomes) and (
-        found := read_genomes(text.encode(), options, takes_fasta=is_alone)
+        found := read_genomes(
+            NamedBytes(text.encode(), name_of(source)), options, takes_fasta=is_alone
+        )
     ):
         return _noting_code_page(found, code_page)
     if name in _STARTS:
         raise unrecognised(text, _STARTS[name])
     name = name or _detected(text)
-    if header is not None and name not in _TABLES:
+    if header is not None and name not in TABLE_FORMATS:
         raise InputError(f"applies only to tables, and this file is {name.upper()}", field="header")
     work, memory = _COSTS_A_BYTE.get(name, _COSTS_A_BYTE[""])
     lines = text.count("\n") if len(text) > _SHORT_TEXT else len(text) // 100
@@ -185,7 +208,7 @@ def with_commands(
 ) -> Alignment:
     """Apply the settings of a TNT script or a PAUP block, as if they followed the matrix."""
     text, _ = load(source, encoding)
-    applied = (nexus.with_commands if _OF_PAUP.search(text) else tnt.with_commands)(alignment, text)
+    applied = (nexus.with_commands if is_of_paup(text) else tnt.with_commands)(alignment, text)
     remarks = applied.assumptions.remarks if applied.assumptions else ()
     earlier = alignment.assumptions.remarks if alignment.assumptions else ()
     if remarks == earlier:

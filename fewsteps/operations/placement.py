@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 
 class PlacementRequest(MatrixAndOneTreeFields):
     samples: File | list[File] = declare(
-        Files(), "The new taxa, in any format that `alignment` takes.", required=True
+        Files(),
+        "The new taxa, in any format that `alignment` takes. Columns are matched by heading, genes "
+        "by file name and states by word or symbol.",
+        required=True,
     )
     backbone_id: str | None = declare(
         fields.String(),
@@ -40,9 +43,15 @@ class PlacementRequest(MatrixAndOneTreeFields):
             raise InputError("is required, unless backbone_id is given", field="alignment")
         if self.backbone_id is not None and (self.has_alignment or self.tree is not None):
             raise InputError("has its own data and tree, so send neither", field="backbone_id")
-        # A reference may be for the samples alone.
-        without = replace(self, reference=None, alignment_id=self.alignment_id or self.backbone_id)
-        return replace(super(PlacementRequest, without).checked(), reference=self.reference)
+        # These may be for the samples alone.
+        without = replace(self, reference=None, min_depth=None, min_frequency=None)
+        without = replace(without, alignment_id=self.alignment_id or self.backbone_id)
+        return replace(
+            super(PlacementRequest, without).checked(),
+            reference=self.reference,
+            min_depth=self.min_depth,
+            min_frequency=self.min_frequency,
+        )
 
 
 class PlacedSampleSchema(Reply):
@@ -77,9 +86,7 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
     The enlarged tree is stored with its data, so the next batch needs only `backbone_id`.
     """
     from fewsteps.data.matching import inner_labels, match
-    from fewsteps.data.stacking import with_more_taxa
     from fewsteps.formats import write_newick
-    from fewsteps.genomes.stacking import stacked_genomes
     from fewsteps.operations.inputs import backbones, files, placing
     from fewsteps.operations.inputs.engines import choose_engine
     from fewsteps.operations.inputs.matched import source_of
@@ -90,16 +97,14 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
     source, warnings = source_of(request, context), list[str]()
     given = files.one_tree_from(request, warnings, source.taxa)
     old = match(source.taxa.alignment, [given], prune=request.prune)
-    backbone, samples = _with_samples(request, old.alignment)
-    with errors_in_field("samples"):
-        genomes = stacked_genomes([backbone, samples], keeps_masks=True)
-        whole = genomes or with_more_taxa(backbone, samples)
-    warnings += (warning for warning in samples.warnings if warning not in backbone.warnings)
+    whole = _with_samples(request, old.alignment)
+    samples = whole.taxa[len(old.alignment.taxa) :]
+    warnings += (warning for warning in whole.warnings if warning not in old.alignment.warnings)
     field = "tree" if len(old.alignment.taxa) < 2 else None
     choose = partial(choose_engine, task="place", field=field)
     matched = source.matched(request, choose, (given,), replace(old, alignment=whole), warnings)
     problem = matched.prepared.problem
-    found = problem.place(placing.placement_task(matched, samples.taxa, request.max_branches))
+    found = problem.place(placing.placement_task(matched, samples, request.max_branches))
     has_labels = (given.labels >= 0).sum() > len(given.tips)
     labels = inner_labels(given, old.trees[0].names) if has_labels else []
     tree = with_given_details(found, old.trees[0], labels)
@@ -109,31 +114,30 @@ def place(request: PlacementRequest, context: Context) -> replies.Placements:
         "steps": found.steps,
         "fit": problem.fit(found.length),
         "backbone_id": backbones.store(whole, tree, source.cost_fields, context),
-        "placements": describe_placements(found, samples.taxa),
+        "placements": describe_placements(found, samples),
         **matched.describe(),
         "hints": list(matched.prepared.hints),
-        "provenance": matched.record.describe(methods.of_placement(len(samples.taxa))),
+        "provenance": matched.record.describe(methods.of_placement(len(samples))),
     }
 
 
-def _with_samples(request: PlacementRequest, backbone: Alignment) -> tuple[Alignment, Alignment]:
-    """The backbone, which gains any reference that is given for the samples, and the samples."""
-    from fewsteps.formats import read_alignment
-    from fewsteps.formats.genomes import read_reference
-    from fewsteps.genomes.alignment import with_reference
+def _with_samples(request: PlacementRequest, backbone: Alignment) -> Alignment:
+    """The backbone gains any reference that is given for the samples."""
+    from fewsteps.formats.genomes import reference_genome
+    from fewsteps.formats.options import ReadOptions
+    from fewsteps.formats.reading import with_samples
+    from fewsteps.genomes.alignment import chromosomes_of, with_reference
 
     if request.reference is not None and request.alignment is None:
-        backbone = with_reference(backbone, read_reference(request.reference, request.encoding))
+        backbone = with_reference(backbone, *reference_genome(request.reference, request.encoding))
+    options = ReadOptions(
+        reference=backbone.reference,
+        chromosomes=chromosomes_of(backbone),
+        min_depth=request.min_depth,
+        min_frequency=request.min_frequency,
+    )
     with errors_in_field("samples"):
-        samples = read_alignment(
-            request.samples,
-            datatype=None if backbone.datatype == "mixed" else backbone.datatype,
-            reference=backbone.reference,
-            encoding=request.encoding,
-        )
-    if samples.assumptions and samples.assumptions.applied():
-        samples = samples.warning("The settings in the samples' file were not used.")
-    return backbone, samples
+        return with_samples(backbone, request.samples, options, request.encoding)
 
 
 OPERATION = Operation(

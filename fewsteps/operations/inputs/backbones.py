@@ -33,7 +33,8 @@ def store(
         alignment.as_backbone(),
         trees=(tree,),
         warnings=(),
-        definitions=(),
+        headers=(),
+        definitions=tuple(each for each in alignment.definitions if each[0] == "CHARSET"),
         assumptions=assumptions and replace(assumptions, excluded_taxa=()),
         cost_fields=orjson.dumps(kept, _as_base64, orjson.OPT_SORT_KEYS).decode() if kept else None,
     )
@@ -43,6 +44,19 @@ def store(
 
 def _as_base64(workbook: bytes) -> dict[str, str]:
     return {"base64": base64.b64encode(workbook).decode()}
+
+
+def noting_replaced_mask(request: CostFields, alignment: Alignment) -> Alignment:
+    """With a warning if the request's `exclude_sites` takes the place of a backbone's."""
+    if not alignment.cost_fields or "exclude_sites" not in request.given:
+        return alignment
+    stored = orjson.loads(alignment.cost_fields).get("exclude_sites")
+    if not stored or stored == request.given["exclude_sites"]:
+        return alignment
+    return alignment.warning(
+        "The request's exclude_sites replaces the mask that was stored with the backbone, so sites "
+        "that only the stored mask has count again. To keep both, list them all."
+    )
 
 
 def with_stored_costs(request: CostFields, alignment: Alignment) -> tuple[CostFields, list[str]]:

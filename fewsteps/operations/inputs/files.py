@@ -13,9 +13,11 @@ from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import read_alignment, read_trees
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.alignments import OptionalAlignmentFields, ReadingFields
+from fewsteps.operations.fields.costs import CostFields
 from fewsteps.operations.fields.request import Request
 from fewsteps.operations.fields.trees import OneTreeFields, RootingFields
 from fewsteps.operations.fields.types import File
+from fewsteps.operations.inputs.backbones import noting_replaced_mask
 from fewsteps.operations.inputs.work import check_tree_walk
 from fewsteps.trees.rooting import root_on_outgroup
 
@@ -43,7 +45,9 @@ def alignment_from(request: OptionalAlignmentFields, context: Context) -> Alignm
     if request.datatype not in (None, alignment.datatype) and not is_mixed_in:
         cause = f"the alignment was stored as {alignment.datatype}"
         raise InputError(f"{cause}; post it again as {request.datatype}", field="datatype")
-    return alignment
+    return (
+        noting_replaced_mask(request, alignment) if isinstance(request, CostFields) else alignment
+    )
 
 
 def trees_from(
