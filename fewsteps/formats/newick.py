@@ -4,7 +4,8 @@ Names are kept as written, underscores included. A name in single or double quot
 anything, with its quote doubled. Comments in square brackets nest. One that holds an inner node's
 name or support becomes its label, and a tree's weight and `[&R]` are kept. A line break
 inside an unquoted name or a number is dropped, since some programs wrap at a fixed width. Labels of
-inner nodes are kept, but are not taxa. The last tree needs no semicolon.
+inner nodes are kept, but are not taxa. The last tree needs no semicolon. `tagged_trees` rewrites
+the trees that have TNT's tags.
 """
 
 import math
@@ -16,10 +17,14 @@ from itertools import pairwise
 from fewsteps import _kernels
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
+from fewsteps.formats import tagged_trees
 
 _START = re.compile(r"\s*+([0-9]++(?:[ \t]++[0-9]++)?[ \t]*+(?=\n))?\s*+[(\[]")
 """PAML's and PHYLIP's tree files may start with a line of counts."""
 
+_TREE = re.compile(
+    r"""(?:[^;'"\[]++|(?<=\w)['"]|'[^']*+(?:'|\Z)|"[^"]*+(?:"|\Z)|\[[^\]]*+(?:\]|\Z))++"""
+)
 _PLAIN = re.compile(r"""[^\s()\[\]{}'":;,=\\]+""")
 
 
@@ -34,6 +39,8 @@ def read_trees(text: str) -> tuple[Tree, ...]:
         nodes = text.count("(") + text.count(",") + max(text.count(";"), 1)
         limits.check("max_tree_nodes", nodes, "the trees have up to {} nodes")
     limits.spend(20 * len(text), 8 * len(text), "send fewer trees")
+    if tagged_trees.has_tags(text):
+        text = _TREE.sub(lambda tree: tagged_trees.as_newick(tree[0], is_from_tnt=False), text)
     try:
         parents, labels, lengths, starts, measured, weights, rooted, found = (
             _kernels.portable.read_newick(text)

@@ -44,13 +44,14 @@ class ConsensusSchema(Recorded):
 def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
     """Find the groups that trees agree on."""
     from fewsteps.formats import write_newick
+    from fewsteps.operations.inputs import work
     from fewsteps.operations.inputs.tree_sets import tree_set
     from fewsteps.operations.outputs import describing
     from fewsteps.operations.provenance import methods, record
     from fewsteps.trees.consensus import consensus as consensus_of
 
     warnings: list[str] = []
-    trees, weights, sentences = tree_set(request, warnings)
+    trees, weights, sentences = tree_set(request, context, warnings)
     sentences.append(methods.of_consensus(request.method, request.threshold))
     if request.method == "majority" and len(set(weights)) > 1:
         if min(weights) < 0 or not 0 < sum(weights) < math.inf:
@@ -69,6 +70,7 @@ def consensus(request: ConsensusRequest, context: Context) -> replies.Consensus:
     )
     clades: list[replies.CladeFrequency] | None = None
     try:
+        work.check_clade_lists(found.tree, found.nodes)
         members = describing.clade_names(found.tree, found.nodes)
     except TooLargeError as error:
         warnings.append(f"The clades are not listed: {error}.")

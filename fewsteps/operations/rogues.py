@@ -56,7 +56,7 @@ def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
     from fewsteps.trees.rogues import find_rogues
 
     warnings: list[str] = []
-    trees, weights, sentences = tree_set(request, warnings)
+    trees, weights, sentences = tree_set(request, context, warnings)
     work.check_tree_walk(trees)
     is_majority, names = request.method == "majority", trees[0].names
     if is_majority and len(set(weights)) > 1:

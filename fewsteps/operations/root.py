@@ -38,7 +38,7 @@ class RootedSchema(Recorded):
 def root(request: RootRequest, context: Context) -> replies.Rooted:
     """Root trees on an outgroup or at the midpoint.
 
-    Lengths and support values stay with their branches.
+    Lengths and labels stay with their branches.
     """
     from fewsteps.formats import write_newick
     from fewsteps.operations.inputs import files, work

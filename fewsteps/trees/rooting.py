@@ -1,7 +1,7 @@
 """Moving the root of one tree of any shape.
 
-Lengths and supports stay with their branches. An inner label that is not made of numbers is a
-name, and stays with its node.
+Lengths and labels stay with their branches. The exception is a tree whose nodes a program has
+numbered, the root too, as in `Node1`: ancestral sequences are listed under such names.
 """
 
 import math
@@ -15,7 +15,7 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError
 from fewsteps.trees.groups import in_preorder
 
-_SUPPORT = re.compile(r"[-+0-9.eE/?*%<>\[\] ,|]++")
+_NODE_NUMBER = re.compile(r"(?:n|node|inner|internal)[_ ]?[0-9]++|root", re.IGNORECASE)
 
 
 def root_on_outgroup(tree: Tree, outgroup: Sequence[str]) -> Tree:
@@ -80,11 +80,7 @@ def _rooted_above(tree: Tree, node: int, distance: float | None, *, clade_first:
     lengths = [*([math.nan] * size if tree.lengths is None else tree.lengths.tolist()), math.nan]
     labels = [*tree.labels.tolist(), -1]
     is_tip = [not below for below in children]
-    names = {
-        n: label
-        for n, label in enumerate(labels)
-        if label >= 0 and not is_tip[n] and not _SUPPORT.fullmatch(tree.names[label])
-    }
+    names = _of_nodes(tree)
     labels = [-1 if node in names else label for node, label in enumerate(labels)]
     old_root = 0
     while len(children[old_root]) == 1:
@@ -119,6 +115,21 @@ def _rooted_above(tree: Tree, node: int, distance: float | None, *, clade_first:
     order, new_parents = in_preorder(size, children)
     measured = None if tree.lengths is None else np.array(lengths)[order]
     return Tree(new_parents, np.array(labels, dtype=np.int32)[order], tree.names, measured)
+
+
+def _of_nodes(tree: Tree) -> dict[int, int]:
+    """The labels that describe no branch, by node. A name for all the taxa goes to the new root."""
+    if tree.labels[0] < 0:
+        return {}
+    inner = np.setdiff1d(np.flatnonzero(tree.labels >= 0), tree.tips)
+    labels = dict(zip(inner.tolist(), tree.labels[inner].tolist(), strict=True))
+    numbered = {
+        n: label for n, label in labels.items() if _NODE_NUMBER.fullmatch(tree.names[label])
+    }
+    if 0 in numbered and len(numbered) > 1:
+        return numbered
+    is_name = any(map(str.isalpha, tree.names[labels[0]]))
+    return {len(tree.parents): labels[0]} if is_name else {}
 
 
 def _sum(one: float, other: float) -> float:

@@ -71,3 +71,15 @@ def test_the_taxa_that_break_up_an_outgroup_are_named():
     (tree,) = read_trees("((a,(b,c)),d,(e,f));")
     with pytest.raises(InputError, match="also has 'c';"):
         root_on_outgroup(tree, ["a", "b"])
+
+
+@pytest.mark.parametrize("label", ["'[pp1={}]'", "BS{}", "N{}", "Clade_{}/95", "{}"])
+def test_any_label_stays_with_its_split(label):
+    first, second = label.format(1), label.format(2)
+    (tree,) = read_trees(f"(a,b,(c,(d,e){first}){second});")
+    assert write_newick(root_on_outgroup(tree, ["e"])) == f"(e,(d,(c,(a,b){second}){first}));"
+
+
+def test_a_name_for_all_the_taxa_stays_at_the_root():
+    (tree,) = read_trees("(a,b,(c,(d,e)X)Y)All;")
+    assert write_newick(root_on_outgroup(tree, ["e"])) == "(e,(d,(c,(a,b)Y)X))All;"

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from fewsteps.data.tree import Tree
+from fewsteps.formats import tagged_trees
 from fewsteps.formats.commands import QUOTED, Command, unquoted
 from fewsteps.formats.embedded_trees import read_newick_at
 from fewsteps.formats.newick import quoted, write_with_labels
@@ -17,6 +18,7 @@ from fewsteps.formats.text import shown
 
 _PLAIN = re.compile(r"[A-Za-z0-9_.]+")
 _TREE_NAME = re.compile(rf"""\s*+\*?\s*+(?:{QUOTED}|"[^"]*+")?[^=]*+=""")
+_OF_TNT = re.compile(r"\s*+tagged_tree\b", re.IGNORECASE)
 _ENTRY = re.compile(rf"""\s*+({QUOTED}|[^\s,]++)\s++({QUOTED}|"[^"]*+"|[^,\n]++)\s*+(?:,|\Z)""")
 
 
@@ -30,11 +32,14 @@ def trees_in(block: Block, listed: Mapping[str, str], spellings: Mapping[str, st
 
     pieces = []
     for command in block.commands:
-        if command.name in ("TREE", "UTREE"):
-            head = _TREE_NAME.match(command.text)
+        if command.name in ("TREE", "UTREE") or command.name.startswith("("):
+            head = _TREE_NAME.match(command.text) if command.name.isalpha() else None
             if head is None or not command.text[head.end() :].strip():
                 raise command.error("expected a tree's name, '=' and the tree")
-            pieces.append((command.line_at(head.end()), command.text[head.end() :]))
+            text = command.text[head.end() :]
+            if _OF_TNT.match(command.text):
+                text = tagged_trees.as_newick(text, is_from_tnt=True)
+            pieces.append((command.line_at(head.end()), text))
     return read_newick_at(pieces, "NEXUS", taxon_of)
 
 

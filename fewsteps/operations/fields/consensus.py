@@ -5,12 +5,16 @@ from typing import Self
 from marshmallow import fields, validate
 
 from fewsteps.errors import InputError
+from fewsteps.operations.fields.alignments import OptionalAlignmentFields
 from fewsteps.operations.fields.request import declare
 from fewsteps.operations.fields.trees import BareTreeFields, PruneField
-from fewsteps.operations.fields.types import Names
+from fewsteps.operations.fields.types import File, Files, Names
 
 
-class ConsensusFields(PruneField, BareTreeFields):
+class ConsensusFields(PruneField, BareTreeFields, OptionalAlignmentFields):
+    alignment: File | list[File] | None = declare(
+        Files(), "The trees' matrix, in any format. It only names the tips, such as TNT's numbers."
+    )
     threshold: float | None = declare(
         fields.Float(validate=validate.Range(50, 100)),
         "For `majority`: keep the groups of at least this percentage, and of more than half.",

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.tree import Tree
-from fewsteps.errors import limits
+from fewsteps.errors import TooLargeError, limits
 from fewsteps.scoring.problem import FEWER_TREES, Problem
+
+_MOST_LISTED, _MOST_LISTED_A_TAXON = 1_000_000, 50
 
 
 def check_preparing(alignment: Alignment) -> None:
@@ -30,6 +32,14 @@ def check_groups(trees: Sequence[Tree]) -> None:
     """For hashing, sorting and counting the trees' groups."""
     nodes = sum(len(tree.parents) for tree in trees)
     limits.spend(20_000 * len(trees) + 250 * nodes, 70 * nodes, "send fewer trees")
+
+
+def check_clade_lists(tree: Tree, nodes: list[int]) -> None:
+    """With or without a service, since a ladder's lists grow with the square of its taxa."""
+    listed = int((tree.tips.searchsorted(tree.ends[nodes]) - tree.tips.searchsorted(nodes)).sum())
+    if listed > (most := max(_MOST_LISTED, _MOST_LISTED_A_TAXON * len(tree.tips))):
+        cause = f"their lists would hold {listed:,} names, and the limit is {most:,}"
+        raise TooLargeError(f"{cause}; the Newick text has them all")
 
 
 def check_reply(size: float, advice: str, *, values: float = 0, records: float = 0) -> None:
