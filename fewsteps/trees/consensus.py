@@ -12,7 +12,7 @@ from fewsteps.data.tree import Tree
 from fewsteps.data.tree_batch import TreeBatch
 from fewsteps.errors import limits
 from fewsteps.trees.conflicts import GroupRuns
-from fewsteps.trees.groups import Groups, annotated, as_label, node_groups, tree_of
+from fewsteps.trees.groups import Groups, annotated, as_label, from_parents, node_groups
 from fewsteps.trees.rooting import root_on_outgroup
 
 _ROUNDING = 1e-9
@@ -55,9 +55,7 @@ def consensus(
         kept = firsts[_are_uncontradicted(shaping, firsts)]
     else:
         kept = firsts[counts == len(trees) if rule == "strict" else is_majority(shares, threshold)]
-    sizes = shaping.sizes[kept]
-    limits.spend(10 * float(sizes.sum()) + 15_000 * len(sizes))
-    tree = tree_of(map(shaping.members, kept[sizes.argsort()[::-1]].tolist()), trees[0].names)
+    tree = _tree_with(shaping, kept)
     tree = root_on_outgroup(tree, outgroup) if outgroup else tree
     final = Groups.of([tree], rooted=rooted)
     hashes, _, counts, shares = _tally(counted, votes)
@@ -68,6 +66,39 @@ def consensus(
     return Consensus(tree, final.nodes.tolist(), counts.tolist(), shares.tolist())
 
 
+def _tree_with(groups: Groups, entries: NDArray[np.intp]) -> Tree:
+    """The tree of these compatible groups, built from the smallest up.
+
+    Each is a run of the tips of a tree, taken as a circle. A smaller run within it is passed in
+    one step, so the work doesn't grow with the groups' sizes.
+    """
+    names, entries = groups.trees[0].names, entries[groups.sizes[entries].argsort()]
+    size, runs = len(names), GroupRuns.of(groups, entries)
+    limits.spend(15_000 * len(entries) + 500 * runs.positions.size)
+    of_first = runs.positions[runs.rows, 0]
+    is_other_side = (runs.starts <= of_first) & (of_first < runs.ends) & (not groups.rooted)
+    starts = np.where(is_other_side, runs.ends % size, runs.starts).tolist()
+    tips = runs.positions.argsort(axis=1)
+    steps = np.ones_like(runs.positions)
+    parents, firsts = [size] * (size + 1 + len(entries)), [*range(size), 0]
+    tops = list(range(len(parents)))  # These lead to the largest group so far that holds a node.
+    lengths = groups.sizes[entries].tolist()
+    for row, start, length in zip(runs.rows.tolist(), starts, lengths, strict=True):
+        node, place, first = len(firsts), start, size
+        while place < start + length:
+            child = tips.item(row, place % size)
+            while tops[child] != child:
+                tops[child] = tops[tops[child]]
+                child = tops[child]
+            if child != node:
+                parents[child] = tops[child] = node
+                first = min(first, firsts[child])
+            place += steps.item(row, place % size)
+        steps[row, start] = length
+        firsts.append(first)
+    return from_parents(parents, firsts, names)
+
+
 def is_majority(shares: NDArray[np.float64], threshold: float) -> NDArray[np.bool_]:
     """More than half, and at least the `threshold`. Both are in percent."""
     return (shares > 50 + _ROUNDING) & (shares >= threshold - _ROUNDING)
@@ -75,15 +106,17 @@ def is_majority(shares: NDArray[np.float64], threshold: float) -> NDArray[np.boo
 
 def _are_uncontradicted(groups: Groups, distinct: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Bremer (1990). Each round settles the groups of one tree, and all that contradict them."""
-    hashes, everything = groups.hashes[distinct], np.arange(len(distinct))
+    hashes = groups.hashes[distinct]
     numbers, runs = hashes.searchsorted(groups.hashes), GroupRuns.of(groups, distinct)
-    is_open, is_kept = np.ones((2, len(distinct)), dtype=bool)
+    is_open, is_kept = np.bincount(numbers) < len(groups.trees), np.ones(len(distinct), dtype=bool)
+    disputed = np.flatnonzero(is_open)
     while is_open.any():
-        limits.spend(15 * len(distinct) * len(groups.trees[0].names) + 10 * len(numbers))
+        work = 15 * len(disputed) * len(groups.trees[0].names) + 10 * len(numbers)
+        limits.spend(work, advice="take the method strict or majority")
         tree = groups.trees[int(np.bincount(groups.owners, is_open[numbers]).argmax())]
         tree_groups = Groups.of([tree], rooted=groups.rooted)
         in_tree = hashes.searchsorted(tree_groups.hashes)
-        for part, conflicts in runs.conflicts(everything, tree_groups):
+        for part, conflicts in runs.conflicts(disputed, tree_groups):
             is_kept[part[conflicts.any(axis=1)]] = False
             is_kept[in_tree[conflicts.any(axis=0)]] = False
         is_open[in_tree] = False

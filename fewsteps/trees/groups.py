@@ -117,7 +117,12 @@ def tree_of(groups: Iterable[NDArray[np.int32]], names: tuple[str, ...]) -> Tree
         above.append(int(deepest[members[0]]))
         deepest[members] = len(firsts)
         firsts.append(int(members.min()))
-    parents = [*deepest.tolist(), *above]
+    return from_parents([*deepest.tolist(), *above], firsts, names)
+
+
+def from_parents(parents: Sequence[int], firsts: Sequence[int], names: tuple[str, ...]) -> Tree:
+    """The taxa are the first nodes, and the root comes next. Children go by their `firsts`."""
+    size = len(names)
     children: list[list[int]] = [[] for _ in parents]
     for node in sorted(range(len(parents)), key=firsts.__getitem__):
         if node != size:

@@ -18,16 +18,13 @@ from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, limits
 from fewsteps.trees.consensus import consensus, is_majority
 from fewsteps.trees.rooting import root_on_outgroup
+from fewsteps.trees.split_pairs import SplitPairs
 from fewsteps.trees.split_table import SplitCounts, SplitTable, places_in
 
 _LARGEST_CLADE = 8
-_SPLITS_A_TAXON = 8
-"""Only the commonest splits can add up to a majority, so only this many a taxon are looked at."""
-
 _LEAST_PROMISE = 0.05
 _MOST_IDLE_ROUNDS = 12
 _FEWEST_TAXA = 4
-_CELLS_AT_ONCE = 1 << 21
 
 Taxa = NDArray[np.int32]
 
@@ -112,7 +109,7 @@ class _Search:
 
     def _count(self, is_kept: NDArray[np.bool_]) -> tuple[SplitCounts, int]:
         """The splits, and how many groups the consensus has."""
-        self._spend(80 * len(self.splits.trees) * len(is_kept))
+        self._on_progress()
         counted = self.splits.count(is_kept)
         return counted, max(int(self._worth[0, counted.counts].sum() - is_kept.sum()), 0)
 
@@ -123,12 +120,20 @@ class _Search:
     def run(self) -> list[Taxa]:
         pruned: list[Taxa] = []
         best, most_groups, idle_rounds = pruned, -1, 0
+        size = self.splits.taxon_count
+        a_count = 80 * len(self.splits.trees) * size
+        a_round = a_count + 15_000 * size
+        # Work is charged as soon as it is foreseen, so that a refusal comes early.
+        self._spend(_MOST_IDLE_ROUNDS * a_round)
         while idle_rounds < _MOST_IDLE_ROUNDS:
             counted, groups = self._count(is_kept := self.without(pruned))
             idle_rounds += 1
             if groups > most_groups:
+                to_put_back = sum(map(len, pruned[len(best) :]))
+                self._spend(idle_rounds * a_round + to_put_back * (a_count + 300 * size))
                 best, most_groups, idle_rounds = pruned, groups, 0
-            if not (chosen := self._choose(counted, is_kept)):
+            can_gain = most_groups < is_kept.sum() - 4 + self.splits.rooted
+            if not can_gain or not (chosen := self._choose(counted, is_kept)):
                 break
             pruned = [*pruned, *chosen]
         for unit in best[::-1]:
@@ -146,7 +151,7 @@ class _Search:
         units = [unit for unit in units if len(unit) <= room and self._protected.isdisjoint(unit)]
         if not units:
             return []
-        owners, ones, others = self._pairs(counted, is_kept, units)
+        owners, ones, others = SplitPairs(self.splits, counted, is_kept, units, self._spend).find()
         merged = _trees_with_either(counted, ones, others)
         gains = self._worth[:, merged] - self._worth[:, counted.counts[[ones, others]]].sum(axis=1)
         groups, promise = (np.bincount(owners, row, len(units)).astype(float) for row in gains)
@@ -158,9 +163,8 @@ class _Search:
         is_worthy = is_gain if is_gain.any() else promise > _LEAST_PROMISE
         chosen: list[Taxa] = []
         is_touched, is_free = np.zeros(len(counted.hashes), dtype=bool), is_kept.copy()
-        for number in np.argsort(-worth.round(9), kind="stable").tolist():
-            if not is_worthy[number]:
-                continue
+        order = np.argsort(-worth.round(9), kind="stable")
+        for number in order[is_worthy[order]].tolist():
             unit, pairs = units[number], slice(*owners.searchsorted([number, number + 1]))
             touched = np.append(ones[pairs], others[pairs])
             touched = touched[counted.counts[touched] < len(self.splits.trees)]
@@ -168,36 +172,6 @@ class _Search:
                 chosen.append(unit)
                 is_touched[touched], is_free[unit], room = True, False, room - len(unit)
         return chosen
-
-    def _pairs(
-        self, counted: SplitCounts, is_kept: NDArray[np.bool_], units: Sequence[Taxa]
-    ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
-        """The splits that differ by a unit: its number, in rising order, and the two splits'."""
-        commonest = np.argsort(-counted.counts, kind="stable")[: _SPLITS_A_TAXON * len(is_kept)]
-        is_common = np.zeros(len(counted.hashes), dtype=bool)
-        is_common[commonest] = True
-        keys = np.array([self.splits.hash_of(unit) for unit in units])
-        parts, step = [], max(_CELLS_AT_ONCE // len(commonest), 1)
-        for first in range(0, len(units), step):
-            wanted = keys[first : first + step, None] ^ counted.hashes[commonest]
-            self._spend(20 * wanted.size)
-            found, others = places_in(counted.hashes, self.splits.either_side(wanted, is_kept))
-            owners, ones = np.divmod(found, len(commonest))
-            ones = commonest[ones]
-            is_first = (ones < others) | ~is_common[others]
-            parts.append(np.stack([owners + first, ones, others])[:, is_first])
-        owners, ones, others = np.concatenate(parts, axis=1)
-        # Two parts of a clade differ by it too, but they go with it.
-        is_inner = np.zeros(len(owners), dtype=bool)
-        for number, unit in enumerate(units):
-            if len(unit) > 1:
-                subsets = np.zeros(1, dtype=np.uint64)
-                for key in self.splits.keys[unit]:
-                    subsets = np.append(subsets, subsets ^ key)
-                pairs = slice(*owners.searchsorted([number, number + 1]))
-                inner = self.splits.either_side(subsets, is_kept)
-                is_inner[pairs] = (counted.hashes[ones[pairs], None] == inner).any(axis=1)
-        return owners[~is_inner], ones[~is_inner], others[~is_inner]
 
 
 def _trees_with_either(

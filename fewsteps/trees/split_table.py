@@ -69,33 +69,78 @@ class SplitTable:
         table[:, 1:][table[:, 1:] == table[:, :-1]] = 0
         hashes, counts = np.unique(table, return_counts=True)
         single = self.either_side(self.keys[is_kept], is_kept)
-        is_group = ~np.isin(hashes, [*single, np.uint64(0), self.hash_of(is_kept)])
+        is_group = ~np.isin(hashes, np.append(single, [np.uint64(0), self.hash_of(is_kept)]))
         hashes = np.append(hashes[is_group], single)
         counts = np.append(counts[is_group], np.full(len(single), len(self.trees)))
         order = hashes.argsort()
         return SplitCounts(table, hashes[order], counts[order])
 
+    def sides(
+        self, hashes: Hashes, is_kept: NDArray[np.bool_]
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The lowest taxon and the size of each of the sorted splits that `count` gives.
+
+        Of an unrooted split, it is the side without the lowest taxon of all.
+        """
+        kept, size = np.flatnonzero(is_kept), self.taxon_count
+        lowest, sizes = np.ones((2, len(hashes)), dtype=np.intp)
+        singles = hashes.searchsorted(self.either_side(self.keys[kept], is_kept))
+        lowest[singles] = kept
+        entries = np.full(len(hashes), -1)
+        found, places = places_in(hashes, self.rows(is_kept))
+        entries[places] = found
+        entries[singles] = -1
+        splits = np.flatnonzero(entries >= 0)
+        starts, ends = self._starts.ravel()[entries[splits]], self._ends.ravel()[entries[splits]]
+        tips = np.where(is_kept[self._tips], self._tips, size)
+        tally = np.cumulative_sum(tips < size, include_initial=True)
+        lowest[splits], sizes[splits] = _minima(tips, starts, ends), tally[ends] - tally[starts]
+        if not self.rooted:
+            is_turned = lowest[splits] == kept[0]
+            splits, starts, ends = splits[is_turned], starts[is_turned], ends[is_turned]
+            firsts = starts - starts % size
+            rest = _minima(tips, np.append(firsts, ends), np.append(starts, firsts + size))
+            lowest[splits] = rest.reshape(2, -1).min(axis=0)
+            sizes[splits] = len(kept) - sizes[splits]
+            lowest[singles[0]], sizes[singles[0]] = kept[1], len(kept) - 1
+        return lowest, sizes
+
     def small_groups(
         self, hashes: Hashes, is_kept: NDArray[np.bool_], most: int
     ) -> list[NDArray[np.int32]]:
-        """The sides of these splits that have 2 to `most` taxa, from a sample of the trees."""
+        """The sides of these sorted splits that have 2 to `most` taxa, from a sample of the trees."""
         keys = self.keys * is_kept
         found: dict[bytes, NDArray[np.int32]] = {}
         for tree in self.trees[:: max(len(self.trees) // 8, 1)]:
+            if not len(hashes):
+                break
             tips = tree.tip_labels
             firsts, ends = tree.tips.searchsorted([np.arange(len(tree.parents)), tree.ends])
             running = np.bitwise_xor.accumulate(np.append(np.uint64(0), keys[tips]))
             tally = np.cumulative_sum(is_kept[tips], include_initial=True)
-            is_wanted = np.isin(self.either_side(running[firsts] ^ running[ends], is_kept), hashes)
-            sizes = tally[ends] - tally[firsts]
+            own = self.either_side(running[firsts] ^ running[ends], is_kept)
+            nodes, places = places_in(hashes, own)
+            hashes, sizes = np.delete(hashes, places), (tally[ends] - tally[firsts])[nodes]
             for is_rest in [False] if self.rooted else [False, True]:
                 side = tally[-1] - sizes if is_rest else sizes
-                for node in np.flatnonzero(is_wanted & (side > 1) & (side <= most)).tolist():
+                for node in nodes[(side > 1) & (side <= most)].tolist():
                     run = slice(firsts[node], ends[node])
                     taxa = np.delete(tips, run) if is_rest else tips[run]
                     taxa = np.sort(taxa[is_kept[taxa]])
                     found[taxa.tobytes()] = taxa
         return [found[key] for key in sorted(found)]
+
+
+def _minima(
+    values: NDArray[np.int32], starts: NDArray[np.intp], ends: NDArray[np.intp]
+) -> NDArray[np.int32]:
+    """The least value in each run, which two windows of a power of two cover."""
+    found, lengths = np.full(len(starts), np.iinfo(np.int32).max, dtype=np.int32), ends - starts
+    for power in range(int(lengths.max(initial=0)).bit_length()):
+        width, runs = 1 << power, np.flatnonzero(lengths >> power == 1)
+        found[runs] = np.minimum(values[starts[runs]], values[ends[runs] - width])
+        values = np.minimum(values[:-width], values[width:])
+    return found
 
 
 def places_in(hashes: Hashes, wanted: Hashes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
