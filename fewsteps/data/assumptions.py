@@ -7,13 +7,13 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fewsteps.data.choices import ConstraintMode, GapMode, NamedModel, Polymorphism
+from fewsteps.data.choices import CollapseRule, ConstraintMode, GapMode, NamedModel, Polymorphism
 from fewsteps.data.encoding import added_field
 from fewsteps.data.site_ranges import describe_sites
 
 Aspect = Literal[
     "types", "weights", "exclusions", "gaps", "concavity", "extension", "taxa", "polymorphism",
-    "rescaling", "outgroup", "constraint", "other",
+    "rescaling", "outgroup", "constraint", "collapse", "max_trees", "other",
 ]  # fmt: skip
 
 # The texts of the remarks on TNT's `ccode`. They are stored, and go into an `alignment_id`, so they
@@ -26,10 +26,20 @@ CCODE_WEIGHTS = "ccode: weights"
 COMMANDS = "commands"
 """The `source` of the remarks on the request field of that name."""
 
-STEERING: tuple[Aspect, ...] = ("outgroup", "constraint")
+STEERING: tuple[Aspect, ...] = ("outgroup", "constraint", "collapse", "max_trees")
 """These have no bearing on a score, so only the operations that use them say that they did."""
 
+GAP_ADVICE = (
+    "TNT counts a gap in DNA as a fifth state unless told otherwise; to do the same, set gaps to "
+    "state."
+)
+"""A reader's warning, which is left out once anything has said what gaps are."""
+
 _DESCRIBED_COMMANDS = (
+    "collapse",
+    "hold",
+    "COLLAPSE",
+    "MAXTREES",
     "outgroup",
     "force",
     "CONSTRAINTS",
@@ -102,6 +112,9 @@ class Assumptions:
     outgroup: tuple[str, ...] | None = added_field()
     constraint: str | None = added_field()
     constraint_mode: ConstraintMode | None = added_field()
+    collapse: bool | None = added_field()
+    collapse_rule: CollapseRule | None = added_field()
+    max_trees: int | None = added_field()
 
     @classmethod
     def default(cls, file_format: str, site_count: int) -> Self:

@@ -95,7 +95,13 @@ def alignment_id(alignment: Alignment) -> str:
         *([] if alignment.polymorphic is None else [np.packbits(alignment.polymorphic)]),
         *alignment.hashed_arrays(),
         *filter(None, [alignment.cost_fields]),
+        *((kind, " ".join(text.split())) for kind, text, _ in named_sets(alignment)),
     )[:32]
+
+
+def named_sets(alignment: Alignment) -> tuple[tuple[str, str, int], ...]:
+    """The definitions that are stored with an alignment."""
+    return tuple(each for each in alignment.definitions if each[0] in ("CHARSET", "TAXSET"))
 
 
 def _cells(alignment: Alignment) -> list[tuple[tuple[str, ...], bool]]:

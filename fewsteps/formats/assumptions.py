@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fewsteps.data.alignment import Alignment
 from fewsteps.data.assumptions import Aspect, Assumptions, FileType, Remark
+from fewsteps.data.choices import CollapseRule
 from fewsteps.data.matching import list_names
 from fewsteps.data.numbers import exact
 from fewsteps.errors import InputError
@@ -84,6 +85,16 @@ class Draft:
         verb = "requires" if mode == "present" else "forbids"
         text = f"{command} {verb} {count} group{'s' * (count != 1)}"
         self.settle("constraint", text, line, constraint=constraint.newick(), constraint_mode=mode)
+
+    def set_collapse(self, rule: CollapseRule | None, command: str, line: int) -> None:
+        which = "greatest" if rule == "max_length" else "least"
+        effect = f"drops the branches whose {which} length is zero" if rule else "drops no branch"
+        text = f"{command} {effect}"
+        self.settle("collapse", text, line, collapse=rule is not None, collapse_rule=rule)
+
+    def set_max_trees(self, count: int, command: str, line: int) -> None:
+        text = f"{command} asks for up to {count:,} tree{'s' * (count != 1)}"
+        self.settle("max_trees", text, line, max_trees=count)
 
     def fill(self, values: NDArray[np.generic], sites: Iterable[range], value: int) -> None:
         for run in sites:

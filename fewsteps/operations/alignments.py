@@ -41,12 +41,13 @@ class AlignmentSchema(SiteListing, AboutAlignment, Hinted, Labelled):
 
 
 def store_alignment(request: AlignmentRequest, context: Context) -> replies.Alignment:
-    from fewsteps.data.patterns import alignment_id
+    from fewsteps.data.patterns import alignment_id, named_sets
     from fewsteps.operations.inputs.files import read_sent_alignment
 
     alignment = read_sent_alignment(request.alignment, request)
     reply = describe_alignment(alignment_id(alignment), alignment)
-    context.store_alignment(reply["alignment_id"], replace(alignment, definitions=()))
+    stored = replace(alignment, definitions=named_sets(alignment))
+    context.store_alignment(reply["alignment_id"], stored)
     return reply
 
 
@@ -54,6 +55,7 @@ def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Align
     from fewsteps.data.costs.model import CostModel
     from fewsteps.operations.inputs import work
     from fewsteps.operations.inputs.engines import choose_engine
+    from fewsteps.operations.inputs.matched import reader_warnings
     from fewsteps.operations.outputs.describing import describe_labels
     from fewsteps.scoring.site_bounds import classes_of
 
@@ -76,7 +78,10 @@ def describe_alignment(alignment_id: str, alignment: Alignment) -> replies.Align
         "informative_sites": sites.informative,
         "format": alignment.file_format,
         "tree_count": len(alignment.trees),
-        "warnings": [*alignment.warnings, *(file.warnings if file else ())],
+        "warnings": [
+            *reader_warnings(alignment, file and file.gaps),
+            *(file.warnings if file else ()),
+        ],
         "hints": [] if file and file.gaps not in (None, "missing") else list(prepared.hints),
         "assumptions": list(file.applied() if file else ()),
         "taxa": list(alignment.taxa),

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, Self, get_args
 
-from marshmallow import fields, validate
+from marshmallow import fields
 
 from fewsteps.data.choices import DEFAULT_CHANGE, DEFAULT_REPLICATES, SupportMethod
 from fewsteps.errors import InputError
 from fewsteps.operations.context import Context
-from fewsteps.operations.fields.costs import LEAST_CONCAVITY, MOST_CONCAVITY
+from fewsteps.operations.fields.costs import Concavity
 from fewsteps.operations.fields.jobs import MOST_CHAINS
 from fewsteps.operations.fields.reply import OfJob, Recorded, Reply, always, optional
 from fewsteps.operations.fields.request import declare
@@ -44,14 +44,11 @@ class AnalysisRequest(SearchRequest):
         "How many resampled matrices are searched, for each method.",
         default=DEFAULT_REPLICATES,
     )
-    concavity: tuple[float, ...] | None = declare(  # type: ignore[assignment]
-        Several(
-            fields.Float(validate=validate.Range(LEAST_CONCAVITY, MOST_CONCAVITY)),
-            {"type": "number", "minimum": LEAST_CONCAVITY, "maximum": MOST_CONCAVITY},
-            _MOST_CONCAVITIES,
-        ),
+    concavity: tuple[float | Literal["equal"], ...] | None = declare(  # type: ignore[assignment]
+        Several(Concavity(), dict(Concavity().metadata), _MOST_CONCAVITIES),
         "Use implied weights with this k. Of several, the first is used for the analysis, and the "
-        "others show under which values each group appears.",
+        "others show under which values each group appears. `equal` alone turns off a file's "
+        "implied weights.",
         example=[12, 3, 6],
     )
 
@@ -62,6 +59,8 @@ class AnalysisRequest(SearchRequest):
             raise InputError("has no meaning without a method that resamples", field="replicates")
         if self.concavity == ():
             raise InputError("lists no value", field="concavity")
+        if self.concavity and "equal" in self.concavity and len(self.concavity) > 1:
+            raise InputError("cannot list equal with a value of k", field="concavity")
         return super().checked()
 
     @property
@@ -147,14 +146,15 @@ def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
     from fewsteps.data.digest import digest
     from fewsteps.operations.inputs.engines import matrix_engine
     from fewsteps.operations.inputs.matched import source_of
-    from fewsteps.operations.inputs.search_settings import matrix_settings
+    from fewsteps.operations.inputs.search_settings import matrix_settings, with_file_settings
     from fewsteps.operations.provenance import methods
     from fewsteps.scoring.prepare import prepare
     from fewsteps.search.settings import check_search
 
     first, *others = request.concavity or [None]
     one_search = replace(request, concavity=first)  # type: ignore[arg-type]
-    matched = source_of(one_search, context).without_trees(one_search, matrix_engine)
+    source = source_of(one_search, context)
+    one_search, matched = with_file_settings(one_search, source, lambda _: matrix_engine)
     search, matched = matrix_settings(one_search, matched.prepared.problem, matched, context)
     alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
     root: Literal["outgroup", "first_taxon", "costs"] = "outgroup"

@@ -170,7 +170,7 @@ def _prepared(
         tuple(dict.fromkeys(warnings)),
         assumptions,
         ordered_sets if skips_a_state else None,
-        _gap_hints(patterns, site_costs.gaps),
+        () if cost_model.gaps else _gap_hints(patterns, site_costs.gaps),
         bool(measurements) and site_costs.rescale_continuous,
         column_count=patterns.pattern_count,
     )
@@ -186,9 +186,13 @@ def _gap_hints(patterns: SitePatterns, gaps: GapMode) -> tuple[str, ...]:
 
 
 def _missing_cells(patterns: SitePatterns, *, gap_is_state: bool) -> NDArray[np.int64]:
+    """As in TNT, a gap in DNA is never a missing cell here, even where it is scored as one."""
     cells = patterns.alignment.cells
-    is_missing = [cell.unknown or (cell == GAP_CELL and not gap_is_state) for cell in cells]
-    counts: NDArray[np.int64] = np.array(is_missing)[patterns.codes].sum(axis=0)
+    counts: NDArray[np.int64] = np.array([c.unknown for c in cells])[patterns.codes].sum(axis=0)
+    if not gap_is_state and GAP_CELL in cells:
+        gaps = (patterns.codes == cells.index(GAP_CELL)).sum(axis=0)
+        gaps[patterns.pattern_of_site[patterns.alignment.has_datatype("dna")]] = 0
+        counts += gaps
     return counts
 
 

@@ -115,7 +115,7 @@ def test_no_damage_loses_a_command_in_silence(text):
         (f"{DATA}END; BEGIN PAUP; constraints c = ((a,c)); hsearch; END;", "no search enforces"),
         (
             f"{DATA}END; BEGIN PAUP; constraints c = ((a,c)); hs; hsearch enforce; END;",
-            "enforce different",
+            "the later searches",
         ),
         (f"xread 6 6\n{ROWS}; proc /; ccode + 3;", "after proc /"),
         (f"xread 6 6\n{ROWS}; macro=; loop 0 3\nccode + #1; stop", "in a loop or an if"),

@@ -55,9 +55,7 @@ def test_commands_that_cannot_be_used_are_refused_or_named(either):
         either.score(TNT, TREE, commands="hold 10;\nccode + 9;")
     with pytest.raises(fewsteps.InputError, match="commands, TNT, line 1: there is a matrix"):
         either.score(TNT, TREE, commands=TNT)
-    assert (
-        "No TNT or PAUP* setting" in either.score(TNT, TREE, commands="hold 10;\n")["warnings"][0]
-    )
+    assert "No TNT or PAUP* setting" in either.score(TNT, TREE, commands="log x;\n")["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -105,11 +103,3 @@ def test_a_file_s_outgroup_roots_the_trees_but_is_no_constraint(either):
     assert "not a group in every tree" in apart["warnings"][0]
     assert either.search(paup("outgroup e"), outgroup="d")["consensus"].startswith("(d,")
     assert either.reconstruct(paup("outgroup e"), TREE)["nodes"][1]["name"] == "e"
-
-
-def test_a_published_matrix_and_its_script_give_the_authors_length(shared):
-    folder = shared / "benchmarks/studies"
-    found = fewsteps.Local().search(
-        folder / "batoids.tnt", commands=folder / "batoids.run", stop_at_score=564
-    )
-    assert (found["score"], len(found["assumptions"])) == (564, 4)

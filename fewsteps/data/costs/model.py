@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import Literal, Self
 
 from fewsteps.data.alignment import MAX_STATES
 from fewsteps.data.choices import AssumptionMode, GapMode, NamedModel, OrderedSets, Polymorphism
@@ -107,7 +107,7 @@ class CostModel:
     root_state: str | None = None
     assumptions: AssumptionMode = "apply"
     ordered_sets: OrderedSets | None = None
-    concavity: float | None = None
+    concavity: float | Literal["equal"] | None = None
     extended_weights: bool | None = None
     exclude_taxa: Sequence[str] | None = None
     exclude_sites: str | None = None

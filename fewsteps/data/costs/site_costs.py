@@ -14,6 +14,7 @@ from fewsteps.data.assumptions import COMMANDS, STEERING, Aspect, Assumptions
 from fewsteps.data.choices import GapMode, Polymorphism
 from fewsteps.data.costs.character_types import LONGEST
 from fewsteps.data.costs.model import CostModel, Costs, Partition, StepMatrix
+from fewsteps.data.masks import masked_sites
 from fewsteps.data.numbers import DECIMALS, common_scale, exact
 from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
@@ -93,14 +94,21 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         factors.append(exact(weight, f"the weight of partition {number}", "partitions"))
 
     values, value_of_site = _given_weights(cost_model, file, site_count)
-    listed, excludes_uninformative = _UNINFORMATIVE.subn(" ", cost_model.exclude_sites or "")
+    listed = cost_model.exclude_sites or ""
+    excluded = masked_sites(listed, alignment, warnings)  # None unless it is a BED or VCF file.
+    listed, excludes_uninformative = _UNINFORMATIVE.subn(" ", listed if excluded is None else "")
     if listed.strip(" ,"):
-        value_of_site[parse_sites(listed, site_count, field="exclude_sites")] = len(values)
+        excluded = parse_sites(listed, site_count, field="exclude_sites")
+    if excluded is not None:
+        value_of_site[excluded] = len(values)
         values.append(Fraction(0))
     in_file = file or _NO_ASSUMPTIONS
-    concavity = cost_model.concavity or (float(in_file.concavity) if in_file.concavity else None)
+    k = cost_model.concavity or in_file.concavity
+    concavity = None if k is None or k == "equal" else float(k)
     if cost_model.extended_weights and concavity is None:
-        cause = "corrects implied weights, so give concavity too"
+        cause = (
+            f"corrects implied weights, so give {'a number as concavity' if k else 'concavity too'}"
+        )
         raise InputError(cause, field="extended_weights")
     if file and file.extended_weights and concavity is None:
         warnings.append("The file's xpiwe has no effect, since neither it nor the request sets k.")
@@ -169,6 +177,8 @@ def _assumptions_in_effect(
     for aspect, field in _FIELD_OF_ASPECT.items():
         if getattr(cost_model, field) is not None:
             replacing[aspect] = field
+    if cost_model.concavity == "equal":
+        replacing.setdefault("extension", "concavity")
     for remark in file.remarks:
         if remark.aspect in replacing and remark.outcome == "applied":
             field = replacing[remark.aspect]

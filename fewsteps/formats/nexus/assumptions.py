@@ -1,9 +1,8 @@
 """The types, weights, exclusions and gap mode that a NEXUS file gives its matrix.
 
 Declarations come first: the default type, and the TYPESET, WTSET and EXSET that have a star. Then
-come the commands of PAUP* and MrBayes, inside their blocks or not. These are scripts, so their
-commands count only if they all come before the first analysis: otherwise the assumptions differ
-between analyses.
+come the commands of PAUP* and MrBayes, inside their blocks or not. These are scripts, and the
+commands that count are those before the first search, or else before the first other analysis.
 """
 
 import re
@@ -13,8 +12,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.assumptions import Aspect, FileType
-from fewsteps.data.choices import Polymorphism
+from fewsteps.data.assumptions import COMMANDS, Aspect, FileType
+from fewsteps.data.choices import CollapseRule, Polymorphism
 from fewsteps.data.costs.model import StepMatrix
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import UNORDERED, Draft
@@ -24,13 +23,16 @@ from fewsteps.formats.nexus.keywords import (
     DEFINITIONS,
     OF_TNT,
     SCRIPTED,
+    SEARCHES,
     SETS,
+    UNSUPPORTED,
     in_full,
     is_one_of,
 )
 from fewsteps.formats.nexus.sets import Definition, Sets, read_definition
-from fewsteps.formats.nexus.steering import read_constraints
+from fewsteps.formats.nexus.steering import changing_constraints, read_constraints
 from fewsteps.formats.options import folded
+from fewsteps.formats.scripts import Script
 from fewsteps.formats.step_matrix import read_state_tree, read_user_type
 from fewsteps.formats.text import shown
 
@@ -49,7 +51,19 @@ _MODELS = {
     **dict.fromkeys(("dollo", "dollo.up"), FileType("dollo")),
 }
 # The options that bear on a tree's length, with the one value that fewsteps supports.
-_FIXED_OPTIONS = {"POLYTCOUNT": "MIN", "IGNORE": "NONE", "ZAP": "NONE", "INCLUDEANC": "N"}
+_FIXED_OPTIONS = {
+    "POLYTCOUNT": "MIN", "IGNORE": "NONE", "ZAP": "NONE", "INCLUDEANC": "N", "STEPMATRIX": "ALL",
+}  # fmt: skip
+_COLLAPSE_RULES: dict[str, CollapseRule | None] = {
+    "NO": None,
+    "MAX": "max_length",
+    "YES": "max_length",
+    "MIN": "min_length",
+}
+_DECLARATIONS = (*SETS, "OPTIONS", "ELIMINATE", "ANCSTATES")
+_CRITERION = re.compile(r"\bcri\w*+\s*+=\s*+(\w++)", re.IGNORECASE)
+_MAXTREES = re.compile(r"\bmaxt\w*+\s*+=\s*+([1-9][0-9]{0,17})\b", re.IGNORECASE)
+_INCREASE = re.compile(r"\binc\w*+\s*+=\s*+(\w++)", re.IGNORECASE)
 _MSTAXA: dict[str, Polymorphism] = {
     "UNCERTAIN": "uncertain",
     "POLYMORPH": "counted",
@@ -64,30 +78,57 @@ def with_assumptions(
     reader = _Reader(alignment, source)
     known: list[tuple[str, Command]] = []
     for block, written in commands:
-        command = replace(written, name=in_full(written.name, (*SCRIPTED, "CONSTRAINTS")))
+        command = replace(
+            written, name=in_full(written.name, (*SCRIPTED, "CONSTRAINTS", *UNSUPPORTED))
+        )
         if command.name in OF_TNT:
             text = f"{command.name}, which is TNT's; give TNT's commands in the field commands"
             reader.draft.skip(text, command.line)
         elif block in _BLOCKS:
             known.append((block, command))
-        elif command.name in (*SETS, *SCRIPTED, "OPTIONS", "ELIMINATE", "ANCSTATES"):
+        elif command.name in (*_DECLARATIONS, *SCRIPTED):
             reader.draft.skip(f"{command.name}, in the unknown block {shown(block)}", command.line)
+    paup = _script([command for block, command in known if block != "MRBAYES"])
+    mrbayes = _script([command for block, command in known if block == "MRBAYES"])
+    late = {
+        id(each) for script in (paup, mrbayes) for each in script.commands[len(script.up_to(0)) :]
+    }
+    if len(paup.searches) < 2:  # What describes the matrix, or roots the trees, may stand anywhere.
+        late -= {id(c) for block, c in known if block not in _PROGRAMS and c.name not in SCRIPTED}
+        late -= {id(command) for command in paup.commands if command.name == "OUTGROUP"}
     definitions = [Command(*stored) for stored in alignment.definitions]
-    reader.declare([command for _, command in known], definitions)
-    reader.run([command for block, command in known if block != "MRBAYES"])
-    reader.run([command for block, command in known if block == "MRBAYES"])
+    reader.declare([command for _, command in known if id(command) not in late], definitions)
+    for script in paup, mrbayes:
+        commands_in_force = [command for command in script.commands if id(command) not in late]
+        reader.run(commands_in_force, has_others=len(script.searches) > 1)
+        changes = [each for each in script.commands if id(each) in late and _is_setting(each)]
+        changes += changing_constraints(script.commands)
+        script.warn_of_the_rest(changes, reader.draft)
     kept = [(each.name, each.text, each.line) for _, each in known if each.name in DEFINITIONS]
-    return replace(alignment, assumptions=reader.draft.finished(), definitions=tuple(kept))
+    return replace(
+        alignment, assumptions=reader.draft.finished(), definitions=(*alignment.definitions, *kept)
+    )
 
 
-def _changes_assumptions(command: Command) -> bool:
-    is_unrelated = command.name == "PSET" and not re.search("GAP|GOL|GK|MST", command.text.upper())
-    return command.name in SCRIPTED and command.name != "OUTGROUP" and not is_unrelated
+def _script(commands: Sequence[Command]) -> Script:
+    script = Script.of(commands, lambda command: is_one_of(command.name, SEARCHES))
+    if script.searches:
+        return script
+    return Script.of(commands, lambda command: is_one_of(command.name, ANALYSES))
+
+
+def _is_setting(command: Command) -> bool:
+    if command.name == "PSET":
+        return re.search("GAP|GOL|GK|MST|COL", command.text.upper()) is not None
+    if command.name == "SET":
+        return _CRITERION.search(command.text) is not None
+    return command.name in (*SCRIPTED, *_DECLARATIONS, *UNSUPPORTED, "CONSTRAINTS")
 
 
 class _Reader:
     def __init__(self, alignment: Alignment, source: str | None) -> None:
         self.draft = Draft("NEXUS", alignment, source)
+        self._source = source
         self._everything = [range(alignment.site_count)]
         self._sets = Sets(self.draft, alignment)
         self._definitions: dict[tuple[str, str], Definition] = {}
@@ -137,23 +178,36 @@ class _Reader:
                 text = f"{unused.title}, since the later {starred[kind].title} replaces it"
                 draft.skip(text, unused.command.line, SETS[kind])
 
-    def run(self, script: Sequence[Command]) -> None:
+    def run(self, script: Sequence[Command], *, has_others: bool) -> None:
         if any(c.name == "CONSTRAINTS" or "ENF" in c.text[:1000].upper() for c in script):
             every = self._definitions.items()
             defined = {name: each for (kind, name), each in every if kind == "CONSTRAINTS"}
-            read_constraints(script, defined, self._taxa, self._taxon_sets, self.draft)
-        steps = [command for command in script if command.name in SCRIPTED]
-        analyses = (command for command in script if is_one_of(command.name, ANALYSES))
-        first = next(analyses, None)
-        later = script[script.index(first) :] if first else ()
-        if first and any(map(_changes_assumptions, later)):
-            names = ", ".join(dict.fromkeys(command.name for command in steps))
-            reason = f"they change between analyses, after {first.name} on line {first.line}"
-            self.draft.skip(f"the commands {names}, since {reason}", steps[0].line)
-            return
-        for command in steps:
-            with self.draft.trying(SCRIPTED[command.name], command, "skipped"):
-                self._step(command)
+            sets = self._taxon_sets
+            read_constraints(script, defined, self._taxa, sets, self.draft, has_others=has_others)
+        for command in script:
+            if command.name in SCRIPTED:
+                with self.draft.trying(SCRIPTED[command.name], command, "skipped"):
+                    self._step(command)
+            elif advice := UNSUPPORTED.get(command.name):
+                self.draft.skip(f"{command.name} is not supported; {advice}", command.line)
+        # The first file that a separate script opens is taken to be the matrix.
+        opening = [command for command in script if in_full(command.name, ["EXECUTE"]) == "EXECUTE"]
+        for command in opening[self._source == COMMANDS :]:
+            text = f"EXECUTE {shown(command.text.strip())}, since nothing is run"
+            self.draft.skip(text, command.line)
+        self._set([command for command in script if command.name == "SET"])
+
+    def _set(self, commands: Sequence[Command]) -> None:
+        def last(option: re.Pattern[str]) -> tuple[str, int]:
+            found = [(word, each.line) for each in commands for word in option.findall(each.text)]
+            return (found[-1][0].upper(), found[-1][1]) if found else ("", 0)
+
+        criterion, line = last(_CRITERION)
+        if not "PARSIMONY".startswith(criterion):
+            self.draft.skip(f"CRITERION={criterion[:40]}, since only parsimony is used", line)
+        count, line = last(_MAXTREES)
+        if count and not last(_INCREASE)[0].startswith("A"):  # With AUTO, it is no limit.
+            self.draft.set_max_trees(int(count), "MAXTREES", line)
 
     def _step(self, command: Command) -> None:
         if command.name == "PSET":
@@ -229,7 +283,8 @@ class _Reader:
 
     def _set_options(self, command: Command) -> None:
         for word, given in command.settings().items():
-            key = in_full(word, ("DEFTYPE", "GAPMODE", "GOLOBOFF", "MSTAXA", *_FIXED_OPTIONS))
+            known = ("DEFTYPE", "GAPMODE", "GOLOBOFF", "MSTAXA", "COLLAPSE", *_FIXED_OPTIONS)
+            key = in_full(word, known)
             value = (given or "YES").upper()
             setting = f"{key}={value}" if re.fullmatch(r"\w{1,40}", value) else key
             if key == "DEFTYPE":
@@ -252,6 +307,12 @@ class _Reader:
             elif key in ("GOLOBOFF", "NOGOLOBOFF"):
                 is_on = key == "GOLOBOFF" and not value.startswith("N")
                 self._set_implied_weights(is_on, command.line)
+            elif key == "COLLAPSE":
+                if value[:3] in _COLLAPSE_RULES:
+                    self.draft.set_collapse(_COLLAPSE_RULES[value[:3]], key, command.line)
+                else:
+                    text = f"{setting} is not supported; use collapse_rule"
+                    self.draft.skip(text, command.line, "collapse")
             elif key == "GK":
                 if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9})?", value):
                     self._set_implied_weights(False, command.line)

@@ -21,8 +21,10 @@ SEARCHES = ("HSEARCH", "BANDB", "ALLTREES", "BOOTSTRAP", "JACKKNIFE")
 ANALYSES = (
     *SEARCHES, "PSCORES", "DESCRIBETREES", "EXPORT", "HOMPART", "PERMUTE", "NJ", "MCMC", "SS",
 )  # fmt: skip
+UNSUPPORTED = {"INGROUP": "use outgroup", "LOADCONSTR": "use constraint"}
 OF_TNT = (
     "CCODE", "CC", "COSTS", "SMATRIX", "CSTREE", "PIWE", "XPIWE", "TAXCODE", "XINACT", "FORCE",
+    "SLFWT", "USMINMAX",
 )  # fmt: skip
 
 _LISTS = ("EXCLUDE", "INCLUDE", "DELETE", "UNDELETE", "RESTORE", "ELIMINATE", "REWEIGHT")
@@ -55,7 +57,7 @@ _ANYWHERE = _pattern(
     rf"(?<!\S)(?:{_UNMISTAKABLE})",
     _LAST_END,
     rf"^[ \t]*+(?:{_abbreviations([*SCRIPTED, *SEARCHES, *_LISTS])}|PSCORES|FORMAT|OPTIONS|"
-    rf"{'|'.join(OF_TNT[2:])})(?=\s|\Z)(?!\s*+=)",
+    rf"LOADCONSTR|{'|'.join(OF_TNT[2:])})(?=\s|\Z)(?!\s*+=)",
     rf"(?<=\S )(?:{'|'.join(_LISTS)}|OUTGROUP)(?=\s++[^\s=])",
 )
 _DATA = re.compile("MATRIX|.*LABELS|TRANSLATE|U?TREE|TEXT|TITLE")

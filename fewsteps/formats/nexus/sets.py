@@ -2,6 +2,7 @@ r"""Lists of sites, such as `1-300\3 tail 412-.`, and the commands that give the
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from fewsteps.data.alignment import Alignment
@@ -65,6 +66,15 @@ class Sets:
         for position, sites in list(self.assignments(definition.body, definition.options)):
             name = "noncoding" if position.upper() == "N" else f"pos{position}"
             self._known.setdefault(name, []).extend(sites)
+
+    def is_label(self, name: str) -> bool:
+        return folded(name) in self._labels
+
+    def named(self, name: str) -> list[range] | None:
+        """The members of the set that a definition gives this name, if one does."""
+        runs = self._named(name, 0) if self._is_set(name) else None
+        self._draft.spend(sum(map(len, runs or ())))
+        return runs
 
     def listed(self, text: str) -> list[range]:
         return self._ranges(_TOKEN.findall(text), 0)
@@ -158,3 +168,13 @@ class Sets:
         if not 1 <= number <= self._count:
             raise InputError(f"there is no {self._member} {number}; they are 1 to {self._count}")
         return number - 1
+
+
+def stored_sets(alignment: Alignment, *, of_taxa: bool = False) -> Sets:
+    """The CHARSETs or the TAXSETs that came with the alignment."""
+    sets = Sets(Draft("NEXUS", alignment), alignment, of_taxa=of_taxa)
+    for stored in alignment.definitions:
+        if stored[0] == ("TAXSET" if of_taxa else "CHARSET"):
+            with suppress(InputError):
+                sets.define(read_definition(Command(*stored)))
+    return sets

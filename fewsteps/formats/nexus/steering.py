@@ -1,7 +1,7 @@
-"""The constraints that the searches of a PAUP block enforce."""
+"""The constraints that a search of a PAUP block enforces."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
+from itertools import pairwise
 
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
@@ -21,20 +21,18 @@ def read_constraints(
     taxa: Sequence[str],
     sets: Sets,
     draft: Draft,
+    *,
+    has_others: bool,
 ) -> None:
-    """`defined` has the CONSTRAINTS commands by their folded names, with the latest last."""
+    """For the last search of `script`. `defined` has the CONSTRAINTS by their folded names."""
     searches = [command for command in script if is_one_of(command.name, SEARCHES)]
-    enforced = list(_enforced(searches))
-    if not any(enforced):
+    if not searches or (enforced := [*_enforced(searches)][-1]) is None:
         for unused in defined.values():
-            text = f"{unused.title}, which no search enforces"
-            draft.skip(text, unused.command.line, "constraint")
+            who = "the first search doesn't enforce" if has_others else "no search enforces"
+            draft.skip(f"{unused.title}, which {who}", unused.command.line, "constraint")
         return
-    search = next(compress(searches, enforced))
-    with draft.trying("constraint", search, "skipped"):
-        if len(set(enforced)) > 1 or enforced[0] is None:
-            raise InputError("its constraints, since the searches enforce different ones")
-        name, is_converse = enforced[0]
+    with draft.trying("constraint", searches[-1], "skipped"):
+        name, is_converse = enforced
         if (definition := defined.get(name or next(reversed([*defined]), ""))) is None:
             raise InputError(f"the file doesn't define the constraints {shown(name)}")
         groups = nested_groups(
@@ -46,6 +44,15 @@ def read_constraints(
         inner = [group for group in dict.fromkeys(groups) if group != among and len(group) > 1]
         constraint = Constraint(taxa, inner, among, "absent" if is_converse else "present")
         draft.constrain(constraint, definition.title, definition.command.line)
+
+
+def changing_constraints(script: Sequence[Command]) -> list[Command]:
+    """The searches that enforce something other than the one before them does."""
+    searches = [command for command in script if is_one_of(command.name, SEARCHES)]
+    if not any("ENF" in search.text.upper() for search in searches):
+        return []
+    pairs = zip(searches[1:], pairwise(_enforced(searches)), strict=True)
+    return [search for search, (before, now) in pairs if before != now]
 
 
 def _enforced(searches: Sequence[Command]) -> Iterator[tuple[str, bool] | None]:

@@ -16,6 +16,10 @@ _DOUBLE_QUOTED = re.compile(r'"[^"\n]*+"')
 _BRACKET = re.compile(r"[\[\]]")
 _NAME = re.compile(r"\s*+(?:#NEXUS\s*+)?([A-Z]++\b|\S*+)", re.IGNORECASE)
 _TREE_HEAD = re.compile(r"\s*+U?TREE\s[^=]*+=", re.IGNORECASE)
+_WITHOUT_KEYWORD = re.compile(
+    rf"\s*+((?:\*\s*+)?(?:{QUOTED}|[^\s=(]++))\s*+=\s*+(?:\[[^\]]*+\]\s*+)*+\("
+)
+"""Some programs leave out the word TREE."""
 _LONGEST_HEAD, _MOST_PIECES_OF_A_HEAD = 1000, 12
 _MOST_WARNINGS = 20
 
@@ -67,11 +71,16 @@ def read_blocks(text: str, warnings: list[str]) -> list[Block]:
 
 
 def _commands(text: str) -> Iterator[Command]:
-    line = 1
+    line, is_in_trees = 1, False
     for statement in _statements(text):
         name = _NAME.match(statement)
         assert name is not None
-        if name[1]:
+        if name[1].upper() in ("BEGIN", "END", "ENDBLOCK"):
+            is_in_trees = statement[name.end() :].strip().upper() == "TREES"
+        if is_in_trees and (tree := _WITHOUT_KEYWORD.match(statement)):
+            start = tree.start(1)
+            yield Command("TREE", statement[start:], line + statement.count("\n", 0, start))
+        elif name[1]:
             first_line = line + statement.count("\n", 0, name.end())
             yield Command(name[1].upper(), statement[name.end() :], first_line)
         line += statement.count("\n")
@@ -94,7 +103,7 @@ def _statements(text: str) -> Iterator[str]:
             position = _comment_end(text, at)
             if not is_tree and len(pieces) < _MOST_PIECES_OF_A_HEAD:
                 head = "".join(piece[:_LONGEST_HEAD] for piece in (*pieces, text[start:at]))
-                is_tree = _TREE_HEAD.match(head) is not None
+                is_tree = bool(_TREE_HEAD.match(head) or _WITHOUT_KEYWORD.match(head + "("))
             if is_tree and (text[at + 1] == "&" or text[at + 1].isdigit()):
                 continue
             pieces += text[start:at], "\n" * text.count("\n", at, position)

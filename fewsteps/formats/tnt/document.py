@@ -14,16 +14,22 @@ from fewsteps.formats.assumptions import Draft
 from fewsteps.formats.commands import Command, missing_semicolon
 from fewsteps.formats.embedded_trees import with_trees
 from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.scripts import Script
 from fewsteps.formats.symbols import STANDARD_ORDER
 from fewsteps.formats.text import shown
 from fewsteps.formats.tnt.coding import read_coding
+from fewsteps.formats.tnt.groups import with_groups_listed
 from fewsteps.formats.tnt.matrix import read_labels, read_matrix
 from fewsteps.formats.tnt.settings import read_settings
-from fewsteps.formats.tnt.syntax import read_commands, without_its_semicolon
+from fewsteps.formats.tnt.syntax import is_search, read_commands, without_its_semicolon
 from fewsteps.formats.tnt.trees import tag_warnings, trees_in
 
 _EDIT = re.compile(r"\s*+(?:[-=+*!/]|\Z)")
 """With these, `xread` shows or changes a matrix that has been read."""
+_SETTINGS = (
+    "CCODE", "COSTS", "SMATRIX", "CSTREE", "ANCSTATES", "PIWE", "XPIWE", "TAXCODE", "NSTATES",
+    "OUTGROUP", "FORCE", "CONSTRAIN", "COLLAPSE", "HOLD",
+)  # fmt: skip
 
 
 def read_alignment(text: str, options: ReadOptions) -> Alignment:
@@ -40,8 +46,10 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     if gaps_line:
         draft.settle("gaps", "gaps as a state", gaps_line, gaps="state")
     later = [*swallowed, *commands[start + 1 : end]]
+    if end < len(commands) or alignment.datatype in ("standard", "continuous"):
+        later = [each for each in later if not _about_gaps(each)]  # That is for other data.
     alignment = read_labels(later).apply_to(alignment, STANDARD_ORDER)
-    alignment = _applied([*(commands[:start] if chosen == 0 else ()), *later], alignment, draft)
+    alignment = _applied(commands[:start] if chosen == 0 else (), later, alignment, draft)
     return with_trees(
         alignment.warning(*warnings, *others), lambda: trees_in(later, alignment.taxa)
     )
@@ -56,12 +64,8 @@ def with_commands(alignment: Alignment, text: str) -> Alignment:
     if (first := next(filter(_reads_a_file, commands), None)) is not None:
         commands.remove(first)
     draft = Draft("TNT", alignment, COMMANDS)
-    for command in commands:
-        if command.name == "NSTATES" and (found := re.search("(no)?gaps", command.text.lower())):
-            gaps = "missing" if found[1] else "state"
-            draft.settle("gaps", f"nstates {found[0]}", command.line, gaps=gaps)
     alignment = read_labels(commands).apply_to(alignment, STANDARD_ORDER)
-    return _applied(commands, alignment, draft).warning(*warnings)
+    return _applied((), commands, alignment, draft).warning(*warnings)
 
 
 def read_trees(text: str, taxa: Sequence[str], warnings: list[str]) -> tuple[Tree, ...]:
@@ -77,6 +81,10 @@ def read_trees(text: str, taxa: Sequence[str], warnings: list[str]) -> tuple[Tre
 
 def _is_matrix(command: Command) -> bool:
     return command.name == "XREAD" and not _EDIT.match(command.text)
+
+
+def _about_gaps(command: Command) -> re.Match[str] | None:
+    return re.search("(no)?gaps", command.text.lower()) if command.name == "NSTATES" else None
 
 
 def _reads_a_file(command: Command) -> bool:
@@ -98,12 +106,35 @@ def _matrix_at(
         raise
 
 
-def _applied(commands: Sequence[Command], alignment: Alignment, draft: Draft) -> Alignment:
+def _why_not_applied(command: Command) -> str | None:
+    """For a command that can change a score, and that nothing here reads."""
+    text = command.text.strip()
+    is_edit = command.name == "XREAD" and text[:1] in ("=", "+")
+    if is_edit or _reads_a_file(command) or command.name in ("XPERM", "DMERGE"):
+        return ", since nothing is run"
+    is_on = command.name in ("SLFWT", "USMINMAX", "FILLSANK") and text not in ("", "-")
+    return " is not supported" if is_on or (command.name == "BLOCKS" and "=" in text) else None
+
+
+def _is_setting(command: Command) -> bool:
+    is_given = command.name in _SETTINGS and bool(command.text.strip())
+    return is_given or command.name == "XINACT" or _why_not_applied(command) is not None
+
+
+def _applied(
+    before: Sequence[Command], after: Sequence[Command], alignment: Alignment, draft: Draft
+) -> Alignment:
+    """With the settings of the first search among the commands `after` the matrix."""
+    script = Script.of(after, is_search)
+    for command in script.up_to(0):  # Those before the matrix were applied as it was read.
+        if found := _about_gaps(command):
+            gaps = "missing" if found[1] else "state"
+            draft.settle("gaps", f"nstates {found[0]}", command.line, gaps=gaps)
+    commands = list(with_groups_listed([*before, *script.up_to(0)], draft))
     for command in commands:
-        is_edit = command.name == "XREAD" and command.text.lstrip()[:1] in ("=", "+")
-        if is_edit or _reads_a_file(command) or command.name in ("XPERM", "DMERGE"):
-            text = f"{command.name.lower()} {shown(command.text.strip())}, since nothing is run"
-            draft.skip(text, command.line)
+        if why := _why_not_applied(command):
+            draft.skip(f"{command.name.lower()} {shown(command.text.strip())}{why}", command.line)
     read_coding(commands, alignment, draft)
     read_settings(commands, alignment.taxa, draft)
+    script.warn_of_the_rest(filter(_is_setting, after), draft)
     return replace(alignment, assumptions=draft.finished())

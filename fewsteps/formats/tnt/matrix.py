@@ -9,6 +9,7 @@ from functools import partial
 from itertools import accumulate, pairwise
 
 from fewsteps.data.alignment import GAP, Alignment
+from fewsteps.data.assumptions import GAP_ADVICE
 from fewsteps.data.choices import Datatype
 from fewsteps.errors import InputError, TooLargeError
 from fewsteps.formats.commands import Command, whole_number
@@ -81,10 +82,7 @@ def read_matrix(
         mode.gaps is None and mode.datatype == "dna" and any(GAP in row for row in block.rows)
         for mode, block in blocks
     ):
-        alignment = alignment.warning(
-            "TNT counts a gap in DNA as a fifth state unless told otherwise; to do the same, set "
-            "gaps to state."
-        )
+        alignment = alignment.warning(GAP_ADVICE)
     return alignment, counting[0].line if counting else None
 
 

@@ -1,25 +1,28 @@
-"""The commands about the whole matrix: weighting, what is left out, outgroup and constraints.
-
-A file is also a script. If it changes one of these between two searches, neither value is used.
-"""
+"""The commands about the whole matrix: weighting, taxa, outgroup, constraints and kept trees."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
+from fewsteps.data.choices import CollapseRule
 from fewsteps.errors import InputError
 from fewsteps.formats.assumptions import Draft
 from fewsteps.formats.commands import Command
 from fewsteps.formats.constraints import Constraint, nested_groups
 from fewsteps.formats.options import folded
 from fewsteps.formats.text import shown
-from fewsteps.formats.tnt.syntax import SEARCHES
 
 _DEFAULT_CONCAVITY = "3"
 _CONCAVITY = re.compile(r"=([0-9]{1,9}(?:\.[0-9]{0,9})?|\.[0-9]{1,9}|)")
 _EXTENDED = re.compile(r"\(\*(?:0?\.50*)?(?:<5)?")
 _STAND = re.compile(r"\s*+stand[a-z]*+", re.IGNORECASE)
 _GROUP = re.compile(r"\s*+([-+=]?)\s*+\[([^\[\]()]*+)(?:\(([^\[\]()]*+)\)([^\[\]()]*+))?\]\s*+")
+_HOLD = re.compile(r"\+?([0-9]{1,18})(?:/[0-9]++)?|/[0-9]++")
+_COLLAPSE_RULES: dict[str, CollapseRule | None] = {
+    **dict.fromkeys(("0", "-", "none"), None),
+    **dict.fromkeys(("1", "rule3"), "max_length"),
+    **dict.fromkeys(("3", "rule1", "amb"), "min_length"),
+}
 _TAXA = re.compile(r"([0-9]{0,18})\.([0-9]{0,18})|[0-9]{1,18}")
 
 
@@ -35,26 +38,34 @@ def read_settings(commands: Sequence[Command], taxa: Sequence[str], draft: Draft
         "NSTATES": _stand,
         "OUTGROUP": _outgroup,
         "FORCE": _force,
+        "COLLAPSE": _collapse,
+        "HOLD": _hold,
     }
-    searches = [index for index, command in enumerate(commands) if _is_search(command)]
-    between = {id(command) for command in commands[searches[0] : searches[-1]]} if searches else ()
-    after = {id(command) for command in commands[searches[-1] :]} if searches else ()
     for name, read in readers.items():
-        named = [each for each in given if each.name.replace("CONSTRAIN", "FORCE") == name]
-        if changed := next((command for command in named if id(command) in between), None):
-            draft.skip(f"{name.lower()}, since it changes between searches", changed.line)
-            continue
-        for command in named:
-            if id(command) in after:
-                draft.skip(f"{name.lower()}, since it comes after the last search", command.line)
-        if named := [command for command in named if id(command) not in after]:
+        if named := [each for each in given if each.name.replace("CONSTRAIN", "FORCE") == name]:
             read(named, taxa, draft)
 
 
-def _is_search(command: Command) -> bool:
-    """With a colon, such a command only changes the options of later searches."""
-    is_named = len(command.name) > 1 and any(name.startswith(command.name) for name in SEARCHES)
-    return is_named and not command.text.lstrip().startswith(":")
+def _collapse(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
+    for command in commands:
+        # The brackets and `auto` say when trees are collapsed, and not by which rule.
+        text = re.sub(r"[\s\[\]=+]|(?:no)?auto", "", command.text.lower())
+        if text in _COLLAPSE_RULES:
+            draft.set_collapse(_COLLAPSE_RULES[text], "collapse", command.line)
+        elif text:
+            draft.settle("collapse", None, command.line, collapse=None, collapse_rule=None)
+            text = f"collapse {shown(text)} is not supported; use collapse_rule"
+            draft.skip(text, command.line, "collapse")
+
+
+def _hold(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
+    """A number after a slash is for each replicate of a search."""
+    for command in commands:
+        found = _HOLD.fullmatch(text := "".join(command.text.split()))
+        if not found or not int(found[1] or 1):
+            draft.skip(f"hold {shown(text)} is not supported; use max_trees", command.line)
+        elif found[1]:
+            draft.set_max_trees(int(found[1]), "hold", command.line)
 
 
 def _piwe(commands: list[Command], taxa: Sequence[str], draft: Draft) -> None:
@@ -150,9 +161,12 @@ def _constraint(text: str, taxa: Sequence[str], draft: Draft) -> Constraint:
         draft.spend(sum(map(len, runs)) // 16)
         return frozenset(row for run in runs for row in run)
 
-    if re.match(r"[/=]\s*+\(", text):  # The taxa that a tree lacks may go anywhere.
+    if re.match(r"/\s*+\(", text):  # The taxa that a skeleton lacks may go anywhere.
         *groups, among = nested_groups(text[1:], listed)
         return Constraint(taxa, groups, among)
+    if re.match(r"=\s*+\(", text):
+        groups = [group for group in nested_groups(text[1:], listed) if group != everything]
+        return Constraint(taxa, groups, everything)
     groups, signs, floaters, sign, position = [], set(), set(), "+", 0
     while found := _GROUP.match(text, position):
         sign, position = found[1] or sign, found.end()

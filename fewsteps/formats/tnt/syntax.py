@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from fewsteps.errors import InputError
 from fewsteps.formats.commands import Command, missing_semicolon, split_at
+from fewsteps.formats.scripts import without_tnt_comments
 
 _DATA = r"(?:xr(?:e(?:ad?)?)?\s*+['0-9]|tr(?:e(?:ad?)?)?\s*+['(])"
 _HAS_DATA = re.compile(rf"(?<![^\s;]){_DATA}", re.IGNORECASE)
@@ -26,8 +27,13 @@ _COMMANDS = {
     "CONSTRAIN": (4, r"\s*+[=-]\s*+\Z"), "OUTGROUP": (3, r"[ \t]++\S++\s*+\Z"),
     "TAXONOMY": (5, r"\s*+=\s*+\Z"), "TTAGS": (2, r"\s*+\+"), "XPERM": (4, r"\s"),
     "DMERGE": (3, r"\s"), "RUN": (3, r"[ \t]++\S++\s*+\Z"),
+    "XGROUP": (2, r"\s*+[=><]"), "AGROUP": (2, r"\s*+[=><]"), "SLFWT": (3, r"\s*+="),
+    "USMINMAX": (2, r"\s*+[=+0-9]"), "BLOCKS": (3, r"\s*+="), "FILLSANK": (4, r"\s*+[-=]"),
+    "HOLD": (2, r"\s*+\+?\s*+[0-9][0-9/\s]*+(?:\Z|(?<=\n))"),
+    "COLLAPSE": (3, r"\s*+(?:[-0-9]|tbr|spr|amb|none)\s*+\Z"),
 }  # fmt: skip
-SEARCHES = ("MULT", "XMULT", "IENUM", "BBREAK", "RATCHET", "DRIFT", "SECTSCH", "RESAMPLE")
+_SEARCHES = ("MULT", "XMULT", "IENUM", "BBREAK", "RATCHET", "DRIFT", "SECTSCH", "RESAMPLE")
+_OPTIONS_OF_SEARCHES = ("HOLD", "RATCHET", "DRIFT", "SECTSCH")
 _OTHERS = ("HOLD", "MXRAM", "LOG", "TAXNAME", "COLLAPSE", "NELSEN", "RSEED", "COMMENTS", "QUIT")
 _WITHOUT_EFFECT = ("CNAMES", "TREAD", "TTAGS", "PROCEDURE", "XREAD", "RUN")
 
@@ -35,7 +41,7 @@ _SHAPES = "|".join(
     f"(?:{'|'.join(name[:size] for size in range(len(name), max(fewest, 2) - 1, -1))})(?={shape})"
     for name, (fewest, shape) in _COMMANDS.items()
 )
-_STARTS = rf"(?:{_SHAPES}|(?:{'|'.join(SEARCHES)})\b(?=\s*+(?:[=0-9]|\Z)))"
+_STARTS = rf"(?:{_SHAPES}|(?:{'|'.join(_SEARCHES)}|XMUL?|MUL)\b(?=\s*+(?:[=:0-9]|\Z)))"
 _ANYWHERE = re.compile(rf"(?<!\S){_STARTS}", re.IGNORECASE)
 _FIRST_ON_A_LINE = re.compile(rf"(?<=\n)[ \t]*+{_STARTS}", re.IGNORECASE)
 _AFTER_ROWS = re.compile(
@@ -46,7 +52,11 @@ _WITHIN_PROSE = re.compile(
     rf"(?<!\S)(?:{'|'.join(f'{name}(?={_COMMANDS[name][1]})' for name in _SETTINGS)})",
     re.IGNORECASE,
 )
-_BRANCHING = re.compile(r"(?<!\S)(?:(loop|if)|stop|end)(?![A-Za-z])", re.IGNORECASE)
+_BRANCHING = re.compile(
+    r"(?<!\S)(?:(loop(?![^\s=])|if(?=\s*+\())|(?:stop|end)(?!\S))", re.IGNORECASE
+)
+_AFTER_A_DRAWING = re.compile(r"(?<!\S)(?:[A-Za-z]{2,}+|p(?=\s*+/\s*+\Z)|k(?= ?0\s*+\Z))")
+"""A state is one symbol, so a word is the next command, as are `p/` and `k 0`."""
 _MOST_WARNINGS = 20
 _MOST_ENDS_TRIED = 5
 
@@ -55,11 +65,16 @@ def detect(text: str) -> bool:
     return _HAS_DATA.search(text) is not None
 
 
+def is_search(command: Command) -> bool:
+    """With a colon, such a command only changes the options of later searches."""
+    return _names_a_search(command.name) and not command.text.lstrip().startswith(":")
+
+
 def read_commands(text: str, warnings: list[str]) -> list[Command]:
     """Titles are reduced to their line breaks. An entry of `cnames` is a command of that name."""
     commands: list[Command] = []
     ended_at, depth, has_macros = 0, 0, False
-    for statement in _statements(text):
+    for statement in _statements(without_tnt_comments(text, warnings)):
         for number, command in enumerate(_with_swallowed(statement)):
             if command.name == "{" and commands and commands[-1].name == "CNAMES":
                 command = replace(command, name="CNAMES", text="{" + command.text)
@@ -71,8 +86,9 @@ def read_commands(text: str, warnings: list[str]) -> list[Command]:
                     cause = f"{command.name.lower()}, since it stands {where}"
                     warnings.append(f"Not applied, from line {command.line}: {cause}.")
             elif command.name and (not ended_at or command.name == "CNAMES"):
+                ends_a_drawing = bool(commands) and commands[-1].name == "CSTREE"
                 commands.append(command)
-                if number and is_vital and not has_macros:
+                if number and (ends_a_drawing or (is_vital and not has_macros)):
                     warnings.append(missing_semicolon(command))
             is_prose = command.name in ("QUOTE", "CNAMES")
             if is_prose and (found := _WITHIN_PROSE.search(command.text)):
@@ -99,8 +115,22 @@ def _with_swallowed(command: Command) -> list[Command]:
     if command.name == "XREAD":
         return [command]
     is_prose = command.name in ("QUOTE", "CNAMES", "{", "TREAD", "TAXCODE", "FORCE", "")
-    starts = list((_FIRST_ON_A_LINE if is_prose else _ANYWHERE).finditer(command.text))
-    return [replace(part, name=_full_name(part.name)) for part in split_at(command, starts)]
+    starts, name = [], command.name
+    for found in (_FIRST_ON_A_LINE if is_prose else _ANYWHERE).finditer(command.text):
+        word = _full_name(found[0].strip().upper())
+        if not (word in _OPTIONS_OF_SEARCHES and _names_a_search(name)):
+            starts.append(found)
+            name = word
+    parts = []
+    for part in split_at(command, starts):
+        is_drawn = _full_name(part.name) == "CSTREE" and "=" in part.text
+        end = _AFTER_A_DRAWING.search(part.text, part.text.index("=")) if is_drawn else None
+        parts += split_at(part, [end]) if end else [part]
+    return [replace(part, name=_full_name(part.name)) for part in parts]
+
+
+def _names_a_search(word: str) -> bool:
+    return len(word) > 1 and any(name.startswith(word) for name in _SEARCHES)
 
 
 def _statements(text: str) -> Iterator[Command]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast
 
 from marshmallow import Schema, ValidationError, fields, post_load, validate
 
@@ -141,6 +141,24 @@ class Partitions(fields.List[Any]):
             return read_partitions(value)
 
 
+class Concavity(fields.Float):
+    """A value of k, or the word `equal`."""
+
+    default_error_messages: ClassVar = {"invalid": "must be a number or equal"}  # type: ignore[misc]
+
+    def __init__(self) -> None:
+        number = {"type": "number", "minimum": LEAST_CONCAVITY, "maximum": MOST_CONCAVITY}
+        super().__init__(
+            metadata={"type": ["number", "string"], "oneOf": [number, {"const": "equal"}]}
+        )
+
+    def _deserialize(self, value: object, *args: Any, **kwargs: Any) -> Any:
+        if isinstance(value, str) and value.strip().lower() == "equal":
+            return "equal"
+        number = super()._deserialize(value, *args, **kwargs)
+        return validate.Range(LEAST_CONCAVITY, MOST_CONCAVITY)(number)
+
+
 class CostFields(Request):
     """Each but `commands` is named for the attribute of `CostModel` that it sets."""
 
@@ -172,19 +190,22 @@ class CostFields(Request):
         "default is `range` for a TNT file whose assumptions are applied, and else `listed`.",
     )
     root_state: str | None = declare(Symbol(), "The state that the root must have.", example="0")
-    concavity: float | None = declare(
-        fields.Float(validate=validate.Range(LEAST_CONCAVITY, MOST_CONCAVITY)),
-        "Use implied weights with this k. A score is then the summed distortion, as in TNT.",
+    concavity: float | Literal["equal"] | None = declare(
+        Concavity(),
+        "Use implied weights with this k. A score is then the summed distortion, as in TNT. "
+        "`equal` turns off a file's implied weights.",
         example=12,
     )
     extended_weights: bool | None = declare(
         fields.Boolean(), "With implied weights, correct each character's k for its missing cells."
     )
     exclude_taxa: list[str] | None = declare(
-        Names(), "Taxa to leave out of the matrix and of any trees."
+        Names(), "Taxa or TAXSETs to leave out of the matrix and of any trees."
     )
     exclude_sites: str | None = declare(
-        Sites(), "Sites to give weight 0. The word `uninformative` stands for all such sites."
+        Sites(),
+        "Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF file "
+        "without samples. The word `uninformative` stands for all such sites.",
     )
     polymorphism: Polymorphism | None = declare(
         choice(Polymorphism),
@@ -196,6 +217,6 @@ class CostFields(Request):
     )
     commands: str | bytes | None = declare(
         FileText(),
-        "A TNT script or a PAUP block. Its settings are applied as if they followed the matrix, "
-        "and nothing in it is run.",
+        "A TNT script or a PAUP block. The settings of its first search are applied as if they "
+        "followed the matrix, and nothing in it is run.",
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, Self
 
 from fewsteps.data.alignment import Alignment
-from fewsteps.data.assumptions import Aspect, Assumptions
+from fewsteps.data.assumptions import GAP_ADVICE, Aspect, Assumptions
 from fewsteps.data.costs.exclusions import ChosenTaxa
 from fewsteps.data.costs.model import CostModel
 from fewsteps.data.files import name_of
@@ -27,6 +27,7 @@ from fewsteps.operations.fields.matrices import (
 from fewsteps.operations.fields.request import declarations
 from fewsteps.operations.inputs import backbones, files, work
 from fewsteps.operations.inputs.engines import Engine
+from fewsteps.operations.inputs.named_sets import with_sets_listed
 from fewsteps.operations.provenance import methods, record
 from fewsteps.operations.provenance.record import Record
 from fewsteps.scoring.prepare import P, P_co, Prepared
@@ -78,6 +79,11 @@ class MatchedInput(Generic[P_co]):
         }
 
 
+def reader_warnings(alignment: Alignment, gaps: object) -> list[str]:
+    """Without the advice on gaps, if something has said what `gaps` are."""
+    return [text for text in alignment.warnings if not (gaps and GAP_ADVICE in text)]
+
+
 def source_of(request: MatrixFields, context: Context) -> "Source":
     def make() -> tuple[Source, int]:
         source = Source(request, context)
@@ -109,10 +115,14 @@ class Source:
                 self.cost_fields |= {"assumptions": "apply", "ordered_sets": ordered_sets}
             with errors_in_field("commands"):
                 alignment = with_commands(alignment, request.commands, request.encoding)
+        self._costs = with_sets_listed(self._costs, alignment)
         self.taxa = ChosenTaxa.of(alignment, self._costs)
         self._input_hash = request.alignment_id or alignment_id(sent)
         self.file = alignment.assumptions if self._costs.assumptions == "apply" else None
         """The settings of the alignment's file and of `commands`, unless they are ignored."""
+        self._warnings = reader_warnings(
+            alignment, self._costs.gaps or (self.file and self.file.gaps)
+        )
         self._latest: dict[str, tuple[Engine[Any], str]] = {}
 
     def with_trees(self, request: MatrixAndTreesFields, choose: Choice[P]) -> MatchedInput[P]:
@@ -148,7 +158,7 @@ class Source:
             matched.trees,
             prepared,
             engine.genomes,
-            (*self.taxa.whole.warnings, *warnings, *matched.warnings, *prepared.warnings),
+            (*self._warnings, *warnings, *matched.warnings, *prepared.warnings),
             record.of_matrix(request, self._input_hash, about_data, prepared),
             self._costs,
             self.file,

@@ -1,12 +1,15 @@
 """The checked settings of a search, for whichever engine its request and its data call for."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from fewsteps.data.assumptions import Aspect
+from fewsteps.data.choices import DEFAULT_MAX_TREES
 from fewsteps.data.matching import list_names, match_listed, match_names
 from fewsteps.data.tree import Tree
 from fewsteps.errors import InputError, errors_in_field, limits
@@ -17,7 +20,8 @@ from fewsteps.operations.fields.jobs import JobFields
 from fewsteps.operations.fields.searches import SearchRequest
 from fewsteps.operations.inputs.engines import choose_engine
 from fewsteps.operations.inputs.files import read_single_tree, settings_from
-from fewsteps.operations.inputs.matched import MatchedInput, Source, source_of
+from fewsteps.operations.inputs.matched import Choice, MatchedInput, Source, source_of
+from fewsteps.operations.inputs.named_sets import taxa_listed
 from fewsteps.operations.inputs.steering import file_outgroup, steered
 from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.prepare import P
@@ -29,6 +33,8 @@ from fewsteps.search.steering import starting_from
 from fewsteps.trees.consensus import contracted
 
 _ONE_GENOME_TREE = {"collapse": True, "collapse_rule": "max_length", "max_trees": 1}
+_MOST_TREES_OF_A_FILE, _MOST_BYTES_OF_THOSE = 10_000, 10_000_000
+"""Scripts ask for room that they don't expect to fill. A request's `max_trees` may be more."""
 
 
 def planned_search(
@@ -36,8 +42,11 @@ def planned_search(
 ) -> tuple[SearchSettings | GenomeSettings, MatchedInput[Problem]]:
     """The settings, and the input with any warnings about them."""
     source = source_of(request, context)
-    field = _field_for_the_matrix(request, source)
-    matched = source.without_trees(request, partial(choose_engine, task="search", field=field))
+
+    def choice(request: SearchRequest) -> Choice[Problem]:
+        return partial(choose_engine, task="search", field=_field_for_the_matrix(request, source))
+
+    request, matched = with_file_settings(request, source, choice)
     match problem := matched.prepared.problem:
         case GenomeProblem():
             start, matched = _start_tree(request, matched, context)
@@ -48,6 +57,44 @@ def planned_search(
                 request = replace(request, collapse=True, collapse_rule="max_length")
                 matched = _recording(matched, _ONE_GENOME_TREE | {"max_trees": request.max_trees})
             return matrix_settings(request, problem, matched, context)
+
+
+def with_file_settings(
+    request: SearchRequest, source: Source, choice: Callable[[SearchRequest], Choice[P]]
+) -> tuple[SearchRequest, MatchedInput[P]]:
+    """The request with what its file says of the trees to keep, and with any TAXSET listed."""
+    file, taxa, warnings = source.file, source.taxa.alignment.taxa, list[str]()
+    settings: dict[Aspect, dict[str, Any]] = {}
+    if file and file.collapse is not None:
+        rule = {"collapse_rule": file.collapse_rule} if file.collapse else {}
+        settings["collapse"] = {"collapse": file.collapse, **rule}
+    if file and file.max_trees:
+        room = max(_MOST_BYTES_OF_THOSE // _tree_size(taxa), DEFAULT_MAX_TREES)
+        settings["max_trees"] = {"max_trees": min(file.max_trees, _MOST_TREES_OF_A_FILE, room)}
+    for field in "collapse", "collapse_rule", "max_trees":
+        aspect: Aspect = "max_trees" if field == "max_trees" else "collapse"
+        if field in request.given and settings.pop(aspect, None):
+            warnings.append(f"The request's {field} took the place of the file's.")
+    values = {name: value for each in settings.values() for name, value in each.items()}
+    if file and (count := values.get("max_trees", file.max_trees)) != file.max_trees:
+        warnings.append(
+            f"At most {count:,} trees are kept, not the file's {file.max_trees:,}; for more, give "
+            "max_trees."
+        )
+    request = replace(request, **values, given={**request.given, **values})
+    if request.outgroup:
+        listed = taxa_listed(request.outgroup, source.taxa.whole, "outgroup")
+        left_out = set(source.taxa.whole.taxa) - set(taxa) - set(request.outgroup)
+        request = replace(request, outgroup=[t for t in listed if t not in left_out] or listed)
+    matched = source.without_trees(request, choice(request)).warning(*warnings)
+    for aspect in settings:
+        matched = matched.applying(aspect)
+    return request, matched
+
+
+def _tree_size(taxa: Sequence[str]) -> int:
+    """A stored tree takes 16 bytes a taxon, and one in the reply its names and their commas."""
+    return max(16 * len(taxa), sum(len(taxon) + 3 for taxon in taxa))
 
 
 def _field_for_the_matrix(request: SearchRequest, source: Source) -> str | None:
@@ -95,8 +142,7 @@ def matrix_settings(
         genome_start=genome_start(request, matched, start),
     )
     with errors_in_field("max_trees"):
-        # A stored tree takes 16 bytes a taxon, and one in the reply its names and their commas.
-        size = max(16 * len(problem.taxa), sum(len(taxon) + 3 for taxon in problem.taxa))
+        size = _tree_size(problem.taxa)
         possible = math.prod(range(1, 2 * min(len(problem.taxa), 12) - 2, 2))
         limits.check_reply(min(settings.max_trees, possible) * size, "keep fewer trees")
     check_search(problem, settings)
