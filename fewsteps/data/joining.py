@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell
 from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.counted import summed
-from fewsteps.data.layout import Layout, Part
+from fewsteps.data.layout import Layout, Part, without_counting
 from fewsteps.data.matching import list_names
 from fewsteps.data.states import common_states, owners_of, precedence
 from fewsteps.errors import InputError, limits
@@ -127,7 +127,7 @@ def _character_labels(parts: Sequence[Part], layout: Layout) -> tuple[str, ...]:
     if layout.has_backbone:
         return parts[0].alignment.character_labels
     labels: dict[int, str] = {}
-    for part, sites in zip(parts[::-1], layout.sites[::-1], strict=True):
+    for part, sites in zip(without_counting(parts)[::-1], layout.sites[::-1], strict=True):
         if own := part.alignment.character_labels:
             labels.update(pair for pair in zip(sites.tolist(), own, strict=True) if pair[1])
     return tuple(labels.get(site, "") for site in range(layout.site_count)) if labels else ()

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,7 @@ class Layout:
 def layout_of(parts: Sequence[Part]) -> Layout:
     """Columns go by heading, then by the file's name, and by position where there is neither."""
     taxa, rows = _taxa_and_rows(parts)
+    parts = without_counting(parts)
     file_counts = np.bincount(np.concatenate(rows))
     is_apart = [bool(file_counts[own].max() == 1) for own in rows]
     headed = [any(part.alignment.character_labels) for part in parts]
@@ -74,11 +76,7 @@ def layout_of(parts: Sequence[Part]) -> Layout:
                 f"{list_names(own)} against {list_names(first)}"
             )
         warnings.append(f"No other gene has any taxon of {titles}. Check the names.")
-    plain = [re.sub(r"[\W_]", "", name_key(taxon)) for taxon in taxa]
-    counts = Counter(plain)
-    if alike := [taxon for taxon, key in zip(taxa, plain, strict=True) if counts[key] > 1]:
-        names = list_names(alike)
-        warnings.append(f"Names that differ only in case or punctuation were kept apart: {names}.")
+    warnings += _alike(taxa)
     has_genes = len(columns.genes) > 1 and not (all(is_apart) and len(groups) == 1)
     genes = tuple(columns.genes) if has_genes else ()
     return Layout(taxa, rows, sites, columns.count, genes, warnings)
@@ -89,7 +87,7 @@ def layout_on(backbone: Alignment, samples: Sequence[Part]) -> Layout:
     names, rows = _taxa_and_rows(samples)
     if repeated := set(names).intersection(backbone.taxa):
         raise InputError(f"these taxa are there already: {list_names(sorted(repeated))}")
-    warnings: list[str] = []
+    warnings = _alike(names) if len(samples) > 1 else []
     found = {n: _sites_on(backbone, part) for n, part in enumerate(samples)}
     nameless = {n: samples[n] for n, sites in found.items() if sites is None}
     sites = {n: own for n, own in found.items() if own is not None}
@@ -117,16 +115,22 @@ def layout_on(backbone: Alignment, samples: Sequence[Part]) -> Layout:
 
 
 def gene_named(name: str, genes: Sequence[Gene]) -> Gene | None:
-    """The gene with this name, or else the longest whose name is some of its words: `x_cox1`."""
+    """The gene with this name, or else the one that some of its words name, as in `x_cox1`."""
     if same := [gene for gene in genes if gene.name == name]:
         return same[0]
     runs = _runs_of_words(name)
     found = [(words, gene) for gene in genes if (words := _words(gene.name)) in runs]
     longest = max((words for words, _ in found), key=len, default=())
     found = [pair for pair in found if pair[0] == longest or not set(pair[0]) < set(longest)]
+    if not found:
+        # A word such as "aligned", which several genes have, or a mere number tells nothing.
+        own = {word for word in _words(name) if not word.isdecimal()}
+        holders = [[gene for gene in genes if word in _words(gene.name)] for word in own]
+        found = [((), gene) for gene in {each[0] for each in holders if len(each) == 1}]
     return found[0][1] if len(found) == 1 else None
 
 
+@lru_cache(maxsize=2**14)
 def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\w+", name_key(name)))
 
@@ -171,9 +175,23 @@ class _Columns:
         self._with_words: dict[tuple[str, ...], list[int]] = {}
         self._rows_of_gene: dict[int, set[int]] = {}
         self._parts = parts
+        # A name that two files of one taxon have, as in cox1/all.fa and rag1/all.fa, is no gene's.
+        name_counts = Counter(part.name for part in parts)
+        counts = Counter(
+            (part.name, row)
+            for part, own in zip(parts, rows, strict=True)
+            if part.name and name_counts[part.name] > 1 and not part.alignment.character_labels
+            for row in own.tolist()
+        )
+        vague = {name for (name, _), count in counts.items() if count > 1}
+        if vague:
+            self.warnings.append(
+                f"The files named {list_names(sorted(vague))} have taxa in common, so each was "
+                "read as another gene."
+            )
         for number in chosen:
             part, own_rows = parts[number], set(rows[number].tolist())
-            sites = self._of_same_gene(number, own_rows)
+            sites = None if part.name in vague else self._of_same_gene(number, own_rows)
             if any(part.alignment.character_labels):
                 sites = self._of_headings(part, sum(1 << row for row in own_rows), sites)
             self.sites[number] = (
@@ -278,7 +296,7 @@ def _sites_on(backbone: Alignment, part: Part) -> Indices | None:
     if own and not any(labels) and all(label.isdecimal() and len(label) < 10 for label in own):
         numbers = {int(label) for label in own}
         if len(numbers) == width and min(numbers) > 0 and max(numbers) <= end - start:
-            return np.array(list(map(int, own))) + start - 1
+            return np.array([start + int(label) - 1 for label in own])
     if any(own) and any(labels) and not _agree_by_position(labels, own):
         return _by_headings(part, labels) + start
     if width == end - start:
@@ -287,6 +305,19 @@ def _sites_on(backbone: Alignment, part: Part) -> Indices | None:
         cause = f"{part.title!r} has {width} sites, but the gene {gene.name!r} has"
         raise InputError(f"{cause} {gene.end - gene.start}")
     return None
+
+
+def without_counting(parts: Sequence[Part]) -> Sequence[Part]:
+    """Beside real headings, those that only count the columns are none."""
+    labels = [part.alignment.character_labels for part in parts]
+    if all(all(map(str.isdecimal, own)) for own in labels):
+        return parts
+    return [
+        replace(part, alignment=replace(part.alignment, character_labels=()))
+        if own and own == _counting(len(own))
+        else part
+        for part, own in zip(parts, labels, strict=True)
+    ]
 
 
 def _counting(count: int) -> tuple[str, ...]:
@@ -350,6 +381,15 @@ def _taxa_and_rows(parts: Sequence[Part]) -> tuple[tuple[str, ...], list[Indices
                 taxa.append(taxon)
         rows.append(np.array([numbers[key] for key in keys]))
     return tuple(taxa), rows
+
+
+def _alike(taxa: Sequence[str]) -> list[str]:
+    plain = [re.sub(r"[\W_]", "", name_key(taxon)) for taxon in taxa]
+    counts = Counter(plain)
+    names = list_names([taxon for taxon, key in zip(taxa, plain, strict=True) if counts[key] > 1])
+    return [f"Names that differ only in case or punctuation were kept apart: {names}."] * bool(
+        names
+    )
 
 
 def _groups(rows: list[Indices], sites: list[Indices]) -> list[list[int]]:

@@ -48,13 +48,13 @@ def scored_sites(parts: Sequence[Part], layout: Layout) -> list[NDArray[np.bool_
     file_counts = np.zeros(layout.site_count, dtype=np.int64)
     for sites in layout.sites:
         file_counts[sites] += 1
-    scored = []
+    scored: list[NDArray[np.bool_]] = []
     for number, (part, sites) in enumerate(zip(parts, layout.sites, strict=True)):
         if (layout.has_backbone and number == 0) or file_counts[sites].max() == 1:
             scored.append(np.ones(len(sites), dtype=bool))
         else:
             is_known = np.array([bool(_shown([cell])) for cell in part.alignment.cells])
-            scored.append(is_known[part.alignment.codes].any(axis=0))
+            scored.append(np.asarray(is_known[part.alignment.codes].any(axis=0)))
     return scored
 
 

@@ -118,9 +118,9 @@ def _first_readings(sources: Sequence[Source], options: ReadOptions) -> list[Par
             found.append(error)
     read = [part for part in found if isinstance(part, Part)]
     types: dict[str, Datatype] = {}
-    for own in (part.alignment for part in reversed(read)):
-        if own.character_labels:
-            known = _column_types(own.character_labels, _kinds(own).tolist())
+    for other in (part.alignment for part in reversed(read)):
+        if other.character_labels:
+            known = _column_types(other.character_labels, _kinds(other).tolist())
             types |= {key: kind for key, kind in known.items() if types.get(key) != "continuous"}
     parts = []
     for source, part in zip(sources, found, strict=True):
@@ -204,9 +204,9 @@ def _retyped(
         if sources[number] and part.alignment.file_format not in DECLARING_FORMATS:
             is_guess[sites[is_own]] = ~part.alignment.has_words[is_own]
     # As in one file, decimals in any row make a measurement, and an amino acid makes protein.
-    for own, sites, has_data in zip(kinds, layout.sites, scored, strict=True):
+    for own_kinds, sites, has_data in zip(kinds, layout.sites, scored, strict=True):
         for guessed, shown_by_part in (_DNA, _PROTEIN), (_STANDARD, _CONTINUOUS):
-            is_shown = has_data & is_guess[sites] & (own == shown_by_part)
+            is_shown = has_data & is_guess[sites] & (own_kinds == shown_by_part)
             whole[sites[is_shown & (whole[sites] == guessed)]] = shown_by_part
     found = list(parts)
     for number, (part, source) in enumerate(zip(parts, sources, strict=True)):

@@ -146,6 +146,7 @@ MAIN = nexus(
     "fossil",
     [
         ">x\nLS\n",
+        "taxon,1,2\nx,L,S\n",
         "taxon,tail,size\nx,short,Large\n",
         nexus({"x": "00"}, "01", "charstatelabels 1 tail / short long, 2 size / large small;"),
     ],
@@ -194,6 +195,17 @@ GENES = [named("cox1.fa", GENE), named("rag1.fa", GENE)]
 def test_what_cannot_be_matched_is_named(backbone, samples, message):
     with pytest.raises(fewsteps.InputError, match=message):
         LOCAL.place(backbone, TREE, samples)
+
+
+def test_a_word_that_only_one_gene_has_names_it():
+    genes = [named("cox1_aligned.fa", GENE), named("rag1_aligned.fa", GENE + ">f\nAA\n")]
+    placed = LOCAL.place(genes, TREE, named("rag1_fossil_aligned.fa", ">x\nCC\n"), prune=True)
+    assert "No sample has 'cox1_aligned'" in str(placed["warnings"])
+
+
+def test_a_name_that_files_of_the_same_taxa_share_names_no_gene():
+    texts = ">a\nAC\n>b\nAC\n", ">c\nAC\n>d\nAC\n", ">a\nAC\n>c\nAC\n"
+    assert read_alignment([named("all.fa", text) for text in texts]).site_count == 6
 
 
 def test_tables_with_nothing_in_common_are_refused():
