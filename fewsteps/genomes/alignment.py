@@ -22,6 +22,7 @@ from fewsteps.genomes.differences import (
     Cells,
     Differences,
     N,
+    blocks_of_sites,
     check_size,
     rows_of,
 )
@@ -117,7 +118,9 @@ class GenomeAlignment(Alignment):
             _, firsts, ranks = np.unique(ranks * len(sites) + places, True, True)
         codes = (self.codes_at(block, sites).astype(np.uint8)[:, firsts] for block in blocks)
         patterns = RowBlocks((len(taxa), len(firsts)), codes)
-        counts = np.bincount(ranks[column_of_site])
+        counts = np.zeros(len(firsts), dtype=np.int64)
+        for own in blocks_of_sites(self.site_count):
+            counts += np.bincount(ranks[column_of_site[own]], minlength=len(firsts))
         return hash_of_patterns(self, taxa, patterns, counts, all_dna), len(firsts)
 
     def hashed_arrays(self) -> tuple[NDArray[Any] | None, ...]:

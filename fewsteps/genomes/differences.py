@@ -20,6 +20,8 @@ LETTERS = ".ACMGRSVTWYHKDBN-?"
 """By cell. 0 is a site of which a VCF file without a reference says nothing."""
 
 MOST_SITES = 100_000_000
+SITES_AT_ONCE = 2**20
+_SPARSE = 32
 _CELL_BITS = 5
 FEWER_SAMPLES = "send fewer samples"
 
@@ -65,7 +67,16 @@ class Differences:
 
     @cached_property
     def tallies(self) -> Tallies:
-        return Tallies(*self.held().tally())
+        if len(self.base) < max(SITES_AT_ONCE, _SPARSE * len(self.entries)):
+            return Tallies(*self.held().tally())
+        # The kernel takes eight bytes for each site, so it is given only those where rows change.
+        bounds = np.unique(np.append(self.entries >> _CELL_BITS, [0, len(self.base)]))
+        places = bounds.searchsorted(self.entries >> _CELL_BITS)
+        entries = (places << _CELL_BITS | cells_in(self.entries)).astype(np.uint32)
+        short = replace(self, base=self.base[bounds[:-1]], entries=entries)
+        sites, counts, missing = short.held().tally()
+        missing = missing.astype(np.min_scalar_type(-self.taxon_count - 1))
+        return Tallies(bounds[sites], counts, np.repeat(missing, np.diff(bounds)))
 
     @cached_property
     def visited_cells(self) -> int:
@@ -83,9 +94,10 @@ class Differences:
         sites, counts, missing = self.tallies
         unlisted = self.taxon_count - counts.sum(axis=1) - missing[sites]
         votes = counts[:, BASES] + unlisted[:, None] * (self.base[sites, None] == BASES)
-        base = np.where(self.base == N, self.base, self.base & -self.base)
+        base = self.base & -self.base
+        base[self.base == N] = N
         base[sites] = BASES[votes.argmax(axis=1)]
-        vague = np.count_nonzero((base != self.base) & (np.bitwise_count(self.base) != 1))
+        vague = np.count_nonzero(np.bitwise_count(self.base[base != self.base]) != 1)
         check_size(len(self.entries) + int(vague) * self.taxon_count)
         return self.rebased(base)
 
@@ -122,7 +134,8 @@ class Differences:
         listed = missing.copy()
         listed[sites] += counts.sum(axis=1, dtype=np.int32)
         occurs = np.zeros(2**_CELL_BITS, dtype=bool)
-        occurs[self.base[listed < self.taxon_count]] = True
+        for block in blocks_of_sites(len(listed)):
+            occurs[self.base[block][listed[block] < self.taxon_count]] = True
         occurs[N] |= occurs[0]
         occurs[cells_in(self.entries)] = True
         return [int(cell) for cell in np.flatnonzero(occurs) if cell]
@@ -131,11 +144,26 @@ class Differences:
         """Representative sites, and for each site the index of one with the same column."""
         is_first = np.zeros(len(self.base) + 2, dtype=bool)
         is_first[self.entries >> _CELL_BITS] = is_first[self.tallies.sites + 1] = True
-        kinds = np.cumsum(is_first[:-2]) * (N + 1) + self.base
-        examples = np.full(kinds.max() + 1, -1)
-        examples[kinds] = np.arange(len(kinds))
+        examples = np.full((np.count_nonzero(is_first) + 1) * (N + 1), -1)
+        kinds, before = by_site(len(self.base)), 0
+        for block in blocks_of_sites(len(kinds)):
+            stretches = np.cumsum(is_first[block]) + before
+            kinds[block], before = stretches * (N + 1) + self.base[block], int(stretches[-1])
+            examples[kinds[block]] = np.arange(block.start, block.stop)
         sites = np.sort(examples[examples >= 0])
-        return sites, sites.searchsorted(examples)[kinds]
+        places = sites.searchsorted(examples)
+        for block in blocks_of_sites(len(kinds)):
+            kinds[block] = places[kinds[block]]
+        return sites, kinds
+
+
+def by_site(length: int) -> NDArray[np.int64]:
+    """Room for an index at each site, which for a long genome has half the size."""
+    return np.empty(length, dtype=np.int64 if length <= 8 * SITES_AT_ONCE else np.int32)
+
+
+def blocks_of_sites(length: int) -> list[slice]:
+    return [slice(at, min(at + SITES_AT_ONCE, length)) for at in range(0, length, SITES_AT_ONCE)]
 
 
 def rows_of(count: int, taxa: NDArray[np.int64], spans: Spans, cells: Cells, absent: Spans) -> Rows:

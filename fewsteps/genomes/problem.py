@@ -19,7 +19,14 @@ from fewsteps.data.patterns import rows_by_name
 from fewsteps.data.tree import Tree
 from fewsteps.errors import limits
 from fewsteps.genomes.alignment import GenomeAlignment, check_writing_out
-from fewsteps.genomes.differences import BASES, FEWER_SAMPLES, Differences, N
+from fewsteps.genomes.differences import (
+    BASES,
+    FEWER_SAMPLES,
+    Differences,
+    N,
+    blocks_of_sites,
+    by_site,
+)
 from fewsteps.scoring.matrix import MatrixProblem
 from fewsteps.scoring.placed_tree import PlacedTree, Placement, places_in_order
 from fewsteps.scoring.prepare import Prepared, check_range, with_exclusions, with_implied_weights
@@ -144,7 +151,9 @@ def genome_problem(
     sites, _, missing = whole.tallies
     places = np.full(N + 1, len(sites) + len(BASES))
     places[BASES] = len(sites) + np.arange(len(BASES))
-    pattern_of_site = places[np.where(missing == len(taxa), N, whole.base)]
+    pattern_of_site, blocks = by_site(len(missing)), blocks_of_sites(len(missing))
+    for block in blocks:
+        pattern_of_site[block] = places[np.where(missing[block] == len(taxa), N, whole.base[block])]
     pattern_of_site[sites] = np.arange(len(sites))
     base, reference = np.append(whole.base[sites], _CONSTANT_PATTERNS), None
     if whole.reference is not None:
@@ -152,7 +161,8 @@ def genome_problem(
         reference = np.append(known, _CONSTANT_PATTERNS)
     starts, entries = whole.held().restricted(rows, sites)
     weights = np.zeros(len(base), dtype=np.int64)
-    np.add.at(weights, pattern_of_site, weights_by_site)
+    for block in blocks:
+        np.add.at(weights, pattern_of_site[block], weights_by_site[block])
     group = CharacterGroup(
         character_type(Rule("unordered", DNA.symbols, None), len(taxa), 1),
         np.empty((0, len(base)), dtype=np.uint16),

@@ -1,6 +1,7 @@
 import itertools
 import random
 
+import numpy as np
 import pytest
 
 import fewsteps
@@ -27,25 +28,34 @@ def vcf(samples, *records, contigs=None):
 
 
 def test_real_callers_give_the_truth_s_steps_at_every_site_on_every_tree(shared):
-    folder, local = shared / "callers", fewsteps.Local()
-    trees = {
-        frozenset([frozenset([a, b]), frozenset([c, d])]): f"(({a},{b}),({c},{d}),{e});"
-        for a, b, c, d, e in itertools.permutations("ABCDE")
-    }
+    folder = shared / "callers"
+    trees = [
+        (a, b, c, d, e) for a, b, c, d, e in itertools.permutations("ABCDE") if a < b and a < c < d
+    ]
     reference = (folder / "ref.fa").read_bytes()
 
-    def steps(files):
-        sent = {"alignment": [file.read_bytes() for file in files], "reference": reference}
-        return [local.score(tree=tree, **sent)["steps_per_site"] for tree in trees.values()]
+    def read(files):
+        return read_alignment([file.read_bytes() for file in files], reference=reference)
 
-    truth = steps([folder / "truth.fa"])
+    def steps(found):
+        """Fitch's count on each tree (((a,b),(c,d)),e)."""
+        cells = found.differences.cells_at(np.arange(5), np.arange(found.site_count))
+        tips = {name: (row.clip(max=15), 0) for name, row in zip(found.taxa, cells, strict=True)}
+
+        def parent(left, right):
+            both = left[0] & right[0]
+            return np.where(both, both, left[0] | right[0]), left[1] + right[1] + (both == 0)
+
+        rows = (map(tips.get, tree) for tree in trees)
+        return [parent(parent(parent(a, b), parent(c, d)), e)[1].tolist() for a, b, c, d, e in rows]
+
+    truth = steps(read([folder / "truth.fa"]))
     inputs = [[file] for file in folder.glob("*.vcf.gz") if "without" not in file.name]
     inputs += (sorted(own.iterdir()) for own in folder.glob("*-gvcf"))
     assert (len(trees), len(inputs)) == (15, 8)
     for files in inputs:
-        assert steps(files) == truth, files[0]
-        warnings = read_alignment([file.read_bytes() for file in files]).warnings
-        assert "merge -0" not in str(warnings)
+        assert steps(found := read(files)) == truth, files[0]
+        assert "merge -0" not in str(found.warnings)
     merged = read_alignment((folder / "merged-without-reference-calls.vcf.gz").read_bytes())
     assert "bcftools merge -0" in merged.warnings[-1]
 
@@ -180,3 +190,17 @@ def test_a_backbone_keeps_its_order_and_refuses_samples_on_another_chromosome():
 def test_chromosomes_that_do_not_match_are_refused(files, reference, message):
     with pytest.raises(InputError, match=message):
         read_alignment(files, reference=reference)
+
+
+def test_a_long_genome_scores_as_a_short_one_does():
+    def score(step):
+        records = [
+            f"{step} . C <DEL> . . END={3 * step} GT 1 0 0 0",
+            f"{2 * step} . C T . . . GT 0 1 0 1",
+            f"{4 * step} . C T . . . GT 1 . 1 0",
+            f"{5 * step} . C . . . END={9 * step} GT . . . .",
+        ]
+        found = fewsteps.Local().score(alignment=vcf("a b c d", *records), tree="((a,b),(c,d));")
+        return found["score"], [steps for steps in found["site_scores"] if steps]
+
+    assert score(150_000) == score(1) == (2, [1, 1])

@@ -39,7 +39,8 @@ class Stretches:
         samples = np.concatenate([np.empty(0, np.int64), *members])
         limits.spend(300 * len(samples), 150 * len(samples), FEWER_SAMPLES)
         sizes = np.array(list(map(len, members)), dtype=np.int64)
-        return np.repeat(spans[chosen], sizes, axis=0) + (samples[:, None] << SITE_BITS)
+        own: Spans = np.repeat(spans[chosen], sizes, axis=0) + (samples[:, None] << SITE_BITS)
+        return own
 
 
 class Calls:

@@ -132,4 +132,5 @@ class Contigs:
 
 def joined(shifts: NDArray[np.int64], spans: Spans) -> Spans:
     """The spans, numbered along the join of the chromosomes."""
-    return spans + shifts[spans[:, :1] >> SITE_BITS]
+    moved: Spans = spans + shifts[spans[:, :1] >> SITE_BITS]
+    return moved

@@ -148,7 +148,8 @@ def of_data(prepared: Prepared[Problem], excluded_taxa: int) -> str:
             f" {excluded_taxa} more {'taxa were' if excluded_taxa > 1 else 'taxon was'} left out."
         )
     if models:
-        weighting = "equal" if np.ptp(weights[weights > 0]) == 0 else "unequal"
+        most = weights.max()
+        weighting = "equal" if weights.min(where=weights > 0, initial=most) == most else "unequal"
         weighting += " prior" * bool(problem.implied)
         text += f" Characters were treated {' or '.join(models)}, with {weighting} weights."
     if is_measured:
