@@ -81,7 +81,7 @@ def without_tnt_comments(text: str, warnings: list[str]) -> str:
     if (start := next((start for start in unclosed if start not in ends), None)) is not None:
         line = text.count("\n", 0, start) + 1
         warnings.append(f"The /* on line {line} is never closed, so what follows it was read.")
-    pieces, position = [], 0
+    pieces, position = list[str](), 0
     for start, end in sorted(ends.items()):
         if start >= position:
             lines = text[start:end].split("\n")

@@ -154,8 +154,8 @@ def analysis(request: AnalysisRequest, context: Context) -> JobPlan:
     first, *others = request.concavity or [None]
     one_search = replace(request, concavity=first)  # type: ignore[arg-type]
     source = source_of(one_search, context)
-    one_search, matched = with_file_settings(one_search, source, lambda _: matrix_engine)
-    search, matched = matrix_settings(one_search, matched.prepared.problem, matched, context)
+    searched, matched = with_file_settings(one_search, source, lambda _: matrix_engine)
+    search, matched = matrix_settings(searched, matched.prepared.problem, matched, context)
     alignment, prepared, problem = matched.alignment, matched.prepared, matched.prepared.problem
     root: Literal["outgroup", "first_taxon", "costs"] = "outgroup"
     if problem.rooted:

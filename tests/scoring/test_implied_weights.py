@@ -38,7 +38,8 @@ def test_the_score_and_the_fit_follow_from_the_steps(kind, is_extended):
     for site, (weight, steps, least) in enumerate(columns):
         cells = [alignment.cells[code] for code in alignment.codes[:, site]]
         gaps = sum(cell.states == ("-",) and not cell.unknown for cell in cells)
-        missing = sum(cell.unknown for cell in cells) + gaps * (costs.gaps != "state")
+        are_missing = costs.gaps != "state" and not alignment.has_datatype("dna")[site]
+        missing = sum(cell.unknown for cell in cells) + gaps * are_missing
         own = k / min(5, 1 + Fraction(missing, 2 * max(12 - missing, 1))) if is_extended else k
         extra = Fraction(steps - least)
         expected += Fraction(weight) * (own + 1) / (k + 1) * extra / (own + extra)

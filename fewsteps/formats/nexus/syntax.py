@@ -17,7 +17,7 @@ _BRACKET = re.compile(r"[\[\]]")
 _NAME = re.compile(r"\s*+(?:#NEXUS\s*+)?([A-Z]++\b|\S*+)", re.IGNORECASE)
 _TREE_HEAD = re.compile(r"\s*+U?TREE\s[^=]*+=", re.IGNORECASE)
 _WITHOUT_KEYWORD = re.compile(
-    rf"\s*+((?:\*\s*+)?(?:{QUOTED}|[^\s=(]++))\s*+=\s*+(?:\[[^\]]*+\]\s*+)*+\("
+    rf"\s*+((?:\*\s*+)?(?:{QUOTED}|[^\s=(]++))\s*+=\s*+(?>\[[^\]]*+\]\s*+)*+\("
 )
 """Some programs leave out the word TREE."""
 _LONGEST_HEAD, _MOST_PIECES_OF_A_HEAD = 1000, 12

@@ -43,7 +43,7 @@ def planned_search(
     """The settings, and the input with any warnings about them."""
     source = source_of(request, context)
 
-    def choice(request: SearchRequest) -> Choice[Problem]:
+    def choice(request: SearchRequest) -> Choice[MatrixProblem | GenomeProblem]:
         return partial(choose_engine, task="search", field=_field_for_the_matrix(request, source))
 
     request, matched = with_file_settings(request, source, choice)
@@ -73,7 +73,8 @@ def with_file_settings(
         settings["max_trees"] = {"max_trees": min(file.max_trees, _MOST_TREES_OF_A_FILE, room)}
     for field in "collapse", "collapse_rule", "max_trees":
         aspect: Aspect = "max_trees" if field == "max_trees" else "collapse"
-        if field in request.given and settings.pop(aspect, None):
+        if field in request.given and aspect in settings:
+            del settings[aspect]
             warnings.append(f"The request's {field} took the place of the file's.")
     values = {name: value for each in settings.values() for name, value in each.items()}
     if file and (count := values.get("max_trees", file.max_trees)) != file.max_trees:
