@@ -30,7 +30,7 @@ def read_alignment(text: str, options: ReadOptions) -> Alignment:
     file_format = "TSV" if separator == "\t" else "CSV"
     if declared := _DECLARED.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    return read_table(file_format, list(_rows(text, separator, file_format)), options)
+    return read_table(file_format, list(_rows(text, separator, file_format)), options, separator)
 
 
 def _separator(text: str) -> str | None:

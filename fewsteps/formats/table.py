@@ -57,7 +57,9 @@ class Row:
         return next((len(self.cells) - n for n, cell in enumerate(self.cells[::-1]) if cell), 0)
 
 
-def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Alignment:
+def read_table(
+    file_format: str, rows: list[Row], options: ReadOptions, separator: str = ""
+) -> Alignment:
     def error(cause: str, line: int) -> InputError:
         return InputError(cause, file_format=file_format, line=line)
 
@@ -94,7 +96,7 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
     rows = [Row(row.line, (row.cells + [""] * width)[margin:width]) for row in rows]
 
     if options.header is not False:
-        if len(rows) > 2 and _NAME_HEADING.fullmatch(rows[1].cells[0]) and _has_header(rows):
+        if len(rows) > 2 and _is_above_the_header(rows):
             warnings.append(f"Line {rows[0].line} was skipped, as the header is below it.")
             del rows[0]
         rows = _with_names_first(rows, warnings)
@@ -143,6 +145,7 @@ def read_table(file_format: str, rows: list[Row], options: ReadOptions) -> Align
         cells=[cells[1:] for cells in grid[has_header:]],
         line_of=line_of,
         types=_types(grid[0][1:], has_header, with_units, options),
+        has_semicolons=separator == ";",
     )
     is_open = has_header and not layout and not is_transposed
     try:
@@ -208,7 +211,7 @@ def _without_remarks(rows: list[Row], header: bool | None) -> tuple[list[Row], l
 
     def is_remark(row: Row, *, is_title: bool) -> bool:
         first, *others = filter(None, row.cells)
-        if first.startswith("#") and (row.width < usual or not others):
+        if first.startswith(("#", "```")) and (row.width < usual or not others):
             return True
         if not others:
             return is_title or first.count(" ") > 2 or ":" in first
@@ -219,7 +222,11 @@ def _without_remarks(rows: list[Row], header: bool | None) -> tuple[list[Row], l
         start += 1
     # Under the heading of one trait, its unit and any taxon without a value are lone cells too.
     above = start - 1
-    while above > 0 and (is_unit("".join(rows[above].cells)) or rows[above].cells[1:] == [""]):
+    while above > 0 and (
+        is_unit(text := "".join(rows[above].cells))
+        or not is_known(text)
+        or rows[above].cells[1:] == [""]
+    ):
         above -= 1
     for lone in (above, start - 1) if 0 < start < end else ():
         if _heads_one_trait(rows[lone], rows[start:end], header):
@@ -285,6 +292,15 @@ def _with_names_first(rows: list[Row], warnings: list[str]) -> list[Row]:
     elif not notes:
         return rows
     return [Row(row.line, [row.cells[column] for column in order]) for row in rows]
+
+
+def _is_above_the_header(rows: list[Row]) -> bool:
+    corner, *headings = rows[1].cells
+    are_words = not any(is_cell(cell) or is_number(cell) or is_sequence(cell) for cell in headings)
+    if not corner:
+        return are_words and _is_heading(headings, rows[2:])
+    is_named = _NAME_HEADING.fullmatch(corner) is not None
+    return is_named and bool(_has_header(rows) or (are_words and _is_heading(headings, rows[2:])))
 
 
 def _has_header(rows: list[Row]) -> bool | None:

@@ -25,6 +25,7 @@ class Body:
     cells: list[list[str]]
     line_of: Callable[[int, int], int]
     types: Mapping[int, Datatype] = field(default_factory=dict)
+    has_semicolons: bool = False
 
     @property
     def is_named(self) -> bool:

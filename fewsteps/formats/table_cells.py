@@ -19,7 +19,12 @@ from fewsteps.formats.mixed import build_mixed
 from fewsteps.formats.rows import StandIns
 from fewsteps.formats.symbols import Notation
 from fewsteps.formats.table_body import Body
-from fewsteps.formats.table_numbers import doubts_about_digits, measured_columns, read_measurements
+from fewsteps.formats.table_numbers import (
+    doubts_about_digits,
+    doubts_about_numbers,
+    measured_columns,
+    read_measurements,
+)
 from fewsteps.formats.table_values import (
     INAPPLICABLE,
     UNKNOWN,
@@ -29,6 +34,7 @@ from fewsteps.formats.table_values import (
     is_state,
     is_unit,
     members,
+    plain_number,
     spelling,
     word_key,
 )
@@ -40,7 +46,7 @@ _SAMPLED_ROWS = 200
 _WORDS = re.compile(r"(?<![A-Z]{2})[efijlopqz]")
 _COUNT = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _CODE = re.compile(r"[A-Z]{2,3}")
-_BETWEEN_WORDS = re.compile(r" or | and |[,;+|?(){}\[\]]")
+_BETWEEN_WORDS = re.compile(r" or | and |[,;+|?(){}\[\]]|\.$")
 _QUANTITY = re.compile(r"[0-9][0-9.,]*+ ?(\S++)")
 _BRACES = str.maketrans("[]", "{}")
 _CAPITALS_END = WORD_SYMBOLS.index("Z") + 1
@@ -72,7 +78,8 @@ def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
     known = [cell for cell in dict.fromkeys(row[0] for row in body.cells) if is_known(cell)]
     holds_sites = bool(body.headings and _DATA_HEADING.fullmatch(body.headings[0]))
     # Few characters have more than five states, and no count starts with a zero.
-    are_counts = all(map(_COUNT.fullmatch, known)) and max("".join(known)) > "4"
+    counts = [plain_number(cell, has_decimal_commas=False) for cell in known]
+    are_counts = all(map(_COUNT.fullmatch, counts)) and max("".join(counts), default="") > "4"
     if are_counts and body.headings and not holds_sites and datatype is None:
         return _characters(body, None, [0]).warning(
             f"The whole numbers in {body.names([0])} were read as one continuous character. If "
@@ -154,13 +161,14 @@ def _sequences(body: Body, columns: list[int], datatype: Datatype | None) -> Ali
 
 def _characters(body: Body, given: Datatype | None, measured: list[int]) -> Alignment:
     """Unless it is continuous, the `given` datatype is that of the columns not `measured`."""
-    datatype = None if given == "continuous" else given
+    datatype: Datatype | None = None if given == "continuous" else given
     stand_ins, width = StandIns(), len(body.cells[0])
     written: set[str] = set().union(*body.cells)
     states = {cell: found for cell in sorted(written) if (found := members(cell))}
     columns, commas = read_measurements(body, measured, stand_ins)
     guessed = [column for column in measured if column not in body.types]
     warnings = commas if guessed and given != "continuous" else []
+    warnings += doubts_about_numbers(body, measured)
     discrete = sorted(set(range(width)).difference(measured))
     has_only_symbols = len(states) == len(written) and not measured
     words = {} if has_only_symbols else {n: _words(body, n, states) for n in discrete}
@@ -265,7 +273,7 @@ def _doubts_about_words(body: Body, words: dict[int, dict[str, str]]) -> list[st
         for key, word in found.items():
             parts = {part.strip() for part in _BETWEEN_WORDS.split(key)} - {"", key}
             if parts and parts <= found.keys():
-                advice = "for a set of states, code this character with symbols"
+                advice = "spell each state one way, and write a set of states with symbols"
             elif (quantity := _QUANTITY.fullmatch(word)) and is_unit(quantity[1]):
                 advice = "for a continuous character, move the unit to the heading"
             else:

@@ -41,8 +41,16 @@ def is_row_of_units(rows: Sequence[list[str]]) -> bool:
         known = [row[column] for row in below if column < len(row) and is_known(row[column])]
         return bool(known) and all(map(is_number, known))
 
-    return (not is_known(name) or _NO_TAXON.fullmatch(name) is not None) and any(
-        is_unit(unit) and has_numbers(column) for column, unit in enumerate(units, margin + 1)
+    if is_known(name) and not _NO_TAXON.fullmatch(name):
+        return False
+    filled = {column: unit for column, unit in enumerate(units, margin + 1) if unit}
+    if any(is_unit(unit) and has_numbers(column) for column, unit in filled.items()):
+        return True
+    # Other words may be headings below a title, unless the first row is plainly the header.
+    is_headed = _NO_TAXON.fullmatch("".join(rows[0][margin : margin + 1])) is not None
+    return not name and all(
+        has_numbers(column) and (not is_known(unit) or (is_headed and not is_state(unit)))
+        for column, unit in filled.items()
     )
 
 

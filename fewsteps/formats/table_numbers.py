@@ -1,6 +1,7 @@
 """Which columns of a table are measurements, and what their numbers are."""
 
 import re
+import string
 from collections import Counter
 from collections.abc import Sequence
 
@@ -22,6 +23,7 @@ from fewsteps.formats.text import shown
 
 _PAIR = re.compile(r"[0-9][,.][0-9]")
 _UNIT_IN_HEADING = re.compile(r"[(\[_]([^()\[\]_]{1,12})[)\]]?$")
+_IN_BRACKETS = re.compile(r"\([0-9]++\.?[0-9]*+\)")
 _WHOLE_DIGIT = re.compile(r"[0-9](?:\.0++)?")
 
 
@@ -43,7 +45,7 @@ def measured_columns(body: Body, datatype: Datatype | None) -> list[int]:
         elif no_states.isdisjoint(counts):
             is_measured = False
         else:
-            is_measured = _has_unit(body, column) or _is_mostly_decimal(counts, numbers)
+            is_measured = _has_unit(body, column) or _is_mostly_decimal(counts, numbers, no_states)
         columns += [column] * is_measured
     if datatype == "continuous" and not columns and not body.types:
         raise InputError("is continuous, but no column of the table has numbers", field="datatype")
@@ -55,13 +57,11 @@ def _has_unit(body: Body, column: int) -> bool:
     return found is not None and is_unit(found[1]) and (found[0][0] != "_" or len(found[1]) > 1)
 
 
-def _is_mostly_decimal(counts: Counter[str], numbers: set[str]) -> bool:
+def _is_mostly_decimal(counts: Counter[str], numbers: set[str], no_states: set[str]) -> bool:
     """Among the states 0 and 1, `0.1` is more likely a slip, and `0,1` a set of states."""
-    digits = {cell for cell in counts if len(cell) == 1 and cell.isdigit()}
+    digits = counts.keys() & set(string.digits)
     numeric = (counts.keys() & numbers) - digits
-    decimals = [
-        cell for cell in sorted(numeric) if ("." in cell or "," in cell) and not is_state(cell)
-    ]
+    decimals = [cell for cell in sorted(numeric & no_states) if "." in cell or "," in cell]
     share = sum(counts[cell] for cell in numeric) / counts.total()
     if not decimals or share < 0.25:
         return False
@@ -102,17 +102,32 @@ def read_measurements(
     return {column: list(map(symbols.__getitem__, cells[column])) for column in columns}, warnings
 
 
+def doubts_about_numbers(body: Body, measured: Sequence[int]) -> list[str]:
+    """Spreadsheets may write -2 as (2), and 1250 as 1.250 if they put semicolons between cells."""
+    written = sorted({row[column] for row in body.cells for column in measured})
+    doubts = []
+    if bracketed := next(filter(_IN_BRACKETS.fullmatch, written), None):
+        doubts.append(f"{shown(bracketed)} was read as positive; a negative number needs a minus.")
+    dotted = [cell for cell in written if "." in cell] if body.has_semicolons else []
+    if dotted and all(map(may_have_thousands, dotted)):
+        doubts.append(
+            f"The point in {shown(dotted[0])} was read as a decimal mark. If it parts thousands, "
+            "remove it."
+        )
+    return doubts
+
+
 def doubts_about_digits(body: Body, measured: Sequence[int]) -> list[str]:
     """Digits may be counts if they have a unit or a point, or skip states, as 4, 6 and 8 do."""
-    doubtful = []
+    doubtful, settled = [], {*measured, *body.types}
     for column, cells in enumerate(zip(*body.cells, strict=True) if body.is_named else ()):
-        known = set(filter(is_known, set(cells)))
+        known = set() if column in settled else set(filter(is_known, set(cells)))
         if len(known) > 1 and all(map(_WHOLE_DIGIT.fullmatch, known)):
             digits = {int(cell[0]) for cell in known}
             has_points = max(digits) > 1 and min(map(len, known)) > 1
             if has_points or _has_unit(body, column) or max(digits) > len(digits) + 1:
                 doubtful.append(column)
-    if doubtful := sorted(set(doubtful).difference(measured, body.types)):
+    if doubtful:
         return [
             f"The whole numbers in {body.names(doubtful)} were read as states. If they are "
             "measurements, set datatype to continuous."

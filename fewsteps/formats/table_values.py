@@ -23,6 +23,7 @@ _LONGEST_ABSENCE = 20
 _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}+(?:([., '])[0-9]{3})(?>\1[0-9]{3})*+(?!\1)[.,][0-9]++")
 """As in 1.250,5 and 1,250.5. The decimal mark shows that the other one parts the thousands."""
 
+_SPACED = re.compile(r"-?[1-9][0-9]{0,2}+(?> [0-9]{3})++")
 _DECIMAL_COMMA = re.compile(
     r"(?![({\[]).*?(?:[0-9],(?![0-9]{3}(?![0-9]))[0-9]|(?:(?<![0-9,])0|[0-9]{4}),[0-9])"
 )
@@ -104,6 +105,8 @@ def may_have_thousands(number: str) -> bool:
 def plain_number(cell: str, *, has_decimal_commas: bool) -> str:
     """The number as `measurement` takes it. In brackets, commas part the numbers."""
     text = cell if cell.isascii() else cell.translate(_PLAIN)
+    if _SPACED.fullmatch(text):
+        return text.replace(" ", "")
     if grouped := _GROUPED.fullmatch(text):
         return text.replace(grouped[1], "").replace(",", ".")
     is_list = text.startswith(("(", "{", "[")) and " " not in text.replace(", ", ",")

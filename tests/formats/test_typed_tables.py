@@ -74,6 +74,7 @@ def test_unknown_and_inapplicable_are_no_states():
         (["missing", "long"], "'?'"),
         (["red", "blue", "red or blue"], "set of states"),
         (["absent", "(absent)"], "'(absent)' in 'y'"),
+        (["red", "red."], "one way"),
         (["1.5 mm", "2 mm"], "continuous"),
     ],
 )
@@ -91,6 +92,7 @@ def test_a_word_that_may_or_may_not_be_a_state_is_pointed_out(cells, words):
         ("\N{MINUS SIGN}0,125|1,250|?", "-0.125|1.25|?"),
         ("1.250,5|980,5|1 300,25", "1250.5|980.5|1300.25"),
         ("12|15|13.5", "12|15|13.5"),
+        ("1.5|12|12|3|12|3", "1.5|12|12|3|12|3"),
         ("1|2|2,5|3", "1|2|2.5|3"),
     ],
 )
@@ -105,7 +107,12 @@ def test_measurements_stand_beside_states(header, cells, numbers):
 
 @pytest.mark.parametrize(
     ("cells", "words"),
-    [("0|0,1|0,1|1", "0/1"), ("1,250|2,500", "thousands"), ("1.250|980,5", "one decimal mark")],
+    [
+        ("0|0,1|0,1|1", "0/1"),
+        ("1,250|2,500", "thousands"),
+        ("1.250|980,5", "one decimal mark"),
+        ("²|1,5", "not a number"),
+    ],
 )
 def test_a_comma_with_two_readings_is_refused(refusal, cells, words):
     rows = [f"t{n};0;{cell}" for n, cell in enumerate(cells.split("|"))]
@@ -126,6 +133,28 @@ def test_a_row_of_units_marks_measurements(head):
     assert (alignment.taxa, alignment.character_labels) == (("a", "b"), ("wings", "size", "mass"))
     assert kinds(alignment) == ["standard", "continuous", "continuous"]
     assert "units" in warned(alignment)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "name,size\n,-",
+        ",size\n,-",
+        "name,size\n,furlongs",
+        "Ours,Values\n,size",
+        "Ours,Values\nname,size",
+    ],
+)
+def test_a_second_row_that_is_no_taxon_is_skipped(head):
+    alignment = read_alignment(f"{head}\na,5 591\nb,965")
+    assert (alignment.character_labels, column(alignment, 0)) == (("size",), ["5591", "965"])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("name;x\na;5.591\nb;965", "thousands"), ("a,(1.5)\nb,2.5", "minus")]
+)
+def test_a_number_with_two_readings_is_pointed_out(text, words):
+    assert words in warned(read_alignment(text))
 
 
 def test_a_taxon_is_never_taken_for_units(refusal):
