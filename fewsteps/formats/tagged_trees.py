@@ -19,7 +19,7 @@ _ONLY_OF_TNT = re.compile(
 _TIP_VALUES = re.compile(r" [0-9.]++/[0-9./]++\s*+[,)]")
 _INNER_VALUES = re.compile(r"\)[0-9.]*+/")
 _TEXT = r"[^(),;]*+"
-_LIST = r"(?:(?<=[0-9]),\s*+[0-9]++(?=\s*+(?:[,)/;]|\Z))[^(),;]*+)*+"
+_LIST = r"(?>(?<=[0-9]),\s*+[0-9]++(?=\s*+(?:[,)/;]|\Z))[^(),;]*+)*+"
 _NODE = re.compile(rf"(?:(\))|(?<=[(,])\s*+([^\s(),:;]++))({_TEXT})")
 _NODE_WITH_LIST = re.compile(rf"(?:(\))|(?<=[(,])\s*+([^\s(),:;]++))({_TEXT}{_LIST})")
 _NAMED_TIP = re.compile(r"[(,]\s*+[^\s(),:;0-9]")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Literal
 
+from fewsteps.errors import TooLargeError
 from fewsteps.operations import replies
 from fewsteps.operations.context import Context
 from fewsteps.operations.fields.consensus import ConsensusFields
@@ -69,6 +71,11 @@ def rogues(request: RoguesRequest, context: Context) -> replies.Rogues:
         outgroup=[] if request.rooted else [names[taxon] for taxon in outgroup],
         protected=outgroup,
     )
+    try:
+        work.check_clade_lists(found.reduced, [place.node for place in found.attachments])
+    except TooLargeError as error:
+        warnings.append(f"The attachments are not listed: {error}.")
+        found = replace(found, attachments=())
     sentences += [methods.of_consensus(request.method, request.threshold), methods.of_rogues(found)]
     return {
         **describing.describe_rogues(found),

@@ -108,7 +108,7 @@ class SplitTable:
     def small_groups(
         self, hashes: Hashes, is_kept: NDArray[np.bool_], most: int
     ) -> list[NDArray[np.int32]]:
-        """The sides of these sorted splits that have 2 to `most` taxa, from a sample of the trees."""
+        """The sides of these sorted splits with 2 to `most` taxa, from a sample of the trees."""
         keys = self.keys * is_kept
         found: dict[bytes, NDArray[np.int32]] = {}
         for tree in self.trees[:: max(len(self.trees) // 8, 1)]:

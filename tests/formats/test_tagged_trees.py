@@ -107,3 +107,9 @@ def test_an_alignment_names_numbered_tips(run):
     found = run(trees.replace("4", "9"), alignment=MATRIX, prune=True, outgroup="o")
     assert found["newick"] == "(o,(a,(b,c)));"
     assert [text[-4:] for text in found["warnings"]] == ["'9'.", "'d'."]
+
+
+def test_a_stored_alignment_names_them_too(client):
+    stored = client.store_alignment(MATRIX)
+    found = client.consensus("tread (0 (1 (2 (3 4 ))));", alignment=stored, outgroup="o")
+    assert found["newick"] == "(o,(a,(b,(c,d))));"

@@ -9,6 +9,7 @@ import fewsteps
 from fewsteps.data.matching import match_trees
 from fewsteps.errors import TooLargeError, limits
 from fewsteps.formats import read_trees
+from fewsteps.operations.inputs import work
 from fewsteps.trees import split_pairs
 from fewsteps.trees.consensus import consensus
 from fewsteps.trees.rogues import find_rogues
@@ -60,6 +61,15 @@ def test_the_groups_of_a_long_ladder_are_not_listed():
     assert "the limit is 1,000,000" in found["warnings"][0]
 
 
+def test_attachments_have_the_same_limit(monkeypatch):
+    monkeypatch.setattr(work, "_MOST_LISTED", 10)
+    monkeypatch.setattr(work, "_MOST_LISTED_A_TAXON", 0)
+    trees = ladders(range(30), [*range(5), *range(6, 30), 5])
+    found = fewsteps.Local().rogues(trees, rooted=True)
+    assert (found["rogues"], found["attachments"]) == (["t5"], [])
+    assert "attachments are not listed" in found["warnings"][0]
+
+
 def test_too_many_rogues_are_refused_before_any_is_put_back():
     moved = [
         n for first in range(0, 900, 6) for n in (*range(first + 1, first + 5), first, first + 5)
@@ -88,11 +98,11 @@ def test_the_neighbours_of_splits_give_the_pairs_that_trying_all_gives(monkeypat
     is_kept = np.array([rng.random() > 0.2 for _ in taxa])
     counted = splits.count(is_kept)
     units = [*np.flatnonzero(is_kept)[:, None], *splits.small_groups(counted.hashes, is_kept, 8)]
-    found, work = [], []
+    found, costs = [], []
     for tries in 0, 10**9:
         monkeypatch.setattr(split_pairs, "_TRIES_FOR_A_NODE", tries)
-        work.append(spent := [])
+        costs.append(spent := [])
         found.append(split_pairs.SplitPairs(splits, counted, is_kept, units, spent.append).find())
     assert np.array_equal(*found)
     assert len(found[0][0]) > 100
-    assert sum(work[0]) < sum(work[1])
+    assert sum(costs[0]) < sum(costs[1])

@@ -9,7 +9,7 @@ from fewsteps.formats.embedded_trees import read_newick_at
 from fewsteps.formats.newick import quoted
 
 _TAG = (
-    r"=(?:[^\s()*,]|,(?=[0-9]++[\s(),/]))*+|(?<=\)):[^\s()*,]*+"
+    r"=(?>[^\s()*,]|,(?=[0-9]++[\s(),/]))*+|(?<=\)):[^\s()*,]*+"
     r"|(?:[0-9.]*+[/?\[<>]|:)[-0-9./?\[\]<>]*+(?![^\s(),*])"
 )
 """After `=`, or in the place of a length, or else values that are no name, as `80/75` or `[5]`."""

@@ -38,8 +38,7 @@ def check_clade_lists(tree: Tree, nodes: list[int]) -> None:
     """With or without a service, since a ladder's lists grow with the square of its taxa."""
     listed = int((tree.tips.searchsorted(tree.ends[nodes]) - tree.tips.searchsorted(nodes)).sum())
     if listed > (most := max(_MOST_LISTED, _MOST_LISTED_A_TAXON * len(tree.tips))):
-        cause = f"their lists would hold {listed:,} names, and the limit is {most:,}"
-        raise TooLargeError(f"{cause}; the Newick text has them all")
+        raise TooLargeError(f"their lists would hold {listed:,} names, and the limit is {most:,}")
 
 
 def check_reply(size: float, advice: str, *, values: float = 0, records: float = 0) -> None:
