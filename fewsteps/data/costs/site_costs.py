@@ -20,6 +20,7 @@ from fewsteps.data.site_ranges import parse_sites
 from fewsteps.errors import InputError
 
 _UNINFORMATIVE = re.compile(r"\buninformative\b", re.IGNORECASE)
+_MANY_SITES = 2**20
 _NO_ASSUMPTIONS = Assumptions.default("", 0)
 _FIELD_OF_ASPECT: dict[Aspect, str] = {
     "concavity": "concavity",
@@ -72,7 +73,8 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         types = [kind.model or StepMatrix.parse(kind.states, kind.costs) for kind in file.types]
         choices = np.array([choice(costs, "alignment") for costs in types])[file.site_types]
     else:
-        choices = np.full(site_count, choice(default or "unordered", "step_matrix"))
+        choice(default or "unordered", "step_matrix")
+        choices = np.zeros(site_count, dtype=np.intp)  # Zeros take no memory until written.
 
     factors = [Fraction(1)]
     owners = np.zeros(site_count, dtype=np.intp)
@@ -113,7 +115,8 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
     if file and file.extended_weights and concavity is None:
         warnings.append("The file's xpiwe has no effect, since neither it nor the request sets k.")
         in_file = _without(file, {"extension"})
-    pairs, pair_of_site = _distinct(value_of_site * len(factors) + owners)
+    numbers = value_of_site * len(factors) + owners if len(factors) > 1 else value_of_site
+    pairs, pair_of_site = _distinct(numbers)
     products = [values[pair // len(factors)] * factors[pair % len(factors)] for pair in pairs]
     scale, rounded = common_scale(products)
     if rounded:
@@ -128,7 +131,7 @@ def assign_costs(cost_model: CostModel, alignment: Alignment, warnings: list[str
         costs=tuple(choice_of),
         fields=tuple(fields),
         choices=choices,
-        weights=np.array(units, dtype=np.int64)[pair_of_site],
+        weights=_by_site(units, pair_of_site),
         weight_scale=scale,
         gaps=cost_model.gaps or in_file.gaps or "missing",
         polymorphism=cost_model.polymorphism or in_file.polymorphism or "uncertain",
@@ -212,7 +215,14 @@ def _distinct(numbers: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.i
     if numbers.max() > len(numbers):
         return np.unique(numbers, return_inverse=True)
     occurs = np.bincount(numbers) > 0
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
+    return np.flatnonzero(occurs), numbers if occurs.all() else (np.cumsum(occurs) - 1)[numbers]
+
+
+def _by_site(values: list[int], chosen: NDArray[np.intp]) -> NDArray[np.int64]:
+    """The one weight of a long genome takes no memory."""
+    if len(values) == 1 and len(chosen) > _MANY_SITES:
+        return np.broadcast_to(np.int64(values[0]), len(chosen))
+    return np.array(values, dtype=np.int64)[chosen]
 
 
 def _given_weights(
