@@ -1,5 +1,6 @@
 """The commands that are answered at once."""
 
+import re
 from typing import Any
 
 import click
@@ -7,14 +8,22 @@ import click
 from fewsteps.cli import options
 from fewsteps.cli.options import ALIGNMENT, TREE
 from fewsteps.cli.session import Session, calls_service, runs, tell
+from fewsteps.data.files import is_index, name_of
+from fewsteps.errors import InputError
 from fewsteps.operations import replies
 from fewsteps.operations.alignments import AlignmentRequest
 from fewsteps.operations.document import FIGURE_TYPES
 
 _MOST_SAMPLES_LISTED = 20
 
+_NEWICK = re.compile(rb"\s*+(?:\[[^]]*+]\s*+)*+\(")
 _OTHER_PICTURES = ("eps", "gif", "jpeg", "jpg", "ps", "tif", "tiff")
 _trees = click.argument("trees", type=TREE)
+_tip_names = click.option(
+    "--alignment",
+    type=ALIGNMENT,
+    help="The trees' matrix, or id:ID. It only names the tips, such as TNT's numbers.",
+)
 
 
 def _files(metavar: str) -> options.Decorator:
@@ -61,23 +70,21 @@ def reconstruct(session: Session, **fields: Any) -> None:
     session.show(reply, reply["newick"])
 
 
-@runs("placements", _files("[ALIGNMENT TREE] SAMPLES"), options.methods)
+@runs("placements", _files("[ALIGNMENT [TREE]] SAMPLES..."), options.methods)
 def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     """Add new samples to a tree, each on its cheapest branch, and print the enlarged tree.
 
-    A service stores it, so the next batch needs only --backbone-id. --json also lists each
-    sample's tied branches.
+    SAMPLES are any number of files and folders. A service stores the tree, so the next batch needs
+    only --backbone-id. --json also lists each sample's tied branches.
 
     \b
     Examples:
       fewsteps place genomes.vcf.gz tree.nwk new.vcf --reference reference.fasta
-      fewsteps place --backbone-id ID newer.vcf -o tree.nwk
+      fewsteps place --backbone-id ID newer/*.vcf -o tree.nwk
       fewsteps place matrix.nex published.nwk fossil.nex
     """
-    if len(files) > 3:
-        raise click.UsageError("Give an alignment, a tree and the samples, which may be a folder.")
-    alignment, tree, *_ = *files[:-1], None, None
-    reply = session.operations.place(alignment, tree, files[-1], **fields)
+    alignment, tree, samples = (None, None, files) if "backbone_id" in fields else _roles(files)
+    reply = session.operations.place(alignment, tree, _flattened(samples), **fields)
     for sample in reply["placements"][:_MOST_SAMPLES_LISTED]:
         ties, steps, beside = sample["ties"], sample["steps"], ", ".join(sample["beside"])
         branch = "its one best branch" if ties == 1 else f"one of {ties} best branches"
@@ -88,7 +95,35 @@ def place(session: Session, files: tuple[Any, ...], **fields: Any) -> None:
     session.show(reply, reply["newick"])
 
 
-@runs("consensus", _trees, options.methods)
+def _roles(files: tuple[Any, ...]) -> tuple[Any, Any, tuple[Any, ...]]:
+    """The alignment stands before the tree, which it may hold, and the samples after it."""
+    if len(files) == 1:
+        return None, None, files
+    for place, file in enumerate(files[1:-1], 1):
+        if isinstance(file, bytes) and (_NEWICK.match(file) or (place == 1 and _is_tree(file))):
+            return files[0] if place == 1 else _flattened(files[:place]), file, files[place + 1 :]
+    return files[0], None, files[1:]
+
+
+def _is_tree(file: bytes) -> bool:
+    """What is no matrix counts as a tree, so that a fault in a tree is reported as one."""
+    from fewsteps.formats import read_alignment
+    from fewsteps.formats.genomes import may_be_genomes
+
+    try:
+        is_sample = is_index(name_of(file)) or may_be_genomes(file)
+        return not is_sample and bool(read_alignment(file).trees)
+    except InputError:
+        return True
+
+
+def _flattened(files: tuple[Any, ...]) -> list[bytes]:
+    if any(isinstance(file, dict) for file in files):
+        raise click.UsageError("An id can stand only for the whole alignment.")
+    return [file for item in files for file in (item if isinstance(item, list) else [item])]
+
+
+@runs("consensus", _trees, _tip_names, options.methods)
 def consensus(session: Session, **fields: Any) -> None:
     """Print the groups that trees agree on.
 
@@ -100,7 +135,7 @@ def consensus(session: Session, **fields: Any) -> None:
     session.show(reply, reply["newick"])
 
 
-@runs("rogues", _trees, options.methods)
+@runs("rogues", _trees, _tip_names, options.methods)
 def rogues(session: Session, **fields: Any) -> None:
     """Find the rogue taxa, whose position varies, and print the consensus without them.
 

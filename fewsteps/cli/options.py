@@ -11,7 +11,7 @@ from typing import Any
 import click
 from marshmallow import fields, validate
 
-from fewsteps.data.files import NamedBytes
+from fewsteps.data.files import NamedBytes, files_in
 from fewsteps.operations.fields import costs, types
 from fewsteps.operations.fields.request import POSITIONAL_FIELDS, Declaration, Request, declarations
 
@@ -49,9 +49,21 @@ class _AlignmentFile(File):
         if value.startswith("id:"):
             return {"alignment_id": value.removeprefix("id:")}
         if os.path.isdir(value):  # noqa: PTH112
-            paths = sorted(path for path in Path(value).glob("[!.]*") if path.is_file())
+            try:
+                paths = files_in(Path(value))
+            except OSError as error:
+                self.fail(f"cannot read {value!r}: {error.strerror}", param, ctx)
+            if not paths:
+                self.fail(f"the folder {value!r} has no files to read", param, ctx)
             return [File.convert(self, str(path), param, ctx) for path in paths]
         return super().convert(value, param, ctx)
+
+
+class _Sites(File):
+    """The client tells a list of sites from a file's name, so only standard input is read here."""
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(value, param, ctx) if value == "-" else value
 
 
 ALIGNMENT = _AlignmentFile(lambda text: text.startswith("("))
@@ -65,10 +77,11 @@ _OPTION_BY_FIELD_TYPE: dict[type[fields.Field[Any]], dict[str, Any]] = {
     types.FileText: {"type": TREE},
     types.Names: {"multiple": True, "metavar": "TAXA"},
     types.Several: {"multiple": True, "metavar": "LIST"},
-    types.Sites: {"metavar": "LIST"},
+    types.Sites: {"type": _Sites(), "metavar": "LIST"},
     types.Weights: {"type": _LIST},
     costs.Partitions: {"type": _LIST},
     costs.StepMatrixField: {"type": _COSTS},
+    costs.Concavity: {"metavar": "K"},
     fields.Integer: {"type": int, "metavar": "N"},
     fields.Float: {"type": float, "metavar": "N"},
     fields.String: {},
@@ -76,7 +89,7 @@ _OPTION_BY_FIELD_TYPE: dict[type[fields.Field[Any]], dict[str, Any]] = {
 _HINT_BY_FIELD_TYPE: dict[type[fields.Field[Any]], str] = {
     types.Names: "Repeat it, or give A,B.",
     types.Several: "Repeat it, or give A,B.",
-    types.Sites: "As in '1-10 15'.",
+    types.Sites: "A file, or as in '1-10 15'.",
     types.Weights: "A file, or as in 1,2,0.",
     costs.Partitions: "A file, or a JSON list.",
 }

@@ -52,6 +52,8 @@ class Session:
         for path in self.output, self.methods:
             if path and not path.parent.is_dir():
                 fail(f"there is no folder {path.parent}", BAD_INPUT)
+        if self.output and self.output == self.methods and str(self.output) != "-":
+            raise click.UsageError("--methods and --output name the same file.")
 
     @cached_property
     def is_local(self) -> bool:
@@ -88,6 +90,9 @@ class Session:
 
     def show(self, reply: Any, text: str | bytes) -> None:
         """Write the reply as JSON or as the text, with its warnings as messages."""
+        from fewsteps.client.writing import write_whole
+
+        files: dict[Path, bytes] = {}
         for warning in reply.get("warnings", ()):
             tell(f"Warning: {warning}")
         for hint in reply.get("hints", ()):
@@ -99,13 +104,15 @@ class Session:
             if str(self.methods) == "-":
                 tell("\n".join(lines))
             else:
-                self.methods.write_text("\n".join(lines), encoding="utf-8")
+                files[self.methods] = "\n".join(lines).encode()
         if self.wants_json:
             text = json.dumps(reply, ensure_ascii=False)
         content = text if isinstance(text, bytes) else text.removesuffix("\n").encode() + b"\n"
         if self.output and str(self.output) != "-":
-            self.output.write_bytes(content)
-        elif content.strip():
+            write_whole(files | {self.output: content})
+            return
+        write_whole(files)
+        if content.strip():
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
 

@@ -86,13 +86,19 @@ class Operations(ABC, Generic[Job]):
         files = {"alignment": alignment, "tree": tree, "samples": samples}
         return cast(replies.Placements, self._answer("placements", {**given, **files}))
 
-    def consensus(self, trees: Source, **given: Unpack[fields.Consensus]) -> replies.Consensus:
-        """The groups that trees agree on."""
-        return cast(replies.Consensus, self._answer("consensus", {**given, "tree": trees}))
+    def consensus(
+        self, trees: Source, alignment: Source | None = None, **given: Unpack[fields.Consensus]
+    ) -> replies.Consensus:
+        """The groups that trees agree on. An alignment only names the tips."""
+        reply = self._answer("consensus", {**given, "tree": trees, "alignment": alignment})
+        return cast(replies.Consensus, reply)
 
-    def rogues(self, trees: Source, **given: Unpack[fields.Rogues]) -> replies.Rogues:
+    def rogues(
+        self, trees: Source, alignment: Source | None = None, **given: Unpack[fields.Rogues]
+    ) -> replies.Rogues:
         """The taxa whose pruning resolves the consensus most, and where they can attach."""
-        return cast(replies.Rogues, self._answer("rogues", {**given, "tree": trees}))
+        reply = self._answer("rogues", {**given, "tree": trees, "alignment": alignment})
+        return cast(replies.Rogues, reply)
 
     def root(self, trees: Source, **given: Unpack[fields.Root]) -> replies.Rooted:
         """The trees, rooted on an outgroup or at the midpoint."""

@@ -4,10 +4,12 @@ import io
 import json
 import os
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from typing import cast
 
 from fewsteps.client.notebooks import drawable
+from fewsteps.client.writing import write_whole
 from fewsteps.operations import replies
 
 Folder = str | os.PathLike[str]
@@ -20,13 +22,17 @@ _FILES = (
 
 def unpack_into(folder: Folder, archive: bytes, warnings: list[str]) -> replies.AnalysisResult:
     """Replace any earlier analysis's files, and return the result with these warnings added."""
-    Path(folder).mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(io.BytesIO(archive)) as files:
-        for name in _FILES:
-            if name in files.namelist():
-                Path(folder, name).write_bytes(files.read(name))
-            else:
-                Path(folder, name).unlink(missing_ok=True)
+        contents = {name: files.read(name) if name in files.namelist() else None for name in _FILES}
         result = cast(replies.AnalysisResult, drawable(json.loads(files.read("result.json"))))
+    is_new = not Path(folder).exists()
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    try:
+        write_whole({Path(folder, name): content for name, content in contents.items()})
+    except BaseException:
+        if is_new:
+            with suppress(OSError):
+                Path(folder).rmdir()
+        raise
     result["warnings"] += warnings
     return result

@@ -3,8 +3,10 @@
 `Client` sends the form and `Local` reads it at once, so both take exactly the same arguments.
 """
 
+import io
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Number
@@ -16,7 +18,10 @@ from fewsteps.errors import InputError, errors_in_field
 from fewsteps.operations.catalog import OPERATIONS
 from fewsteps.operations.fields.costs import TRANSITION_TRANSVERSION, Partitions, StepMatrixField
 from fewsteps.operations.fields.request import declarations
-from fewsteps.operations.fields.types import Files, FileText, Names
+from fewsteps.operations.fields.types import Files, FileText, Names, Sites
+
+_LISTED_SITES = re.compile(r"(?:[\s0-9.,/\\-]|all|uninformative)*+", re.IGNORECASE)
+_FILE_OF_SITES = re.compile(r".*\.(?:bed|vcf|txt|tsv|gz)", re.IGNORECASE)
 
 
 def form_of(route: str, given: Mapping[str, object]) -> list[tuple[str, bytes]]:
@@ -63,9 +68,19 @@ def _part(field: object, value: object) -> bytes:
         return _as_json([_partition(item) if isinstance(item, Mapping) else item for item in value])
     if isinstance(field, Partitions) and isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113
         return content_of(value)
+    if isinstance(field, Sites) and _is_file_of_sites(value):
+        return content_of(value)
     if isinstance(value, str) and not isinstance(field, Names):
         return value.encode()
     return _as_json(value)
+
+
+def _is_file_of_sites(value: object) -> bool:
+    """A list is a list even if a file has that name, and `mask.bed` a file even if none has."""
+    if not isinstance(value, str) or _LISTED_SITES.fullmatch(value):
+        return isinstance(value, io.IOBase)
+    is_there = os.path.exists(value) and not os.path.isdir(value)  # noqa: PTH110, PTH112
+    return is_there or _FILE_OF_SITES.fullmatch(value) is not None
 
 
 def _step_matrix_file(costs: Any) -> bytes:

@@ -5,9 +5,11 @@ import io
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import GeneratorType
 from typing import Any
 
-from fewsteps.data.files import NamedBytes
+from fewsteps.data.files import NamedBytes, files_in
+from fewsteps.errors import InputError
 
 Source = str | bytes | os.PathLike[str] | object
 """Text with a line break or an opening parenthesis is content, unless a file has that name."""
@@ -24,7 +26,9 @@ def content_of(source: Source) -> bytes:
         return source.encode() if is_content else read_file(Path(source))
     if isinstance(source, io.IOBase):
         content = source.read()
-        return content.encode() if isinstance(content, str) else bytes(content)
+        data = content.encode() if isinstance(content, str) else bytes(content)
+        name = getattr(source, "name", None)
+        return NamedBytes(data, name) if isinstance(name, str) and name[:1] != "<" else data
     return _text_of(source).encode()
 
 
@@ -33,13 +37,29 @@ def read_file(path: Path) -> bytes:
 
 
 def files_of(source: Source) -> list[Source]:
-    """A list of alignments is several files, but a list of records or sequences is one."""
+    """A list of alignments is several files, but a list of records or sequences is one.
+
+    A folder stands for its files.
+    """
+    if isinstance(source, GeneratorType | map | filter):  # Such as Path.glob gives.
+        items = list(source)
+        if not (items and all(isinstance(item, os.PathLike) for item in items)):
+            return [items]
+        source = items
     if not isinstance(source, list | tuple) or any(hasattr(item, "seq") for item in source):
-        return [source]
+        return _unfolded(source)
     are_rows = all(
         isinstance(item, str) and "\n" in item and item.count(">") == 1 for item in source
     )
-    return [source] if are_rows else list(source)
+    return [source] if are_rows else [file for item in source for file in _unfolded(item)]
+
+
+def _unfolded(source: Source) -> list[Source]:
+    if not (isinstance(source, str | os.PathLike) and os.path.isdir(source)):  # noqa: PTH112
+        return [source]
+    if not (paths := files_in(Path(source))):
+        raise InputError(f"the folder {os.fspath(source)!r} has no files to read")
+    return list(paths)
 
 
 def _text_of(source: Any) -> str:

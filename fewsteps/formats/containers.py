@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fewsteps.data.files import NamedBytes, name_of
+from fewsteps.data.files import NamedBytes, is_index, name_of
 from fewsteps.errors import InputError, TooLargeError, limits
 
 ZIP = b"PK\x03\x04"
@@ -88,7 +88,7 @@ def _inside(data: bytes, used: int) -> list[bytes] | None:
         _check_count(len(archive.infolist()))
         if "[Content_Types].xml" in archive.namelist():
             return None
-        members = [entry for entry in archive.infolist() if not _HIDDEN.search(entry.filename)]
+        members = [entry for entry in archive.infolist() if _is_data(entry.filename)]
         size = sum(member.file_size for member in members)
         limits.spend(5 * size, 3 * size, "send less")
         members.sort(key=lambda member: _natural_key(member.filename))
@@ -100,12 +100,16 @@ def _in_tar(data: bytes, used: int) -> list[bytes]:
     with _reading("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
         for number, member in enumerate(archive, 1):
             _check_count(number)
-            if member.isfile() and not _HIDDEN.search(member.name):
+            if member.isfile() and _is_data(member.name):
                 check_size(used := used + member.size)
                 stream = archive.extractfile(member)
                 assert stream is not None
                 files.append((_natural_key(member.name), NamedBytes(stream.read(), member.name)))
     return [file for _, file in sorted(files, key=lambda pair: pair[0])]
+
+
+def _is_data(name: str) -> bool:
+    return not (_HIDDEN.search(name) or is_index(name))
 
 
 def _natural_key(name: str) -> str:

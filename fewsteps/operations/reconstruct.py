@@ -79,7 +79,9 @@ class ChangeSchema(Reply):
     site = always(int, "The site, from 1.", 2)
     start = always(str, "The parent's state.", "A", key="from")
     to = always(str, "The node's state, or an ambiguous tip's cheapest ones.", "C")
-    mutation = optional(str, "Of DNA: the same in one word.", "A2C")
+    mutation = optional(
+        str, "Of DNA: the same in one word. With several chromosomes, as in `plasmid:C2T`.", "A2C"
+    )
     unambiguous = always(bool, "Whether every reconstruction has this change.")
     share = always(
         float | None,

@@ -73,10 +73,8 @@ class MatrixProblem(Problem):
         )
 
     def place(self, task: PlacementTask) -> PlacedTree:
-        nodes, samples = len(task.tree.parents) + 2 * len(task.samples), len(task.samples)
-        self.check_work("lengths", samples * nodes**2)
-        limits.spend(samples * nodes * (10_000 + 30 * nodes), advice="send fewer samples at a time")
-        return place_by_trying(task)
+        shares = (1 / 6, 1 / 8) if self.implied else (1 / 128, 1 / 20)
+        return place_by_trying(task, self, self._work_a_node(*shares))
 
     def locate(self, pattern: int) -> tuple[CharacterGroup, int]:
         for group in self.groups:

@@ -1,14 +1,17 @@
 """MAPLE (De Maio et al. 2023): the reference as in FASTA, then each sample's differences from it.
 
 A sample is a line such as `>name`, and then lines such as `t 241` or `n 1 54`: a base or an IUPAC
-code and its position, or `n` or `-` with a run's first position and its length.
+code and its position, or `n` or `-` with a run's first position and its length. UShER's diff
+files are the same without the reference, and have a length after a base too.
 """
 
 import re
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fewsteps import _kernels
 from fewsteps.data.alignment import Alignment
@@ -19,6 +22,7 @@ from fewsteps.formats.genomes.sequences import (
     line_of_site,
     reference_from,
 )
+from fewsteps.formats.text import shown
 from fewsteps.genomes.alignment import genome_alignment, is_complete
 from fewsteps.genomes.differences import (
     LETTERS,
@@ -33,14 +37,18 @@ _SAMPLES = re.compile(
     rb"\s*+(?>>[^\n]*+\s*+)++(?:[A-Za-z?-][ \t]++[0-9]++(?:[ \t]++[0-9]++)?[ \t]*+\n|(\Z))"
 )
 _REFERENCE = re.compile(rb"\s*+>\s*+ref", re.IGNORECASE)
+_BASE_WITH_LENGTH = re.compile(
+    rb"^([ \t]*+[ACGTURYSWKMBDHV][ \t]++[0-9]++)[ \t]++0*+(?:[2-9]|1[0-9])[0-9]*+[ \t]*+$",
+    re.IGNORECASE | re.MULTILINE,
+)
 _CELLS = np.frombuffer(CELL_OF_BYTE, dtype=np.uint8)
 
 
-def detect(head: bytes) -> bool:
+def detect(head: bytes, has_reference: bool = False) -> bool:
     """`head` has the first record and the start of the rest."""
     found = _SAMPLES.match(head) or _SAMPLES.match(head, head.find(b"\n>") + 1)
     # Samples without any difference might as well be FASTA that has lost its sequences.
-    return found is not None and (found[1] is None or _REFERENCE.match(head) is not None)
+    return found is not None and (found[1] is None or has_reference or bool(_REFERENCE.match(head)))
 
 
 def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
@@ -57,11 +65,10 @@ def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
     names: list[str] = []
     lines, size = [], 0
     parts: list[Rows] = []
+    long_bases: list[tuple[int, int]] = []
     for block in chain([first], blocks):
         try:
-            headers, header_lines, rows = _kernels.portable.read_maple(
-                block, _CELLS, len(reference)
-            )
+            headers, header_lines, rows = _samples_in(block, len(reference), line, long_bases)
         except _kernels.portable.GenomeTextError as error:
             cause, place = error.args
             raise InputError(cause, file_format="MAPLE", line=line + place) from None
@@ -79,7 +86,34 @@ def read(blocks: Iterator[bytes], given: Cells | None) -> Alignment:
     check_names(names, "MAPLE", lambda place: int(np.concatenate(lines)[place]))
     differences = Differences.of(reference, parts, reference)
     parts.clear()
-    return genome_alignment(names, differences.centred())
+    warnings = []
+    if long_bases:
+        count = sum(count for _, count in long_bases)
+        warnings.append(
+            f"A base has a length over 1 on {count:,} line{'s' * (count > 1)}, first on line "
+            f"{long_bases[0][0]}. As in UShER, it was read at its first position only."
+        )
+    if not size:
+        warnings.append(
+            f"No sequence or difference follows {shown(names[0])}, so the file was read as MAPLE, "
+            "in which such a sample equals the reference."
+        )
+    return genome_alignment(names, differences.centred(), warnings)
+
+
+def _samples_in(
+    block: bytes, sites: int, line: int, long_bases: list[tuple[int, int]]
+) -> tuple[list[bytes], NDArray[Any], Rows]:
+    """Adds to `long_bases` the first line on which a base has a length, and how many have one."""
+    try:
+        return _kernels.portable.read_maple(block, _CELLS, sites)
+    except _kernels.portable.GenomeTextError:
+        limits.spend(100 * len(block), 10 * len(block), "send less")
+        if not (first := _BASE_WITH_LENGTH.search(block)):
+            raise
+    shortened, count = _BASE_WITH_LENGTH.subn(rb"\1", block)
+    long_bases.append((line + block.count(b"\n", 0, first.start()), count))
+    return _kernels.portable.read_maple(shortened, _CELLS, sites)
 
 
 def _reference_in_file(lines: bytes, first_line: int, given: Cells | None) -> Cells:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import orjson
 from marshmallow import Schema, ValidationError, fields
 
+from fewsteps.data.files import is_index, name_of
 from fewsteps.errors import InputError, errors_in_field
 from fewsteps.formats import decode, xlsx
 from fewsteps.formats.containers import unpack, unpack_all
@@ -52,7 +53,8 @@ def _form_fields(parts: Parts, schema: Schema) -> dict[str, object]:
     for name, contents in grouped.items():
         with errors_in_field(name):
             field, files = schema.fields[name], list[bytes]()
-            for content in contents:
+            without_indexes = [content for content in contents if not is_index(name_of(content))]
+            for content in without_indexes or contents:
                 if not isinstance(field, Files):
                     unpacked = [unpack(content, used)]
                 else:  # Genomes are read a part at a time.

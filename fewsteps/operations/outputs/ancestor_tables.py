@@ -16,7 +16,7 @@ from fewsteps.errors import InputError
 from fewsteps.formats.fasta import write_fasta
 from fewsteps.formats.symbols import one_symbol
 from fewsteps.operations import replies
-from fewsteps.operations.outputs.mutations import kinds_of_change, mutation_of, recurrent_sites
+from fewsteps.operations.outputs.mutations import kinds_of_change, name_mutations, recurrent_sites
 from fewsteps.scoring.ancestors import Ancestors, Synapomorphy
 from fewsteps.scoring.passes import cost_vectors, first_pass, list_reconstructions
 
@@ -71,8 +71,7 @@ def describe_nodes(
 def _changes(ancestors: Ancestors, alignment: Alignment) -> list[list[dict[str, object]]]:
     changes = ancestors.changes()
     if alignment.datatype == "dna":
-        for change in chain.from_iterable(changes):
-            change["mutation"] = mutation_of(change)
+        name_mutations(chain.from_iterable(changes), alignment)
     return changes
 
 

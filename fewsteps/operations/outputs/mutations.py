@@ -1,8 +1,9 @@
 """Changes of DNA as they are usually written, such as C241T, and the sites that change most."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from fewsteps.data.alignment import GAP, Alignment
 from fewsteps.formats.symbols import one_symbol
+from fewsteps.genomes.alignment import GenomeAlignment
 from fewsteps.genomes.differences import BASES, LETTERS
 from fewsteps.scoring.ancestors import Ancestors
 from fewsteps.scoring.prepare import Prepared
@@ -20,6 +22,19 @@ def mutation_of(change: dict[str, Any]) -> str:
     """Several bases are their IUPAC code, in which a gap doesn't show."""
     end = one_symbol(change["to"].replace(GAP, "") or GAP, "dna")
     return f"{change['from']}{change['site']}{end}"
+
+
+def name_mutations(changes: Iterable[dict[str, Any]], alignment: Alignment) -> None:
+    """With several chromosomes, a `mutation` has the name of one and the position in it."""
+    chromosomes = alignment.chromosomes if isinstance(alignment, GenomeAlignment) else ()
+    ends = list(accumulate(chromosome.length for chromosome in chromosomes))
+    for change in changes:
+        if len(chromosomes) > 1:
+            chromosome = chromosomes[number := bisect_left(ends, change["site"])]
+            site = change["site"] - ends[number] + chromosome.length
+            change["mutation"] = f"{chromosome.name}:{mutation_of(change | {'site': site})}"
+        else:
+            change["mutation"] = mutation_of(change)
 
 
 def recurrent_sites(prepared: Prepared[Problem], steps: NDArray[np.int64]) -> NDArray[np.intp]:
@@ -47,7 +62,8 @@ def mutations_along(
 ) -> list[list[str]]:
     """The net changes of one reconstruction along each path, at the sites that have weight.
 
-    The first path starts at the reference, if there is one.
+    The first path starts at the reference, if there is one. Sites are numbered along the join of
+    any chromosomes, since Auspice knows only one sequence.
     """
     changes: list[list[dict[str, Any]]] = ancestors.changes()
     changes[0] = _from_reference(ancestors, alignment)
