@@ -281,6 +281,10 @@ paths:
   /v1/consensus:
     post:
       responses:
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
         '200':
           description: The answer.
           content:
@@ -312,6 +316,10 @@ paths:
   /v1/rogues:
     post:
       responses:
+        '503':
+          $ref: '#/components/responses/Unavailable'
+        '404':
+          $ref: '#/components/responses/NotFound'
         '200':
           description: The answer.
           content:
@@ -353,7 +361,7 @@ paths:
         default:
           $ref: '#/components/responses/Error'
       summary: Root trees on an outgroup or at the midpoint.
-      description: Lengths and support values stay with their branches.
+      description: Lengths and labels stay with their branches.
       tags:
       - trees
       requestBody:
@@ -1151,11 +1159,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -1165,7 +1180,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -1403,11 +1430,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -1417,7 +1451,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -1502,31 +1548,43 @@ components:
           - '0'
         concavity:
           description: Use implied weights with this k. Of several, the first is used for the analysis,
-            and the others show under which values each group appears.
+            and the others show under which values each group appears. `equal` alone turns off a file's
+            implied weights.
           examples:
           - - 12
             - 3
             - 6
           oneOf:
-          - type: number
-            minimum: 0.001
-            maximum: 1000
-          - type: array
-            items:
-              type: number
+          - type:
+            - number
+            - string
+            oneOf:
+            - type: number
               minimum: 0.001
               maximum: 1000
+            - const: equal
+          - type: array
+            items:
+              type:
+              - number
+              - string
+              oneOf:
+              - type: number
+                minimum: 0.001
+                maximum: 1000
+              - const: equal
             maxItems: 30
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -1550,8 +1608,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         seed:
           type: integer
           default: 1
@@ -1821,11 +1879,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -1835,7 +1900,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -1919,22 +1996,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -1958,8 +2042,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         first_taxon:
           type: integer
           default: 1
@@ -2113,11 +2197,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -2127,7 +2218,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -2211,22 +2314,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -2250,8 +2360,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -2440,6 +2550,87 @@ components:
         encoding:
           type: string
           description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
+          - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
+          - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
+        alignment:
+          description: The trees' matrix, in any format. It only names the tips, such as TNT's numbers.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file of trees.
@@ -2552,6 +2743,87 @@ components:
         encoding:
           type: string
           description: The character set of the files, where it is detected wrongly.
+        datatype:
+          type: string
+          enum:
+          - dna
+          - protein
+          - standard
+          - continuous
+          description: By default what the file declares, or else what its symbols suggest.
+        alignment_format:
+          type: string
+          enum:
+          - fasta
+          - phylip
+          - phylip-strict
+          - phylip-relaxed
+          - phylip-sequential
+          - phylip-interleaved
+          - phylip-strict-sequential
+          - phylip-strict-interleaved
+          - phylip-relaxed-sequential
+          - phylip-relaxed-interleaved
+          - nexus
+          - tnt
+          - clustal
+          - stockholm
+          - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
+          - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
+          - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
+          - vcf
+          - maple
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
+        matrix:
+          type: string
+          description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
+            them.'
+        header:
+          type: boolean
+          description: Whether a table's first row names its columns.
+        reference:
+          type: string
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
+        alignment:
+          description: The trees' matrix, in any format. It only names the tips, such as TNT's numbers.
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              oneOf:
+              - type: string
+              - type: object
+                properties:
+                  name:
+                    type: string
+                  text:
+                    type: string
+                required:
+                - name
+                - text
+            minItems: 1
+        alignment_id:
+          type: string
+          description: A stored alignment, in place of `alignment`.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file of trees.
@@ -2765,11 +3037,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -2779,7 +3058,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -2863,22 +3154,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -2902,8 +3200,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -3042,11 +3340,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -3056,7 +3361,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -3140,22 +3457,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -3179,8 +3503,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -3199,7 +3523,8 @@ components:
           minimum: 1
           description: Which of several trees to use, from 1. By default the first.
         samples:
-          description: The new taxa, in any format that `alignment` takes.
+          description: The new taxa, in any format that `alignment` takes. Columns are matched by heading,
+            genes by file name and states by word or symbol.
           oneOf:
           - type: string
           - type: array
@@ -3387,11 +3712,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -3401,7 +3733,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -3485,22 +3829,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -3524,8 +3875,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -3653,7 +4004,7 @@ components:
           - C
         mutation:
           type: string
-          description: 'Of DNA: the same in one word.'
+          description: 'Of DNA: the same in one word. With several chromosomes, as in `plasmid:C2T`.'
           examples:
           - A2C
         unambiguous:
@@ -3969,11 +4320,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -3983,7 +4341,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -4067,22 +4437,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -4106,8 +4483,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         tree:
           type: string
           description: A Newick, NEXUS or TNT file with one or more trees. By default those in the alignment's
@@ -4400,11 +4777,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -4414,7 +4798,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -4498,22 +4894,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -4537,8 +4940,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         seed:
           type: integer
           default: 1
@@ -4655,11 +5058,18 @@ components:
           - clustal
           - stockholm
           - csv
+          - csv-taxa-in-rows
+          - csv-taxa-in-columns
           - tsv
+          - tsv-taxa-in-rows
+          - tsv-taxa-in-columns
           - xlsx
+          - xlsx-taxa-in-rows
+          - xlsx-taxa-in-columns
           - vcf
           - maple
-          description: The format, for a file whose content leaves it open.
+          description: The format, for a file whose content leaves it open. It can also say how a table
+            is laid out, as `csv-taxa-in-columns` does.
         matrix:
           type: string
           description: 'Which of a file''s matrices or sheets: a number from 1, a title, or `all` to join
@@ -4669,7 +5079,19 @@ components:
           description: Whether a table's first row names its columns.
         reference:
           type: string
-          description: A FASTA reference genome, for a VCF or MAPLE file that needs one.
+          description: A FASTA reference genome, for a VCF or MAPLE file that needs one. It may hold several
+            chromosomes or segments, whose sites are numbered along their join.
+        min_depth:
+          type: integer
+          minimum: 0
+          maximum: 1000000000
+          description: In a VCF file, a call or block with fewer reads is missing. The default is 1.
+        min_frequency:
+          type: number
+          minimum: 0.0
+          maximum: 1.0
+          description: In a VCF file, an allele that a smaller stated share of the reads has is no mutation.
+            The default is 0.5. A heterozygous genotype stays ambiguous.
         alignment:
           description: A FASTA, PHYLIP, NEXUS, TNT, Clustal, Stockholm, VCF, MAPLE, CSV, TSV or xlsx file,
             which may be compressed. Its content tells the format. Several files, or an archive of them,
@@ -4753,22 +5175,29 @@ components:
           examples:
           - '0'
         concavity:
-          type: number
-          minimum: 0.001
-          maximum: 1000.0
+          type:
+          - number
+          - string
           description: Use implied weights with this k. A score is then the summed distortion, as in TNT.
+            `equal` turns off a file's implied weights.
           examples:
           - 12
+          oneOf:
+          - type: number
+            minimum: 0.001
+            maximum: 1000
+          - const: equal
         extended_weights:
           type: boolean
           description: With implied weights, correct each character's k for its missing cells.
         exclude_taxa:
-          description: Taxa to leave out of the matrix and of any trees.
+          description: Taxa or TAXSETs to leave out of the matrix and of any trees.
           type: array
           items:
             type: string
         exclude_sites:
-          description: Sites to give weight 0. The word `uninformative` stands for all such sites.
+          description: 'Sites to give weight 0: a list, which may name CHARSETs, a BED file, or a VCF
+            file without samples. The word `uninformative` stands for all such sites.'
           oneOf:
           - type: string
             examples:
@@ -4792,8 +5221,8 @@ components:
           description: Rescale each continuous character to a range of 1.
         commands:
           type: string
-          description: A TNT script or a PAUP block. Its settings are applied as if they followed the
-            matrix, and nothing in it is run.
+          description: A TNT script or a PAUP block. The settings of its first search are applied as if
+            they followed the matrix, and nothing in it is run.
         seed:
           type: integer
           default: 1

@@ -65,11 +65,13 @@ DNA_COSTS = {
     "plain": {},
     "weights": {"weights": [0, 1, 2.5] * (SITES // 3)},
     "masked": {"exclude_sites": "1-3"},
+    "BED mask": {"exclude_sites": "chromosome\t0\t3\n"},
     "informative": {"exclude_sites": "uninformative"},
     "partitions": {"partitions": [{"sites": "1-9", "weight": 2}, {"sites": "10-12", "name": "b"}]},
     "script": {"commands": "begin paup; exclude 2-4; end;\n", "assumptions": "ignore"},
     "without a taxon": {"exclude_taxa": ["s2"]},
     "implied": {"concavity": 3},
+    "implied turned off": {"commands": "piwe=3;\n", "concavity": "equal"},
     "extended": {"concavity": 3, "extended_weights": True},
     "gaps as a state": {"gaps": "state"},
     "inapplicable": {"gaps": "inapplicable"},
@@ -241,7 +243,8 @@ def check_supports(case):
 
 def check_analyses(case):
     """A further concavity gives what an analysis under that concavity gives."""
-    given = case.costs | ({"concavity": [3, 6]} if "concavity" in case.costs else {})
+    is_implied = case.costs.get("concavity", "equal") != "equal"
+    given = case.costs | ({"concavity": [3, 6]} if is_implied else {})
 
     @cache
     def alone(concavity):
@@ -254,7 +257,7 @@ def check_analyses(case):
             assert set(plain(case.score(trees)["scores"])) == {plain(reply["score"])}
         for weighting in reply["weightings"]:
             assert weighting["score"] == alone(weighting["concavity"])["score"]
-        assert len(reply["weightings"]) == 2 * ("concavity" in case.costs)
+        assert len(reply["weightings"]) == 2 * is_implied
 
 
 def shortest_trees(case):
@@ -263,7 +266,7 @@ def shortest_trees(case):
 
 def check_consensus(case):
     found = shortest_trees(case)
-    reply = LOCAL.consensus(found["trees"], rooted=found["rooted"])
+    reply = LOCAL.consensus(found["trees"], rooted=found["rooted"], alignment=case.files()[-1])
     ours, theirs = (
         groups(tree, rooted=found["rooted"]) for tree in (found["consensus"], reply["newick"])
     )

@@ -17,6 +17,8 @@ class _Reading(TypedDict, total=False):
     matrix: str | int
     header: bool
     reference: Source
+    min_depth: int
+    min_frequency: float
 
 
 class _Matrix(_Reading, total=False):
@@ -28,10 +30,10 @@ class _Matrix(_Reading, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
-    concavity: float
+    concavity: float | Literal["equal"]
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
+    exclude_sites: str | int | Sequence[int] | Source
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
     commands: Source
@@ -57,10 +59,10 @@ class Analysis(_Reading, total=False):
     assumptions: choices.AssumptionMode
     ordered_sets: choices.OrderedSets
     root_state: str | int
-    concavity: float | Sequence[float]
+    concavity: float | Literal["equal"] | Sequence[float | Literal["equal"]]
     extended_weights: bool
     exclude_taxa: str | Sequence[str]
-    exclude_sites: str | int | Sequence[int]
+    exclude_sites: str | int | Sequence[int] | Source
     polymorphism: choices.Polymorphism
     rescale_continuous: bool
     commands: Source
@@ -100,8 +102,7 @@ class Compare(_Matrix, total=False):
     rooted: bool
 
 
-class Consensus(TypedDict, total=False):
-    encoding: str
+class Consensus(_Reading, total=False):
     outgroup: str | Sequence[str]
     prune: bool
     threshold: float
@@ -120,7 +121,7 @@ class Figure(_Matrix, total=False):
     support: bool
     support_tree: Source
     changes: bool
-    sites: str | int | Sequence[int]
+    sites: str | int | Sequence[int] | Source
     character: int
     title: str
     downpass: choices.Downpass
@@ -145,15 +146,14 @@ class Reconstruct(_Matrix, total=False):
     tree_number: int
     method: choices.Optimization
     common: bool
-    sites: str | int | Sequence[int]
+    sites: str | int | Sequence[int] | Source
     first_pass: bool
     cost_vectors: bool
     page: int
     page_size: int
 
 
-class Rogues(TypedDict, total=False):
-    encoding: str
+class Rogues(_Reading, total=False):
     outgroup: str | Sequence[str]
     prune: bool
     threshold: float

@@ -12,6 +12,7 @@ import pytest
 from Bio import Align, AlignIO, Phylo, SeqIO
 
 import fewsteps
+from fewsteps.data.files import NamedBytes
 from tests.problems import random_fasta
 from tests.servers import ROOT
 
@@ -52,8 +53,9 @@ CASES = [
     if case["endpoint"] != "alignments"
 ]
 
-# Times differ, and only a service remembers the trees of earlier requests.
+# Times differ, and only a service remembers backbones and the trees of earlier requests.
 VARYING = ("seconds", "history", "best_known_score", "best_known_tree", "shorter_tree_known")
+VARYING += ("backbone_id",)
 
 
 def outcome(call, *arguments, **given):
@@ -73,17 +75,26 @@ def test_the_replies_are_equal(fresh_client, method, arguments, given):
     assert isinstance(served, dict | str) or (method, len(served)) == ("text", 2), served
 
 
+def as_sources(files):
+    if isinstance(files, list):
+        return list(map(as_sources, files))
+    if isinstance(files, dict):
+        return NamedBytes(files["text"].encode(), files["name"])
+    return files.encode()
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_worked_examples_and_traps_come_out_the_same(fresh_client, case):
     given = {
-        name: value.encode() if name in ("alignment", "tree") else value
+        name: as_sources(value) if name in ("alignment", "tree", "samples") else value
         for name, value in case["request"].items()
     }
     if case["endpoint"] in ("consensus", "root"):
         given["trees"] = given.pop("tree")
-    served = outcome(getattr(fresh_client, case["endpoint"]), **given)
-    assert outcome(getattr(fewsteps.Local(), case["endpoint"]), **given) == served
-    assert isinstance(served, tuple) == ("status" in case["expect"])
+    method = "place" if case["endpoint"] == "placements" else case["endpoint"]
+    served = outcome(getattr(fresh_client, method), **given)
+    assert outcome(getattr(fewsteps.Local(), method), **given) == served
+    assert isinstance(served, tuple) == ("status" in case["expect"]) or "or_names" in case
 
 
 def test_every_kind_of_source_gives_the_same_score(either, tmp_path):

@@ -13,6 +13,7 @@ ROUTES = {
     "reconstruct": "/v1/reconstruct",
     "consensus": "/v1/consensus",
     "root": "/v1/root",
+    "placements": "/v1/placements",
 }
 CASES = [
     pytest.param(case, id=case["id"])
@@ -22,10 +23,12 @@ CASES = [
 
 
 def as_files(fields):
-    return {
-        name: (value if isinstance(value, str) else json.dumps(value)).encode()
-        for name, value in fields.items()
-    }
+    for name, value in fields.items():
+        for part in value if name in ("alignment", "samples") and type(value) is list else [value]:
+            if isinstance(part, dict) and "text" in part:
+                yield name, (part["name"], part["text"].encode())
+            else:
+                yield name, (part if isinstance(part, str) else json.dumps(part)).encode()
 
 
 def by_clade(nodes):
@@ -41,6 +44,12 @@ def by_clade(nodes):
     }
 
 
+def is_pointed_out(word, reply):
+    """Where input is ambiguous, a refusal or a warning that names the doubt is right too."""
+    said = reply.json()
+    return word in (said["detail"] if reply.status_code == 422 else str(said.get("warnings")))
+
+
 def test_every_route_has_cases():
     assert {case.values[0]["endpoint"] for case in CASES} == set(ROUTES)
 
@@ -49,11 +58,13 @@ def test_every_route_has_cases():
 @pytest.mark.parametrize("case", CASES)
 def test_case(api, result_of, case, encoding):
     fields, expected = case["request"], case["expect"]
-    body = {"json": fields} if encoding == "json" else {"files": as_files(fields)}
+    body = {"json": fields} if encoding == "json" else {"files": list(as_files(fields))}
     reply = api.post(ROUTES[case["endpoint"]], **body, headers={"Cache-Control": "no-cache"})
     if "status" in expected:
         assert reply.status_code == expected["status"]
         assert [word for word in expected["mentions"] if word not in reply.json()["detail"]] == []
+        return
+    if "or_names" in case and is_pointed_out(case["or_names"], reply):
         return
     assert reply.is_success, reply.text
     answer = result_of(reply) if case["endpoint"] == "search" else reply.json()
