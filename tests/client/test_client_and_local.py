@@ -140,7 +140,7 @@ def test_numbers_and_partitions_may_be_given_as_python_has_them(either):
     ("given", "field", "words"),
     [
         ({"alignment": "absent.fasta"}, "alignment", "cannot read 'absent.fasta'"),
-        ({"alignment": ROOT}, "alignment", "directory"),
+        ({"tree": ROOT}, "tree", "directory"),
         ({"alignment": 7}, "alignment", "not int"),
         ({"alignment": None}, "alignment", "required"),
         ({"alignment": "A" * 5000}, "alignment", "cannot read"),
