@@ -19,6 +19,12 @@ def union(spans: Spans) -> Spans:
     return np.column_stack([begins[is_first], ends[np.roll(is_first, -1)]])
 
 
+def shared(spans: Spans) -> Spans:
+    """The union of the sites that are in more than one."""
+    pairs = np.column_stack([np.sort(spans[:, 0])[1:], np.sort(spans[:, 1])[:-1]])
+    return union(pairs[pairs[:, 0] < pairs[:, 1]])
+
+
 def _overlapping(spans: Spans, united: Spans) -> tuple[Places, Places]:
     """For each span, the first of `united` that it overlaps, and how many."""
     firsts = united[:, 1].searchsorted(spans[:, 0], "right")

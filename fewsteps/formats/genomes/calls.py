@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fewsteps import _kernels
 from fewsteps.errors import limits
 from fewsteps.genomes.differences import FEWER_SAMPLES, N, Rows, check_size
-from fewsteps.genomes.spans import Spans, overlaps, union, without
+from fewsteps.genomes.spans import Spans, overlaps, shared, union, without
 
 Samples = NDArray[np.int32]
 
@@ -48,13 +48,14 @@ class Calls:
 
     `made` are the cells of called alleles, and `claimed` all the sites that they speak for.
     `open` are the sites of records without a call. Those of indels are apart, in `open_indels`,
-    since any record of the bases says more: `of_bases` has the first site and the end of each.
+    since any record of the bases says more: `of_bases` has the first site and the end of each,
+    and `recorded` those of all records.
     """
 
     def __init__(self) -> None:
         self.made, self.claimed = Stretches(), Stretches()
         self.open, self.open_indels = Stretches(), Stretches()
-        self.of_bases = array("q")
+        self.of_bases, self.recorded = array("q"), array("q")
 
     def sizes(self) -> tuple[int, int]:
         """How many differences there are at most, and how many stretches."""
@@ -66,7 +67,7 @@ class Calls:
         claimed, opened, indels = (
             joined(kind.spans()) for kind in (self.claimed, self.open, self.open_indels)
         )
-        is_disputed = overlaps(opened, union(claimed))
+        is_disputed = overlaps(opened, shared(joined(spans_in(self.recorded))))
         disputed = self.open.by_sample(opened, is_disputed)
         claims = union(
             self.claimed.by_sample(

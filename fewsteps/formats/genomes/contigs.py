@@ -54,7 +54,8 @@ class Contigs:
         self.declared: dict[str, Chromosome] = {}
         self._lines: dict[str, int] = {}
         self._reference = options.reference
-        self._is_given = is_complete(options.reference)
+        is_whole = all(each.is_whole for each in options.chromosomes)
+        self._is_given = is_whole and is_complete(options.reference)
         self._known = {each.name: each for each in options.chromosomes}
         if options.reference is not None and not self._known:
             self._known = {"": Chromosome("", len(options.reference), self._is_given)}

@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from fewsteps.formats.genomes.alleles import ANY_OTHER, NOT_CALLED, Alleles
 from fewsteps.formats.genomes.calls import Samples
 from fewsteps.formats.options import ReadOptions
 from fewsteps.formats.text import shown
+from fewsteps.genomes.spans import Places
 
 Genotypes = NDArray[np.uint64]
 """Each has a bit for each of its alleles."""
@@ -27,24 +27,36 @@ _NO_BASE = (b"N", b"-", b"*", b".", b"?", b"")
 _MAJORITY = 0.5
 
 
-class Record(NamedTuple):
+class Record:
     """`samples` is all their columns, and `keys` has the place of each key of FORMAT."""
 
-    info: bytes
-    keys: dict[bytes, int]
-    samples: bytes
+    def __init__(self, info: bytes, keys: dict[bytes, int], samples: bytes) -> None:
+        self.info, self.keys, self.samples = info, keys, samples
 
-    def column(self, key: bytes) -> list[bytes]:
+    @cached_property
+    def _marks(self) -> tuple[NDArray[np.uint8], Places, Places]:
+        """The text between two tabs, where its tabs and colons are, and which of them are tabs."""
+        text = np.frombuffer(b"\t%b\t" % self.samples, dtype=np.uint8)
+        (marks,) = ((text == ord("\t")) | (text == ord(":"))).nonzero()
+        return text, marks, (text[marks] == ord("\t")).nonzero()[0]
+
+    def column(self, key: bytes, samples: Samples | slice = slice(None)) -> list[bytes]:
         """Each sample's value, which is empty if it is left out."""
         place = self.keys[key]
         if b"\t" not in self.samples:
             return self.samples.split(b":")[place : place + 1] or [b""]
-        return _value_at(place).findall(b"\t" + self.samples)
+        _, marks, tabs = self._marks
+        firsts, lasts = tabs[:-1][samples] + place, tabs[1:][samples]
+        begins, ends = marks[np.minimum(firsts, lasts)], marks[np.minimum(firsts + 1, lasts)] - 1
+        return list(map(self.samples.__getitem__, map(slice, begins.tolist(), ends.tolist())))
 
-
-@lru_cache(maxsize=64)
-def _value_at(place: int) -> re.Pattern[bytes]:
-    return re.compile(rb"\t(?:(?:[^:\t]*+:){%d}([^:\t]*+))?" % place)
+    def may_be_zero(self, key: bytes) -> bool:
+        """Whether any value may start with 0, which is much quicker to tell than the values."""
+        if b"\t" not in self.samples:
+            return True
+        text, marks, tabs = self._marks
+        starts = marks.take(tabs[:-1] + self.keys[key], mode="clip") + 1
+        return b"0" in text.take(starts, mode="clip").tobytes()
 
 
 @lru_cache(maxsize=64)
@@ -133,16 +145,17 @@ class GenotypeReader:
 
     def _low_depths(self, record: Record, keys: tuple[bytes, ...]) -> NDArray[np.float64] | None:
         """Each sample's depth, if any is too low. One that is not stated is infinite."""
-        columns = [record.column(key) for key in keys if key in record.keys]
-        if not columns and b"AD" in record.keys and b"RD" not in record.keys:
-            columns = [record.column(b"AD")]
-        if not columns and b"DP=" in record.info:
+        own = [key for key in keys if key in record.keys]
+        if not own and b"AD" in record.keys and b"RD" not in record.keys:
+            own = [b"AD"]
+        columns = [record.column(k) for k in own if self._least_depth > 1 or record.may_be_zero(k)]
+        if not own and b"DP=" in record.info:
             stated = next(filter(None, (value_in(record.info, key) for key in keys)), b"")
             columns = [[stated] * len(self._names)]
-        self._counts["depths"] += bool(columns)
+        self._counts["depths"] += bool(own or columns)
         if all(min(map(_reads, set(column))) >= self._least_depth for column in columns):
             return None
-        depths: NDArray[np.float64] = np.min([_mapped(_reads, own) for own in columns], axis=0)
+        depths: NDArray[np.float64] = np.min([_mapped(_reads, it) for it in columns], axis=0)
         return depths
 
     def _without_rare(
@@ -151,9 +164,11 @@ class GenotypeReader:
         if (key := next((key for key in _SHARES if key in record.keys), None)) is None:
             return samples, called
         self._counts["shares"] += 1
-        texts = map(record.column(key).__getitem__, samples.tolist())
+        texts = record.column(key, samples)
         judge = partial(_judged, key, alleles.count, alleles.star, self._least_share)
-        judged = np.array(list(map(judge, called.tolist(), texts)), dtype=np.uint64)
+        if (verdicts := list(map(judge, stated := called.tolist(), texts))) == stated:
+            return samples, called
+        judged = np.array(verdicts, dtype=np.uint64)
         self._counts["rare"] += int(np.count_nonzero(judged != called))
         return samples[judged != REFERENCE], judged[judged != REFERENCE]
 

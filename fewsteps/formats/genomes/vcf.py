@@ -42,6 +42,7 @@ _START = re.compile(rb"\s*+(?:##fileformat=VCF|(?>##.*+\n)*+#CHROM\s++POS\s)", r
 _FIXED = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
 _PASSED = (b"PASS", b".", b"")
 _NO_VARIANT = (b".", b"", *ANY_OTHER)
+_FEW = 300
 _NO_NAMES = ("sample", "unknown", "default")
 _WARNINGS = {
     "indels": "Records with indels: {:,}. Their deleted bases were masked as missing, and inserted "
@@ -98,7 +99,7 @@ class _Reader:
         self._has_genotypes = True
         self._contigs = Contigs(options)
         self._contig_name: bytes | None = None
-        self._masked, self._passed, self._recorded = array("q"), array("q"), array("q")
+        self._masked, self._passed = array("q"), array("q")
         self._counts = Counter[str]()
         self._has_own_lengths = False
 
@@ -157,7 +158,7 @@ class _Reader:
             record, alleles, trusts_least_depth=not is_last
         )
         site += self._contig.first
-        self._recorded.extend((site, site + alleles.span))
+        self.calls.recorded.extend((site, site + alleles.span))
         counts["with reference"] += has_reference
         if alt not in _NO_VARIANT:
             counts["variants"] += 1
@@ -203,8 +204,9 @@ class _Reader:
             (self._masked if is_filtered else self._passed).extend((site + begin, site + end))
         if not alleles.is_indel and not is_filtered:
             calls.of_bases.extend((site, site + alleles.span))
-        for stated in np.unique(called).tolist() if len(called) > 1 else called.tolist():
-            members = samples[called == stated]
+        distinct = np.unique(called).tolist() if len(called) > _FEW else set(called.tolist())
+        for stated in distinct:
+            members = samples[called == stated] if len(distinct) > 1 else samples
             genotype = stated & ~alleles.star
             if genotype in (0, REFERENCE, NOT_CALLED):
                 counts["uncalled"] += stated == NOT_CALLED
@@ -226,7 +228,7 @@ class _Reader:
         chromosomes = contigs.chromosomes()
         base = reference = contigs.reference(chromosomes)
         along = partial(joined, contigs.shifts(chromosomes))
-        recorded = union(along(spans_in(self._recorded)))
+        recorded = union(along(spans_in(self.calls.recorded)))
         declared = tuple(contigs.declared.values())
         coverage = Coverage(tuple(contigs.met), declared, self._is_exhaustive(recorded))
         unread = self._unread(chromosomes, coverage, recorded)
