@@ -80,7 +80,8 @@ class Alignment:
     `headers` are a FASTA file's, where they say more than the names. `genes` are the files that
     were joined. `definitions` are the NEXUS commands that give names to sets, each with its text
     and line, for later commands to use. The CHARSETs and TAXSETs among them are stored.
-    `word_sites` are the sites of a joined matrix that came from a table's words.
+    `word_sites` are the sites of a joined matrix that came from a table's words. `units` pairs a
+    heading with the unit that a table gave it.
 
     The backbone of a placement has the `cost_fields` of its request, as JSON.
     """
@@ -102,6 +103,7 @@ class Alignment:
     definitions: tuple[tuple[str, str, int], ...] = ()
     cost_fields: str | None = added_field()
     word_sites: NDArray[np.bool_] | None = added_field()
+    units: tuple[tuple[str, str], ...] | None = added_field()
 
     expects_polytomies: ClassVar[bool] = False
     """Whether its trees have a group only where a change supports one."""

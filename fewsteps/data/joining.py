@@ -11,7 +11,7 @@ from fewsteps.data.alignment import MISSING_CELL, Alignment, Cell
 from fewsteps.data.assumptions import Aspect, Assumptions
 from fewsteps.data.counted import summed
 from fewsteps.data.layout import Layout, Part, without_counting
-from fewsteps.data.matching import list_names
+from fewsteps.data.matching import list_names, name_key
 from fewsteps.data.states import common_states, owners_of, precedence
 from fewsteps.errors import InputError, limits
 
@@ -82,6 +82,7 @@ def joined(parts: Sequence[Part], layout: Layout) -> Alignment:
         character_labels=labels,
         state_labels=states.labels,
         word_sites=states.has_words if states.labels else None,
+        units=_units(parts),
         genes=layout.genes,
         headers=tuple(header for part in parts for header in part.alignment.headers),
         trees=(),
@@ -120,6 +121,19 @@ def _cells(
         codes -= codes > missing
         del numbers[MISSING_CELL]
     return codes, tuple(numbers), polymorphic
+
+
+def _units(parts: Sequence[Part]) -> tuple[tuple[str, str], ...] | None:
+    units: dict[str, str] = {}
+    for part in parts:
+        for heading, written in part.alignment.units or ():
+            unit = written.strip("()[] ")
+            if (earlier := units.setdefault(name_key(heading), unit)) != unit:
+                raise InputError(
+                    f"column {heading!r} is in {unit!r} in {part.title} and in {earlier!r} in an "
+                    "earlier file; convert one of them"
+                )
+    return tuple(units.items()) or None
 
 
 def _character_labels(parts: Sequence[Part], layout: Layout) -> tuple[str, ...]:

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,12 @@ Heading = tuple[str, int]
 
 _NUMBERED = re.compile(r"(?:[cvx]|ch|char|character|col|column|site|trait)?\W?[0-9]*")
 _UNNAMED_GENE = re.compile(r"gene_[0-9]+")
-_MOST_NAME_WORDS = 12
+_MOST_NAME_WORDS, _MOST_NAMESAKES = 12, 50
+_NO_NAME = re.compile(
+    r"[0-9]+|aligned|alignments?|aln|ali|trimmed|trim|trimal|mafft|muscle|clustal|msa|seqs?"
+    r"|sequences?|genes?|locus|loci|data|matrix|all|final|clean|cleaned|new|old|nt|aa|dna|cds|fa"
+    r"|fas|fasta"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +91,14 @@ def layout_of(parts: Sequence[Part]) -> Layout:
 def layout_on(backbone: Alignment, samples: Sequence[Part]) -> Layout:
     """The backbone has every column. A sample may lack some, and may be in several files."""
     names, rows = _taxa_and_rows(samples)
-    if repeated := set(names).intersection(backbone.taxa):
+    known = set(map(taxon_key, backbone.taxa))
+    if repeated := [name for name in names if taxon_key(name) in known]:
         raise InputError(f"these taxa are there already: {list_names(sorted(repeated))}")
     warnings = _alike(names) if len(samples) > 1 else []
+    for part in samples:
+        gene = gene_named(part.name, backbone.genes)
+        if gene and _words(gene.name) not in _runs_of_words(part.name):
+            warnings.append(_by_one_word(part, gene.name))
     found = {n: _sites_on(backbone, part) for n, part in enumerate(samples)}
     nameless = {n: samples[n] for n, sites in found.items() if sites is None}
     sites = {n: own for n, own in found.items() if own is not None}
@@ -123,8 +134,7 @@ def gene_named(name: str, genes: Sequence[Gene]) -> Gene | None:
     longest = max((words for words, _ in found), key=len, default=())
     found = [pair for pair in found if pair[0] == longest or not set(pair[0]) < set(longest)]
     if not found:
-        # A word such as "aligned", which several genes have, or a mere number tells nothing.
-        own = {word for word in _words(name) if not word.isdecimal()}
+        own = _telling_words(name)  # Even so, a word that several genes have tells nothing.
         holders = [[gene for gene in genes if word in _words(gene.name)] for word in own]
         found = [((), gene) for gene in {each[0] for each in holders if len(each) == 1}]
     return found[0][1] if len(found) == 1 else None
@@ -133,6 +143,17 @@ def gene_named(name: str, genes: Sequence[Gene]) -> Gene | None:
 @lru_cache(maxsize=2**14)
 def _words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\w+", name_key(name)))
+
+
+def _telling_words(name: str) -> set[str]:
+    return {word for word in _words(name)[:_MOST_NAME_WORDS] if not _NO_NAME.fullmatch(word)}
+
+
+def _by_one_word(part: Part, gene: str) -> str:
+    return (
+        f"{part.title!r} was read as further taxa of {gene!r}, since their names have a word in "
+        "common. Rename it if it is another gene."
+    )
 
 
 def _runs_of_words(name: str) -> set[tuple[str, ...]]:
@@ -173,6 +194,7 @@ class _Columns:
         self._rows_of_column: dict[int, int] = {}
         self._named: dict[tuple[str, ...], list[int]] = {}
         self._with_words: dict[tuple[str, ...], list[int]] = {}
+        self._with_word_and_width: dict[tuple[str, int], list[int]] = {}
         self._rows_of_gene: dict[int, set[int]] = {}
         self._parts = parts
         # A name that two files of one taxon have, as in cox1/all.fa and rag1/all.fa, is no gene's.
@@ -211,26 +233,38 @@ class _Columns:
         runs = _runs_of_words(part.name)
         similar = [other for run in runs for other in self._named.get(run, ())]
         similar += self._with_words.get(words, ())
-        fitting = set()
-        for other in similar:
-            earlier = self._parts[other]
-            are_headed = part.alignment.character_labels and earlier.alignment.character_labels
-            if are_headed or not rows.isdisjoint(self._rows_of_gene[other]):
-                continue
-            if (width := earlier.alignment.site_count) == part.alignment.site_count:
-                fitting.add(other)
-            elif _words(earlier.name) == words:
-                cause = f"the files named {part.name!r} have {width} sites"
-                raise InputError(f"{cause} and {part.alignment.site_count}; align them together")
+        keys = [(word, part.alignment.site_count) for word in _telling_words(part.name)]
+        namesakes = (self._with_word_and_width.get(key, [])[-_MOST_NAMESAKES:] for key in keys)
+        fitting = self._fitting(part, rows, similar)
+        is_guess = not fitting
+        fitting = fitting or self._fitting(part, rows, chain.from_iterable(namesakes))
         if len(fitting) == 1:
             self._rows_of_gene[other := fitting.pop()] |= rows
+            self.warnings += [_by_one_word(part, self._parts[other].title)] * is_guess
             return self.sites[other]
         if words:
             self._rows_of_gene[number] = rows
             self._named.setdefault(words, []).append(number)
             for run in runs - {words}:
                 self._with_words.setdefault(run, []).append(number)
+            for key in keys:
+                self._with_word_and_width.setdefault(key, []).append(number)
         return None
+
+    def _fitting(self, part: Part, rows: set[int], others: Iterable[int]) -> set[int]:
+        """Those of the earlier files that are as long, and have other taxa."""
+        fitting = set()
+        for other in others:
+            earlier = self._parts[other]
+            are_headed = part.alignment.character_labels and earlier.alignment.character_labels
+            if are_headed or not rows.isdisjoint(self._rows_of_gene[other]):
+                continue
+            if (width := earlier.alignment.site_count) == part.alignment.site_count:
+                fitting.add(other)
+            elif _words(earlier.name) == _words(part.name):
+                cause = f"the files named {part.name!r} have {width} sites"
+                raise InputError(f"{cause} and {part.alignment.site_count}; align them together")
+        return fitting
 
     def _of_headings(self, part: Part, rows: int, sites: Indices | None) -> Indices:
         labels = part.alignment.character_labels

@@ -55,6 +55,9 @@ def _spans(alignment: Alignment) -> dict[str, _Span]:
     for chromosome in getattr(alignment, "chromosomes", ()):
         spans[chromosome.name] = start, chromosome.length, chromosome.is_whole
         start += chromosome.length
+    coverage = getattr(alignment, "coverage", None)
+    if spans and coverage and len(coverage.declared) > 1:  # Those without a record have no sites.
+        spans = {chromosome.name: (0, 0, False) for chromosome in coverage.declared} | spans
     is_whole = alignment.reference is None or bool(alignment.reference.all())
     return spans or {"": (0, alignment.site_count, is_whole)}
 

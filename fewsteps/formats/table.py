@@ -74,7 +74,7 @@ def read_table(
     lacks_corner = len(rows) > 1 and len(rows[0].cells) == width - 1
     if lacks_corner and (width == 2 or _is_heading(rows[0].cells, rows[1:]) or _is_bare(rows)):
         rows[0] = Row(rows[0].line, ["", *rows[0].cells])  # R leaves out the corner.
-    with_units: set[str] = set()
+    with_units: dict[str, str] = {}
     if options.header is not False and is_row_of_units([row.cells for row in rows]):
         with_units = _with_units(rows[0].cells, rows[1].cells)
         warnings.append(f"Line {rows.pop(1).line} was read as the columns' units.")
@@ -159,11 +159,11 @@ def read_table(
             f"Each row was read as a taxon, starting with {shown(body.taxa[0])}. If the taxa are "
             f"in columns, {setting}-columns."
         )
-    return alignment.warning(*warnings)
+    return replace(alignment, units=tuple(with_units.items()) or None).warning(*warnings)
 
 
 def _types(
-    first: list[str], has_header: bool, with_units: set[str], options: ReadOptions
+    first: list[str], has_header: bool, with_units: dict[str, str], options: ReadOptions
 ) -> dict[int, Datatype]:
     """The type of each column that an earlier file has, or that has a unit."""
     types: dict[int, Datatype] = {}
@@ -176,8 +176,8 @@ def _types(
     return types
 
 
-def _with_units(headings: list[str], units: list[str]) -> set[str]:
-    return {heading for heading, unit in zip(headings, units, strict=False) if is_unit(unit)}
+def _with_units(headings: list[str], units: list[str]) -> dict[str, str]:
+    return {heading: unit for heading, unit in zip(headings, units, strict=False) if is_unit(unit)}
 
 
 def _is_bare(rows: list[Row]) -> bool:

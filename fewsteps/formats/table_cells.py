@@ -83,7 +83,8 @@ def _one_column(body: Body, datatype: Datatype | None) -> Alignment:
     if are_counts and body.headings and not holds_sites and datatype is None:
         return _characters(body, None, [0]).warning(
             f"The whole numbers in {body.names([0])} were read as one continuous character. If "
-            "each digit is a character, set datatype to standard."
+            "each digit is a character, set datatype to standard. If they are codes, put a letter "
+            "before each."
         )
     letters = set("".join(known).upper()) - set("?-.")
     is_even = len(set(map(len, known))) == 1

@@ -10,6 +10,7 @@ import re
 from fewsteps.errors import limits
 
 _ARE_VALUES = re.compile(r"[-+0-9./?*%<>=\[\]\s]*+")
+_YEAR = re.compile(r"\b(?:19|20)[0-9]{2}\b")
 _NUMBER = re.compile(r"[-+]?[0-9]*+\.?[0-9]*+(?:[eE][-+]?[0-9]++)?")
 _OF_OTHER_PROGRAMS = re.compile(r"""\[&|[(),]\s*+['"]""")
 _ONLY_OF_TNT = re.compile(
@@ -54,7 +55,7 @@ def as_newick(text: str, *, is_from_tnt: bool) -> str:
     tips = [(name, tag, length) for name, tag, length in nodes if name]
     if len({name for name, _, _ in tips}) < len(tips) or any("[" in name for name, _, _ in tips):
         return text
-    if not is_from_tnt and not all(_ARE_VALUES.fullmatch(tag) for _, tag, _ in tips):
+    if not (is_from_tnt or _may_be_tags([tag for _, tag, _ in tips])):
         return text
     are_numbers = all(_NUMBER.fullmatch(_unwrapped(length)) for _, _, length in nodes)
     are_lengths = are_numbers and any(length.strip() for _, _, length in tips)
@@ -67,6 +68,13 @@ def as_newick(text: str, *, is_from_tnt: bool) -> str:
         return start + (f":{length}" if are_lengths and length else "") + "\n" * node[0].count("\n")
 
     return head + pattern.sub(rewritten, body)
+
+
+def _may_be_tags(after_names: list[str]) -> bool:
+    """TNT puts at least a blank after every tip, while a date or a query follows only some."""
+    if not all(_ARE_VALUES.fullmatch(text) and not _YEAR.search(text) for text in after_names):
+        return False
+    return all(after_names) or not any(map(str.strip, after_names))
 
 
 def _unwrapped(text: str) -> str:

@@ -113,3 +113,15 @@ def test_a_stored_alignment_names_them_too(client):
     stored = client.store_alignment(MATRIX)
     found = client.consensus("tread (0 (1 (2 (3 4 ))));", alignment=stored, outgroup="o")
     assert found["newick"] == "(o,(a,(b,(c,d))));"
+
+
+@pytest.mark.parametrize(
+    ("tree", "name"),
+    [
+        ("((Texas 12/2019,b)90/80,(c,d),(e,f));", "Texas 12/2019"),
+        ("((Texas 12/2019,Ohio 1/2020)90/80,Utah 2/2020,Iowa 3/2020);", "Texas 12/2019"),
+        ("((Aus ?,Bus 2),(c,d),(e,f));", "Bus 2"),
+    ],
+)
+def test_a_date_or_a_query_in_a_name_is_no_tag(tree, name):
+    assert name in read_trees(tree)[0].taxa

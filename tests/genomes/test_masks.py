@@ -103,3 +103,15 @@ def test_a_mutation_names_its_chromosome_if_there_are_several():
     assert mutations("c")[9] == "C9T"
     found = mutations("c", "plasmid")
     assert [found[site] for site in (9, 10, 18)] == ["c:C9T", "plasmid:C1T", "plasmid:C9T"]
+
+
+def test_a_mask_of_a_chromosome_without_records_masks_no_other():
+    head = "##fileformat=VCFv4.2\n##contig=<ID=chr,length=20>\n##contig=<ID=pl,length=10>\n"
+    rows = ["#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b c d"]
+    rows += ["pl 5 . A C . . . GT 1 1 0 0", "pl 9 . A C . . . GT 1 0 1 0", ""]
+    vcf = head + "\n".join(rows).replace(" ", "\t")
+    scores = [
+        Local().score(vcf, "((a,b),(c,d));", exclude_sites=f"{name}\t3\t8\n")["score"]
+        for name in ("chr", "pl")
+    ]
+    assert scores == [3, 2]

@@ -251,3 +251,45 @@ def test_the_counts_in_warnings_are_summed_over_files():
     head = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t"
     files = [f"{head}{name}\nc\t2\t.\tC\tT\t.\t.\t.\tGT\t0/1\n" for name in "abc"]
     assert "Heterozygous calls: 3." in str(read_alignment(files, reference=">c\nACGT\n").warnings)
+
+
+def fasta_files(**genes):
+    return [
+        named(f"{name}.fa", "".join(f">{row[0]}\n{row[1:]}\n" for row in rows.split()))
+        for name, rows in genes.items()
+    ]
+
+
+RAG1, FOUR = "aGGAT bGTAT cGTAA dGGTA", "((a,b),(c,d));"
+
+
+@pytest.mark.parametrize("names", [("cox1_batch1", "cox1_batch2"), ("lab1_cox1", "lab2_cox1")])
+def test_a_gene_that_comes_in_two_batches_is_one_gene(names):
+    batches = dict(zip(names, ["aAAC bAAC", "cACC dCCC"], strict=True))
+    reply = LOCAL.score(fasta_files(**batches, rag1=RAG1), FOUR)
+    assert (reply["score"], "a word in common" in str(reply["warnings"])) == (6, True)
+
+
+def test_a_word_that_any_file_might_have_names_no_gene():
+    backbone = fasta_files(cox1_aligned="aAAC bAAC cACC dCCC", rag1=RAG1)
+    with pytest.raises(fewsteps.InputError, match="no gene is named 'cytb_aligned'"):
+        LOCAL.place(backbone, FOUR, fasta_files(cytb_aligned="xAAC"))
+
+
+def test_a_gene_is_excluded_by_its_name():
+    genes = fasta_files(cox1="aAAC bAAC cACC dCCC", rag1=RAG1)
+    assert LOCAL.score(genes, FOUR, exclude_sites="rag1")["score"] == 2
+    assert LOCAL.score(genes, FOUR, exclude_sites="rag1, 1")["score"] == 1
+
+
+def test_a_column_in_two_units_is_refused():
+    backbone = "taxon,len\n,mm\na,10.5\nb,11.5\nc,50.5\nd,51.5\n"
+    assert LOCAL.place(backbone, FOUR, "taxon,len\n,(mm)\nx,51\n")["score"] == 41
+    with pytest.raises(fewsteps.InputError, match=r"'len' is in 'cm' .* and in 'mm'"):
+        LOCAL.place(backbone, FOUR, "taxon,len\n,cm\nx,5.1\n")
+
+
+def test_a_sample_is_not_a_backbone_s_taxon_in_another_spelling():
+    backbone = "taxon,x,y\nAus_bus,0,0\nb,0,0\nc,1,1\nd,1,1\n"
+    with pytest.raises(fewsteps.InputError, match="there already"):
+        LOCAL.place(backbone, "((Aus_bus,b),(c,d));", "taxon,x,y\nAus bus,0,1\n")

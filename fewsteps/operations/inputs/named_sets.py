@@ -1,22 +1,22 @@
-"""The names of a file's CHARSETs and TAXSETs, where a request lists sites or taxa."""
+"""The names of genes and of a file's CHARSETs and TAXSETs, where a request lists sites or taxa."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fewsteps.data.alignment import Alignment
+from fewsteps.data.alignment import Alignment, Gene
 from fewsteps.data.costs.model import CostModel, Partition
 from fewsteps.errors import errors_in_field
 from fewsteps.formats.nexus.sets import Sets, stored_sets
 
 
 def with_sets_listed(costs: CostModel, alignment: Alignment) -> CostModel:
-    if not alignment.definitions:
+    if not (alignment.definitions or (alignment.genes and costs.exclude_sites)):
         return costs
     sets = stored_sets(alignment)
     excluded = costs.exclude_sites
     if isinstance(excluded, str):
         with errors_in_field("exclude_sites"):
-            excluded = _sites(excluded, sets)
+            excluded = _sites(excluded, sets, alignment.genes)
     with errors_in_field("partitions"):
         partitions = [_partition(partition, sets) for partition in costs.partitions]
     taxa = costs.exclude_taxa and taxa_listed(costs.exclude_taxa, alignment, "exclude_taxa")
@@ -42,9 +42,11 @@ def _partition(partition: Partition, sets: Sets) -> Partition:
     return replace(partition, sites=_sites(partition.sites, sets), name=name)
 
 
-def _sites(text: str, sets: Sets) -> str:
+def _sites(text: str, sets: Sets, genes: Sequence[Gene] = ()) -> str:
+    of_genes = {gene.name: [range(gene.start, gene.end)] for gene in genes}
+
     def listed(word: str) -> str | None:
-        runs = sets.named(word)
+        runs = None if word.isdecimal() else of_genes.get(word) or sets.named(word)
         return None if runs is None else " ".join(f"{r[0] + 1}-{r[-1] + 1}\\{r.step}" for r in runs)
 
     if "\n" in text.strip() or "\t" in text:  # That is a file of sites.
