@@ -9,6 +9,8 @@ from fewsteps.formats.text import shown
 from fewsteps.genomes.chromosomes import Chromosomes
 from fewsteps.genomes.differences import Cells
 
+MIN_DEPTH = 1
+MIN_FREQUENCY = 0.5
 _LISTED_MATRICES = 10
 
 

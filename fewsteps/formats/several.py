@@ -49,31 +49,63 @@ class Source:
 
 def read_joined(sources: Sequence[Source], options: ReadOptions) -> Alignment:
     if len(sources) == 1:
-        return sources[0].part(options).alignment
+        part = sources[0].part(options)
+        return part.alignment.warning(*_unused_thresholds([part], options, "alignment"))
     parts = _first_readings(sources, options)
-    if genomes := stacked_genomes([part.alignment for part in parts]):
-        return genomes
+    unused = _unused_thresholds(parts, options, "alignment")
+    if genomes := _stacked(parts):
+        return genomes.warning(*unused)
     parts, origins = _by_gene(_named_alike(parts), sources)
     layout = layout_of(parts)
-    return joined(_retyped(parts, origins, layout, options), layout)
+    return joined(_retyped(parts, origins, layout, options), layout).warning(*unused)
 
 
 def read_onto(backbone: Alignment, sources: Sequence[Source], options: ReadOptions) -> Alignment:
     parts = [source.part(_in_light_of(backbone, source.name, options)) for source in sources]
     alignments = [part.alignment for part in parts]
+    unused = _unused_thresholds(parts, options, "samples")
     if any(isinstance(own, GenomeAlignment) for own in (backbone, *alignments)):
-        batch = stacked_genomes(alignments) if len(parts) > 1 else None
+        batch = _stacked(parts) if len(parts) > 1 else None
         if batch is None and len(parts) > 1:
             alignments = [joined(parts := _named_alike(parts), layout_of(parts))]
         samples = batch or alignments[0]
         if samples.assumptions and samples.assumptions.applied():
             samples = samples.warning("The settings in the samples' file were not used.")
         if whole := stacked_genomes([backbone, samples], keeps_masks=True):
-            return whole
+            return whole.warning(*unused)
     parts, origins = _by_gene(_named_alike(parts, backbone), sources)
     layout = layout_on(backbone, parts)
     parts = [Part("", "the alignment", backbone), *parts]
-    return joined(_retyped(parts, [None, *origins], layout, options), layout)
+    return joined(_retyped(parts, [None, *origins], layout, options), layout).warning(*unused)
+
+
+def _unused_thresholds(parts: Sequence[Part], options: ReadOptions, field: str) -> list[str]:
+    if any(part.alignment.file_format == "vcf" for part in parts):
+        return []
+    given = {"min_depth": options.min_depth, "min_frequency": options.min_frequency}
+    return [
+        f"{name} applies only to VCF files, and does nothing to the {field}."
+        for name, value in given.items()
+        if value is not None
+    ]
+
+
+def _stacked(parts: Sequence[Part]) -> GenomeAlignment | None:
+    try:
+        return stacked_genomes([part.alignment for part in parts])
+    except InputError as error:
+        names = [
+            part.alignment.taxa
+            for part in parts
+            if part.alignment.file_format == "vcf"
+            and part.alignment.taxa == (part.name.removesuffix(".g"),)
+        ]
+        if "there already" in error.cause and len(set(names)) < len(names):
+            error.cause += (
+                "; a VCF file that names no sample takes the file's name without its folder, so "
+                "give each file its sample's name"
+            )
+        raise
 
 
 def _kinds(alignment: Alignment) -> NDArray[np.intp]:

@@ -110,7 +110,7 @@ class Contigs:
         met = [
             Chromosome(name, own.length or len(own.bases), own.length > 0)
             for name, own in self.met.items()
-        ]
+        ] or [each for each in self.declared.values() if each.is_whole]
         return laid_out(met, tuple(self.declared.values()))
 
     def reference(self, chromosomes: Chromosomes) -> Cells:

@@ -13,7 +13,7 @@ from fewsteps import _kernels
 from fewsteps.errors import InputError
 from fewsteps.formats.genomes.alleles import ANY_OTHER, NOT_CALLED, Alleles
 from fewsteps.formats.genomes.calls import Samples
-from fewsteps.formats.options import ReadOptions
+from fewsteps.formats.options import MIN_DEPTH, MIN_FREQUENCY, ReadOptions
 from fewsteps.formats.text import shown
 from fewsteps.genomes.spans import Places
 
@@ -100,17 +100,24 @@ def as_genotypes(
 
 
 class GenotypeReader:
-    """`counts` has how many calls were `filtered`, `shallow` and `rare`, and how many records
-    stated `depths` and `shares`.
+    """`counts` has how many calls were `filtered`, `shallow`, `rare` and `weak`, and how many
+    records stated `depths` and `shares`.
     """
 
     def __init__(self, names: list[str], options: ReadOptions, counts: Counter[str]) -> None:
         self._names, self._counts = names, counts
-        self._least_depth = 1 if options.min_depth is None else options.min_depth
-        self._least_share = _MAJORITY if options.min_frequency is None else options.min_frequency
+        self._least_depth = MIN_DEPTH if options.min_depth is None else options.min_depth
+        self._least_share = (
+            MIN_FREQUENCY if options.min_frequency is None else options.min_frequency
+        )
+        self._judges_reference = bool(options.min_frequency)
+        self._place = -1, b""
+        self._rare_alts: set[bytes] = set()
+        self._left: dict[int, float] = {}
+        """By sample, the share of the reads that rare alleles leave the reference at `_place`."""
 
     def read(
-        self, record: Record, alleles: Alleles, *, trusts_least_depth: bool
+        self, record: Record, alleles: Alleles, site: int, alt: bytes, *, trusts_least_depth: bool
     ) -> tuple[Samples, Genotypes, bool]:
         """The samples that may differ from the reference, and their genotypes.
 
@@ -129,8 +136,8 @@ class GenotypeReader:
             raise InputError(f"there are {count} genotypes for {len(self._names)} samples")
         self._counts["filtered"] += filtered
         has_reference = len(samples) < count
-        if len(samples) and self._least_share and len(record.keys) > 1:
-            samples, called = self._without_rare(record, alleles, samples, called)
+        if self._least_share and len(record.keys) > 1 and (len(samples) or self._judges_reference):
+            samples, called = self._without_rare(record, alleles, site, alt, samples, called)
         keys = _DEPTHS if trusts_least_depth else _DEPTHS[-1:]
         if (depths := self._low_depths(record, keys)) is not None:
             genotypes = np.full(count, REFERENCE, dtype=np.uint64)
@@ -159,18 +166,47 @@ class GenotypeReader:
         return depths
 
     def _without_rare(
-        self, record: Record, alleles: Alleles, samples: Samples, called: Genotypes
+        self,
+        record: Record,
+        alleles: Alleles,
+        site: int,
+        alt: bytes,
+        samples: Samples,
+        called: Genotypes,
     ) -> tuple[Samples, Genotypes]:
         if (key := next((key for key in _SHARES if key in record.keys), None)) is None:
             return samples, called
         self._counts["shares"] += 1
+        if self._judges_reference:
+            everyone = np.full(len(self._names), REFERENCE, dtype=np.uint64)
+            everyone[samples] = called
+            samples, called = np.arange(len(everyone), dtype=np.int32), everyone
         texts = record.column(key, samples)
         judge = partial(_judged, key, alleles.count, alleles.star, self._least_share)
         if (verdicts := list(map(judge, stated := called.tolist(), texts))) == stated:
-            return samples, called
+            return samples[called != REFERENCE], called[called != REFERENCE]
         judged = np.array(verdicts, dtype=np.uint64)
-        self._counts["rare"] += int(np.count_nonzero(judged != called))
+        is_changed = judged != called
+        self._counts["rare"] += int(np.count_nonzero(is_changed & (called != REFERENCE)))
+        self._counts["weak"] += int(np.count_nonzero(is_changed & (called == REFERENCE)))
+        if self._place != (site, alleles.ref):
+            self._place, self._rare_alts, self._left = (site, alleles.ref), set(), {}
+        if not alleles.is_indel and alt not in self._rare_alts:
+            self._rare_alts.add(alt)
+            for at in np.flatnonzero(is_changed & (judged == REFERENCE)).tolist():
+                if self._share_left(int(samples[at]), texts[at], key, alleles) <= _MAJORITY + 1e-9:
+                    judged[at] = NOT_CALLED
         return samples[judged != REFERENCE], judged[judged != REFERENCE]
+
+    def _share_left(self, sample: int, text: bytes, key: bytes, alleles: Alleles) -> float:
+        """The reference's share, without the rare alleles of this site's earlier records too.
+
+        A frequency is a share of all the reads, but AD has only those of its own record's alleles.
+        """
+        own, earlier = (_shares(text, key, alleles.count) or [1])[0], self._left.get(sample, 1)
+        is_counted = key == b"AD" and earlier > 0
+        self._left[sample] = 1 / (1 / own + 1 / earlier - 1) if is_counted else own + earlier - 1
+        return self._left[sample]
 
 
 def lengths_in(record: Record) -> NDArray[np.int64]:
@@ -218,4 +254,4 @@ def _judged(key: bytes, count: int, star: int, least: float, genotype: int, text
     shares = _shares(text, key, count)
     if shares is None or shares[genotype.bit_length() - 1] >= least - 1e-9:
         return genotype
-    return REFERENCE if shares[0] > _MAJORITY else NOT_CALLED
+    return REFERENCE if genotype != REFERENCE and shares[0] > _MAJORITY else NOT_CALLED

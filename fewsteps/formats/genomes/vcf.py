@@ -43,6 +43,7 @@ _FIXED = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO",
 _PASSED = (b"PASS", b".", b"")
 _NO_VARIANT = (b".", b"", *ANY_OTHER)
 _FEW = 300
+_MANY_CONSTANT = 100
 _NO_NAMES = ("sample", "unknown", "default")
 _WARNINGS = {
     "indels": "Records with indels: {:,}. Their deleted bases were masked as missing, and inserted "
@@ -53,7 +54,11 @@ _WARNINGS = {
     "shallow": "Calls and blocks with fewer reads than min_depth: {:,}. They are missing.",
     "rare": "Alleles with a smaller share of the reads than min_frequency: {:,}. They are not "
     "mutations.",
+    "weak": "Reference calls with a smaller share of the reads than min_frequency: {:,}. They are "
+    "missing.",
     "left out": "Sites left out of a gVCF or a file of all sites: {:,}. They are missing.",
+    "stray": "Records without a variant: {:,}. They are too few for a file of all sites, so the "
+    "sites without a record have the reference's base. If those were not read, mask them.",
     "unbounded": "Structural variants with neither END nor SVLEN: {:,}. They mask no site.",
     "renamed": "Samples without a name of their own: {:,}. They were named by their files.",
     "no depths": "VCF files that state no depths: {:,}. min_depth does nothing there.",
@@ -155,7 +160,7 @@ class _Reader:
         # freebayes gives the last block of every chromosome a least depth of 0.
         is_last = not has_genotypes and site + alleles.span == self._contig.length
         samples, called, has_reference = self._genotypes.read(
-            record, alleles, trusts_least_depth=not is_last
+            record, alleles, self._contig.first + site, alt, trusts_least_depth=not is_last
         )
         site += self._contig.first
         self.calls.recorded.extend((site, site + alleles.span))
@@ -230,7 +235,8 @@ class _Reader:
         along = partial(joined, contigs.shifts(chromosomes))
         recorded = union(along(spans_in(self.calls.recorded)))
         declared = tuple(contigs.declared.values())
-        coverage = Coverage(tuple(contigs.met), declared, self._is_exhaustive(recorded))
+        is_exhaustive = self._is_exhaustive(chromosomes, recorded)
+        coverage = Coverage(tuple(contigs.met), declared, is_exhaustive)
         unread = self._unread(chromosomes, coverage, recorded)
         rows = self.calls.rows(len(self._names), along, unread)
         self.calls = Calls()
@@ -244,14 +250,22 @@ class _Reader:
         named = tuple(each for each in chromosomes if each.name)
         return replace(found, chromosomes=named, coverage=coverage)
 
-    def _is_exhaustive(self, recorded: Spans) -> bool:
+    def _is_exhaustive(self, chromosomes: Chromosomes, recorded: Spans) -> bool:
         """Whether it lists the sites that have the reference's base, in blocks or one by one.
 
         A few records without a variant may also be what is left when samples are taken out.
         """
-        if self._counts["blocks"] or self._counts["constant"] <= max(self._counts["variants"], 2):
-            return self._counts["blocks"] > 0
-        return bool(self._counts["constant"] >= 2 * len(recorded))
+        counts, constant = self._counts, self._counts["constant"]
+        if counts["blocks"] or constant <= max(counts["variants"], 2):
+            return counts["blocks"] > 0
+        if constant < 2 * len(recorded):
+            return False
+        # A chromosome of unstated length ends at its last record, which overstates their share.
+        met = (each for each in chromosomes if each.name in self._contigs.met)
+        thirds = sum(each.length * (1 if each.is_whole else 2) for each in met)
+        is_enough = constant >= min(thirds / 3, _MANY_CONSTANT)
+        counts["stray"] = 0 if is_enough else constant
+        return is_enough
 
     def _unread(self, chromosomes: Chromosomes, coverage: Coverage, recorded: Spans) -> Spans:
         """The sites of which the file says nothing, not even that they are the reference."""

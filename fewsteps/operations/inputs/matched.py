@@ -151,6 +151,7 @@ class Source:
         if self._stored_fields:
             stored = f"the backbone's {', '.join(self._stored_fields)}"
             prepared = replace(prepared, assumptions=(*prepared.assumptions, stored))
+        told = (*self._warnings, *warnings, *matched.warnings, *prepared.warnings)
         return MatchedInput(
             self.taxa,
             matched.alignment,
@@ -158,8 +159,8 @@ class Source:
             matched.trees,
             prepared,
             engine.genomes,
-            (*self._warnings, *warnings, *matched.warnings, *prepared.warnings),
-            record.of_matrix(request, self._input_hash, about_data, prepared),
+            told,
+            record.of_matrix(request, self._input_hash, about_data, prepared, told),
             self._costs,
             self.file,
         )

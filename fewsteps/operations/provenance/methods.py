@@ -175,6 +175,20 @@ def of_data(prepared: Prepared[Problem], excluded_taxa: int) -> str:
     return f"{text} Any gaps were treated as missing data."
 
 
+def of_calls(depth: int | None, share: float | None) -> str:
+    """The thresholds that VCF calls were held to. None and 0 say nothing."""
+    sentences = []
+    if depth:
+        reads = f"fewer than {depth:,} reads" if depth > 1 else "no reads"
+        sentences.append(f"Any VCF calls with {reads} were treated as missing.")
+    if share:
+        sentences.append(
+            f"Any VCF alleles with less than {100 * share:g}% of a sample's reads were not counted "
+            "as mutations."
+        )
+    return " ".join(sentences)
+
+
 def of_characters(prepared: Prepared[Problem], excluded_taxa: Sequence[str]) -> str:
     """Which characters were ordered, weighted or left out, and which taxa."""
     weights, kinds = prepared.site_weights, site_models(prepared)

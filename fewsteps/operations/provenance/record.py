@@ -9,6 +9,7 @@ import orjson
 
 from fewsteps import __version__
 from fewsteps.data.choices import EngineName
+from fewsteps.formats.options import MIN_DEPTH, MIN_FREQUENCY
 from fewsteps.operations import replies
 from fewsteps.operations.fields.request import Request, declarations
 from fewsteps.operations.fields.trees import RootingFields
@@ -55,16 +56,21 @@ class Record:
 
 
 def of_matrix(
-    request: Request, input_hash: str, about_data: str, prepared: Prepared[Problem]
+    request: Request,
+    input_hash: str,
+    about_data: str,
+    prepared: Prepared[Problem],
+    warnings: Sequence[str],
 ) -> Record:
-    return Record(
-        __version__,
-        input_hash,
-        _settings(request),
-        about_data,
-        prepared.hints,
-        prepared.problem.engine,
+    """A default threshold is stated if the `warnings` of a sent file say that it changed calls."""
+    settings = _settings(request)
+    told = " ".join(warnings) if "alignment" in request.given else ""
+    depth = settings.get("min_depth", MIN_DEPTH if "than min_depth" in told else None)
+    share = settings.get("min_frequency", MIN_FREQUENCY if "than min_frequency" in told else None)
+    found = Record(
+        __version__, input_hash, settings, about_data, prepared.hints, prepared.problem.engine
     )
+    return found.saying(methods.of_calls(depth, share))
 
 
 def of_trees(request: RootingFields) -> Record:
