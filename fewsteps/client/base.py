@@ -87,14 +87,14 @@ class Operations(ABC, Generic[Job]):
         return cast(replies.Placements, self._answer("placements", {**given, **files}))
 
     def consensus(
-        self, trees: Source, alignment: Source | None = None, **given: Unpack[fields.Consensus]
+        self, trees: Source, *, alignment: Source | None = None, **given: Unpack[fields.Consensus]
     ) -> replies.Consensus:
         """The groups that trees agree on. An alignment only names the tips."""
         reply = self._answer("consensus", {**given, "tree": trees, "alignment": alignment})
         return cast(replies.Consensus, reply)
 
     def rogues(
-        self, trees: Source, alignment: Source | None = None, **given: Unpack[fields.Rogues]
+        self, trees: Source, *, alignment: Source | None = None, **given: Unpack[fields.Rogues]
     ) -> replies.Rogues:
         """The taxa whose pruning resolves the consensus most, and where they can attach."""
         reply = self._answer("rogues", {**given, "tree": trees, "alignment": alignment})
