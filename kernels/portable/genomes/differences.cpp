@@ -5,13 +5,25 @@
 namespace fewsteps::genomes {
 namespace {
 
-// For each site and for the end, how many of the chosen sites come before it.
-std::vector<uint32_t> ranks_among(std::span<const int64_t> chosen, size_t sites) {
-    std::vector<uint32_t> ranks(sites + 1);
-    for (const int64_t site : chosen) ranks[site + 1] = 1;
-    std::partial_sum(ranks.begin(), ranks.end(), ranks.begin());
-    return ranks;
-}
+// For each site and for the end, how many of the chosen sites, which rise, come before it. A genome
+// that is long for its differences gets no table.
+class Ranks {
+public:
+    Ranks(std::span<const int64_t> chosen, const Differences& data) : chosen_(chosen) {
+        if (data.sites() > 32 * data.entries.size()) return;
+        table_.resize(data.sites() + 1);
+        for (const int64_t site : chosen) table_[site + 1] = 1;
+        std::partial_sum(table_.begin(), table_.end(), table_.begin());
+    }
+
+    uint32_t operator[](int64_t site) const {
+        return table_.empty() ? std::ranges::lower_bound(chosen_, site) - chosen_.begin() : table_[site];
+    }
+
+private:
+    std::span<const int64_t> chosen_;
+    std::vector<uint32_t> table_;
+};
 
 uint8_t known(uint8_t cell) { return cell ? cell : any_base; }
 
@@ -89,7 +101,7 @@ Rows rebased(const Differences& data, std::span<const int64_t> taxa, std::span<c
 }
 
 Rows restricted(const Differences& data, std::span<const int64_t> taxa, std::span<const int64_t> sites) {
-    const std::vector<uint32_t> ranks = ranks_among(sites, data.sites());
+    const Ranks ranks(sites, data);
     Rows rows;
     for (const int64_t taxon : taxa) {
         data.for_each(taxon, [&](uint32_t begin, uint32_t end, uint8_t cell) {
@@ -102,7 +114,7 @@ Rows restricted(const Differences& data, std::span<const int64_t> taxa, std::spa
 
 std::vector<uint8_t> cells_at(const Differences& data, std::span<const int64_t> taxa,
                               std::span<const int64_t> sites) {
-    const std::vector<uint32_t> ranks = ranks_among(sites, data.sites());
+    const Ranks ranks(sites, data);
     std::vector<uint8_t> plain, cells;
     for (const int64_t site : sites) plain.push_back(known(data.base[site]));
     cells.reserve(taxa.size() * sites.size());
