@@ -46,9 +46,9 @@ $(VENV)/.installed-dev: $(VENV)/.tools pyproject.toml $(KERNELS)
 run: install
 	$(BIN)/fewsteps serve
 
-# Many tests wait for servers, so three processes keep two cores busy.
+# Many tests wait for servers, so four processes keep two cores busy.
 test: install-dev
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 lint: install-dev
 	$(BIN)/python -m nanobind.stubgen --quiet --output-dir fewsteps/_kernels \

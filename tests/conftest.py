@@ -18,6 +18,14 @@ settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The folders of quick tests come last, so that no process is left alone with a slow file."""
+    quick = ("search", "genomes", "scoring", "trees", "data", "formats")
+    places = {folder: place for place, folder in enumerate(quick)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, -1))
+
+
 def pytest_collection_finish():
     """Keep the garbage collector from walking over every test and library again and again."""
     gc.freeze()

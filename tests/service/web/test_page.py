@@ -332,7 +332,7 @@ def test_every_example_in_the_reference_works(page):
         expect(execute).to_be_visible()
         if re.match(r"POST(?!.*cancel)", operation.locator(".opblock-summary").text_content()):
             expect(operation.locator("textarea")).to_have_value(re.compile("human"))
-        execute.dispatch_event("click")  # Scrolling to it would paint the long page again.
+        execute.click()
         status = operation.locator(".live-responses-table .response .response-col_status")
         expect(status).to_have_text(re.compile("^20"))
         operation.locator(".opblock-summary-control").dispatch_event("click")
