@@ -48,10 +48,8 @@ def masked_sites(text: str, alignment: Alignment, warnings: list[str]) -> NDArra
 
 def _spans(alignment: Alignment) -> dict[str, _Span]:
     """A matrix's genes serve as its chromosomes."""
-    spans, start = (
-        {gene.name: (gene.start, gene.end - gene.start, True) for gene in alignment.genes},
-        0,
-    )
+    spans = {gene.name: (gene.start, gene.end - gene.start, True) for gene in alignment.genes}
+    start = 0
     for chromosome in getattr(alignment, "chromosomes", ()):
         spans[chromosome.name] = start, chromosome.length, chromosome.is_whole
         start += chromosome.length

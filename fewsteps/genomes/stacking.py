@@ -7,8 +7,8 @@ from itertools import chain
 import numpy as np
 
 from fewsteps.data.alignment import Alignment
+from fewsteps.data.counted import summed
 from fewsteps.data.matching import list_names
-from fewsteps.data.stacking import all_warnings, distinct_taxa
 from fewsteps.errors import InputError, limits
 from fewsteps.genomes.alignment import GenomeAlignment, as_differences
 from fewsteps.genomes.chromosomes import (
@@ -42,7 +42,7 @@ def stacked_genomes(
     genomes, warnings = list(map(as_differences, parts)), list[str]()
     is_cut = not keeps_masks and _is_cut_by_chromosome(genomes)
     rows = [taxon for part in parts for taxon in part.taxa] if is_cut else ()
-    taxa = tuple(dict.fromkeys(rows)) if is_cut else distinct_taxa(parts)
+    taxa = tuple(dict.fromkeys(rows)) if is_cut else _distinct_taxa(parts)
     check_samples(len(taxa))
     if not is_cut:
         genomes = _named_alike(genomes, warnings)
@@ -68,12 +68,24 @@ def stacked_genomes(
         chromosomes = (chromosomes[0]._replace(length=len(differences.base)),)
     return replace(
         genomes[0].with_genomes(taxa, differences.centred()),
-        warnings=(*all_warnings(parts), *warnings),
+        warnings=(*summed(warning for part in parts for warning in part.warnings), *warnings),
         headers=(),
         trees=(),
         chromosomes=chromosomes,
         coverage=coverage if coverages else None,
     )
+
+
+def _distinct_taxa(parts: Sequence[Alignment]) -> tuple[str, ...]:
+    """Only the later parts are made a set, since the first may be very long."""
+    later: set[str] = set()
+    repeated: set[str] = set()
+    for part in parts[1:]:
+        repeated |= later.intersection(part.taxa)
+        later.update(part.taxa)
+    if repeated := repeated | later.intersection(parts[0].taxa):
+        raise InputError(f"these taxa are there already: {list_names(sorted(repeated))}")
+    return tuple(chain.from_iterable(part.taxa for part in parts))
 
 
 def _is_cut_by_chromosome(parts: Sequence[GenomeAlignment]) -> bool:
